@@ -1,0 +1,1 @@
+"""Kinship microsimulation, checked against the exact formulas."""

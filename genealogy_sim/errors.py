@@ -1,0 +1,31 @@
+"""The exceptions. The command line shows an InputError as one message, with exit status 2."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class GenealogySimError(Exception):
+    """A failure that the product can explain, so that no traceback is needed."""
+
+
+class InputError(GenealogySimError, ValueError):
+    """Bad input. The message names the place, the cause and the mend."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file or a config table in front of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(str(place)):
+            raise
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    choices = list(known)
+    nearest = get_close_matches(word.lower(), choices, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(choices)}."

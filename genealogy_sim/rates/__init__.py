@@ -1,0 +1,8 @@
+"""Survival and fertility as functions of age and time, and the birth process that realises them."""
+
+from genealogy_sim.rates.fertility import Fertility
+from genealogy_sim.rates.mortality import Mortality
+from genealogy_sim.rates.rates import Rates
+from genealogy_sim.rates.stable import StablePopulation
+
+__all__ = ["Fertility", "Mortality", "Rates", "StablePopulation"]

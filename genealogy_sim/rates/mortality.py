@@ -1,0 +1,134 @@
+"""Survival as a function of age, from a life table or from any function."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.rates.grid import (
+    CELL,
+    EDGES,
+    OLDEST,
+    Floats,
+    checked_ages,
+    checked_column,
+    checked_ratio,
+    frozen,
+    mean_decay,
+    running_total,
+    sampled,
+)
+from genealogy_sim.rates.life_table import hazard_from_table
+
+_LEAST_FINAL_HAZARD = 1e-3  # below it, life expectancy would be all but infinite
+_LEAST_SURVIVAL = 1e-18
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mortality:
+    """A survival curve l(x). Build one with a `from_` method."""
+
+    hazard: Floats  # deaths per year, in each cell of the grid
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        hazard = np.array(self.hazard, dtype=float)
+        if hazard[-1] < _LEAST_FINAL_HAZARD:
+            hazard[-1] = 1 / CELL
+        object.__setattr__(self, "hazard", frozen(hazard))
+
+    @classmethod
+    def from_table(
+        cls,
+        ages: ArrayLike,
+        *,
+        lx: ArrayLike | None = None,
+        Lx: ArrayLike | None = None,
+        qx: ArrayLike | None = None,
+        px: ArrayLike | None = None,
+        mx: ArrayLike | None = None,
+        ax: ArrayLike | None = None,
+        ex: ArrayLike | None = None,
+        deaths: ArrayLike | None = None,
+        exposure: ArrayLike | None = None,
+        open_ended: bool | None = None,
+        interpolation: str = "smooth",
+    ) -> Self:
+        """From any columns of a life table whose groups start at `ages`.
+
+        The curve follows the first given of lx, qx, px, mx, deaths and Lx. The others place deaths
+        inside groups and give the open group its person-years. The last group is open unless its
+        qx is below 1 or `open_ended` is False.
+        """
+        starts = checked_ages(ages)
+        if starts[0] != 0:
+            raise InputError(f"The life table starts at age {starts[0]:g}. Add the ages from 0.")
+        given = {"lx": lx, "Lx": Lx, "qx": qx, "px": px, "mx": mx, "ax": ax, "ex": ex}
+        columns = {
+            name: checked_column(name, values, starts, 1 if name in ("qx", "px") else np.inf)
+            for name, values in given.items()
+            if values is not None
+        }
+        if "px" in columns:
+            columns.setdefault("qx", 1 - columns.pop("px"))
+        if deaths is not None:
+            columns.setdefault("mx", checked_ratio("deaths", deaths, exposure, starts))
+        if columns.keys().isdisjoint({"lx", "qx", "mx", "Lx"}):
+            raise InputError("There is no mortality. Give lx, Lx, qx, px, mx, or deaths.")
+        if "lx" in columns:
+            _refuse_rising(starts, columns["lx"])
+        hazard, notes = hazard_from_table(starts, columns, open_ended, interpolation)
+        return cls(hazard, tuple(notes))
+
+    @classmethod
+    def from_lx(cls, ages: ArrayLike, lx: ArrayLike, **options: Any) -> Self:
+        """From survivors at exact ages, on any radix. Options are those of `from_table`."""
+        return cls.from_table(ages, lx=lx, **options)
+
+    @classmethod
+    def from_function(cls, survival: Callable[[Any], Any], *, last_age: float = OLDEST) -> Self:
+        """From l(x), the share alive at age x. Where l(0) is below 1, the rest die at birth."""
+        alive = np.zeros(len(EDGES))
+        within = last_age >= EDGES
+        alive[within] = sampled("The survival function", survival, EDGES[within])
+        alive = np.maximum(alive, 0)
+        if alive[0] > 1 + 1e-9:
+            raise InputError(f"l(0) is {alive[0]:g}. Divide the survival function by its radix.")
+        _refuse_rising(EDGES, alive)
+        alive[0] = 1
+        hazard = np.maximum(-np.diff(np.log(np.maximum(alive, _LEAST_SURVIVAL))), 0) / CELL
+        return cls(np.where(alive[:-1] > _LEAST_SURVIVAL, hazard, 1 / CELL))
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return running_total(self.hazard * CELL)
+
+    def survival(self, age: ArrayLike) -> Floats:
+        """l(x): the chance that a girl lives to each exact age."""
+        beyond = np.maximum(np.asarray(age, dtype=float) - OLDEST, 0) * self.hazard[-1]
+        return np.exp(-np.interp(age, EDGES, self._cumulative) - beyond)  # type: ignore[call-overload]
+
+    @cached_property
+    def e0(self) -> float:
+        """Life expectancy at birth."""
+        alive = np.exp(-self._cumulative)
+        lived = alive[:-1] @ mean_decay(self.hazard * CELL) * CELL
+        return float(lived + alive[-1] / self.hazard[-1])
+
+    def __repr__(self) -> str:
+        return f"Mortality(e0={self.e0:.2f})"
+
+
+def _refuse_rising(ages: Floats, alive: Floats) -> None:
+    if alive[0] <= 0:
+        raise InputError("Survival is 0 at birth. Start it at the radix, such as 1 or 100000.")
+    if (rises := np.flatnonzero(np.diff(alive) > 1e-12 * alive[0])).size:
+        at = rises[0]
+        raise InputError(
+            f"Survival rises from {alive[at]:.8g} at age {ages[at]:g} to {alive[at + 1]:.8g} at "
+            f"age {ages[at + 1]:g}, and it can only fall. Correct lx there."
+        )

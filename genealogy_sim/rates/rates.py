@@ -1,0 +1,75 @@
+"""Mortality and fertility together, fixed or changing by calendar year."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+from typing import TypeVar
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.rates.fertility import Fertility
+from genealogy_sim.rates.mortality import Mortality
+from genealogy_sim.rates.stable import StablePopulation
+
+MAX_YEARS = 600
+Schedule = TypeVar("Schedule", Mortality, Fertility)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Rates:
+    """Each of the two is one schedule, or a mapping from consecutive years to schedules.
+
+    A year's rates hold from 1 January to 31 December. Before the first year the population is
+    stable at that year's rates, and after the last year its rates stay.
+    """
+
+    mortality: Mortality | Mapping[int, Mortality]
+    fertility: Fertility | Mapping[int, Fertility]
+
+    def __post_init__(self) -> None:
+        for name, kind in (("mortality", Mortality), ("fertility", Fertility)):
+            given = getattr(self, name)
+            schedules = list(given.values()) if isinstance(given, Mapping) else [given]
+            if not schedules or not all(isinstance(each, kind) for each in schedules):
+                raise InputError(
+                    f"{name} must be a {kind.__name__}, or a mapping from years to them. "
+                    f"For a function of age, use {kind.__name__}.from_function."
+                )
+            if isinstance(given, Mapping):
+                series = {int(year): given[year] for year in sorted(given)}
+                object.__setattr__(self, name, MappingProxyType(series))
+                if missing := set(range(min(series), max(series))) - set(series):
+                    raise InputError(f"{name} has no rates for {min(missing)}. Give every year.")
+        if len(self.years) > MAX_YEARS:
+            raise InputError(f"The rates span {len(self.years)} years. Give {MAX_YEARS} at most.")
+        if len({self.in_year(year)[1].female_share for year in self.years}) > 1:
+            raise InputError("female_share differs between years. Use the same for all.")
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        pair = (self.mortality, self.fertility)
+        return Rates, tuple(dict(each) if isinstance(each, Mapping) else each for each in pair)
+
+    @property
+    def years(self) -> range:
+        """The calendar years that have rates of their own: none, if the rates are fixed."""
+        pair = (self.mortality, self.fertility)
+        known = [year for each in pair if isinstance(each, Mapping) for year in each]
+        return range(min(known), max(known) + 1) if known else range(0)
+
+    def in_year(self, year: int) -> tuple[Mortality, Fertility]:
+        return _in_year(self.mortality, year), _in_year(self.fertility, year)
+
+    @cached_property
+    def stable(self) -> StablePopulation:
+        """The stable population; with changing rates, that of the first year."""
+        return StablePopulation.of(*self.in_year(self.years.start))
+
+    def __repr__(self) -> str:
+        span = f", years={self.years[0]}-{self.years[-1]}" if self.years else ""
+        return "Rates({!r}, {!r}{})".format(*self.in_year(self.years.start), span)
+
+
+def _in_year(given: Schedule | Mapping[int, Schedule], year: int) -> Schedule:
+    if isinstance(given, Mapping):
+        return given[min(max(year, min(given)), max(given))]
+    return given

@@ -1,0 +1,97 @@
+"""The rows below a header: made one width, and freed of comments, repeated headers and notes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.readers.cells import fold, is_word
+from genealogy_sim.readers.header import Layout, Row, is_note
+from genealogy_sim.readers.labels import parse_age
+from genealogy_sim.readers.table import Table
+
+_MOST_NOTES = 300  # rows at the foot of a file that may be notes
+_MOST_SECTIONED_ROWS = 50_000
+
+
+def data_rows(rows: Iterator[Row], layout: Layout, *, aligned: bool) -> Iterator[Row]:
+    """Rows as wide as the header. Where spaces align the columns, a short row cannot be placed."""
+    width = len(layout.headings)
+    header = [labels[-1] if labels else "" for labels in layout.headings]
+    for line, cells in _above_notes(rows, layout.numeric):
+        if cells == header or (cells[0][:1] == "#" and is_note(cells, ()) and _is_comment(cells)):
+            continue
+        if len(cells) != width:
+            if is_note(cells, layout.numeric) or not any(cells[1:]):
+                cells = [" ".join(cells).strip()]
+            elif any(cells[width:]) or aligned:
+                raise InputError(
+                    f"line {line} has {len(cells)} cells and the header has {width}. "
+                    + (
+                        "Write NA in empty cells, or save the table as CSV."
+                        if aligned
+                        else "Put quotation marks round any cell that holds the separator, such "
+                        "as a decimal comma, or name the extra column."
+                    )
+                )
+            cells = (cells + [""] * width)[:width]
+        yield line, cells
+
+
+def _is_comment(cells: Sequence[str]) -> bool:
+    """Not every "#" opens a comment: "#12" may be an id."""
+    return not cells[0][1:].isdigit()
+
+
+def _above_notes(rows: Iterator[Row], numeric: Sequence[int]) -> Iterator[Row]:
+    last: list[Row] = []
+    while batch := list(islice(rows, _MOST_NOTES)):
+        yield from last[:-_MOST_NOTES]
+        last = last[-_MOST_NOTES:] + batch
+    yield from last[: _end_of_data([cells for _, cells in last], numeric)]
+
+
+def _end_of_data(page: list[list[str]], numeric: Sequence[int]) -> int:
+    end = len(page)
+    while end and is_note(page[end - 1], numeric) and _is_comment(page[end - 1]):
+        end -= 1
+    totals = [index for index, cells in enumerate(page[:end]) if fold(cells[0]) == "total"]
+    return end - 1 if end > 1 and totals == [end - 1] else end
+
+
+def without_last_notes(table: Table, layout: Layout) -> Table:
+    last = table.cells[-_MOST_NOTES:].tolist()
+    return table.take(slice(len(table) - len(last) + _end_of_data(last, layout.numeric)))
+
+
+def unpack_first_column(
+    layout: Layout, rows: Iterator[Row], names: list[str]
+) -> tuple[Layout, Iterator[Row]]:
+    """Gives a column to each of the labels that share the first cell."""
+    unpacked = replace(
+        layout,
+        headings=(*((name,) for name in names), *layout.headings[1:]),
+        numeric=tuple(column + len(names) - 1 for column in layout.numeric),
+    )
+    return unpacked, ((line, cells[0].split(",") + cells[1:]) for line, cells in rows)
+
+
+def with_sections(layout: Layout, rows: Iterator[Row]) -> tuple[Layout, Iterator[Row]]:
+    """Adds a column `section` where blocks of rows stand under captions ("Males", "2021/23")."""
+    page = list(islice(rows, _MOST_SECTIONED_ROWS))
+    caption = layout.titles[-1] if layout.titles else ""
+    captioned = []
+    for line, cells in page:
+        filled = [cell for cell in cells if cell]
+        if len(filled) == 1 and parse_age(filled[0]) is None and (cells[0] or is_word(filled[0])):
+            caption = filled[0]
+        else:
+            captioned.append((line, [*cells, caption]))
+    captions = {cells[-1] for _, cells in captioned}
+    blocks_repeat = 3 * len({cells[0] for _, cells in captioned}) < 2 * len(captioned)
+    by_age = 2 * sum(parse_age(cells[0]) is not None for _, cells in captioned[:50]) > len(
+        captioned[:50]
+    )
+    if len(page) == _MOST_SECTIONED_ROWS or len(captions) < 2 or not (blocks_repeat and by_age):
+        return layout, chain(page, rows)
+    return replace(layout, headings=(*layout.headings, ("section",))), iter(captioned)

@@ -17,6 +17,7 @@ MAX_UP = 6
 MAX_DOWN = 8
 MAX_EGO_AGE = 120
 MAX_AGES = 250
+MAX_YEARS_COUNTED = 200
 STATUSES = ("ever_born", "living", "lost")
 DEFAULT_STATUSES = ("ever_born", "living")
 DEFAULT_AGES = tuple(range(0, 90, 5))
@@ -220,7 +221,12 @@ class Query:
         born, seen = (tuple(sorted({int(year) for year in each})) for each in (cohorts, periods))
         if born and seen:
             raise InputError("cohorts and periods are two ways to choose egos. Keep one of them.")
-        return cls(tuple(measures), _checked_ages(ages), born, seen, kin_ages)
+        exact_ages = _checked_ages(ages)
+        if (born or seen) and any(age % 1 for age in exact_ages):
+            raise InputError("cohorts and periods go by whole years. Give whole ages with them.")
+        if len(born or seen) > MAX_YEARS_COUNTED:
+            raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
+        return cls(tuple(measures), exact_ages, born, seen, kin_ages)
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -230,10 +236,10 @@ class Query:
     def year_column(self) -> str | None:
         return "cohort" if self.cohorts else "period" if self.periods else None
 
-    def birth_years(self) -> list[float]:
-        """The start of each one-year span in which egos are born."""
+    def birth_years(self) -> list[int]:
+        """The calendar years in which egos are born: none, if any year will do."""
         if self.periods:
-            return sorted({year - age for year in self.periods for age in self.ages})
+            return sorted({year - int(age) for year in self.periods for age in self.ages})
         return list(self.cohorts)
 
     def depths(self) -> tuple[int, ...]:

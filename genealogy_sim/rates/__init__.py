@@ -2,7 +2,17 @@
 
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.mortality import Mortality
+from genealogy_sim.rates.processes import BirthProcess, ChildMortality
 from genealogy_sim.rates.rates import Rates
+from genealogy_sim.rates.regime import Regime
 from genealogy_sim.rates.stable import StablePopulation
 
-__all__ = ["Fertility", "Mortality", "Rates", "StablePopulation"]
+__all__ = [
+    "BirthProcess",
+    "ChildMortality",
+    "Fertility",
+    "Mortality",
+    "Rates",
+    "Regime",
+    "StablePopulation",
+]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 MISSING_MARKS = frozenset(
     ["", ".", "..", "...", "…", ":", "-", "--", "\u2013", "\u2014", "/", "?", "*", "·", "\\n"]
-) | {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "x"}
+) | {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "x", "unknown"}
 
 _FLAG = re.compile(r"(?:\s+[bcdefinprsuzE]{1,3}|\s*\([a-z]{1,2}\)|\s*[*†‡ᵉᵖʳ]+)$")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")

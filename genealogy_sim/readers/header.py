@@ -60,9 +60,8 @@ def is_note(cells: Sequence[str], numeric: Sequence[int]) -> bool:
     if len(filled) == 1 and (len(numeric) > 1 or " " in filled[0] or 0 in numeric):
         return is_word(filled[0]) and parse_age(filled[0]) is None
     prose = [is_word(cell) and not parse_age(cell) for cell in _at(cells, numeric) if cell]
-    return any(len(cell.split()) > 2 and not parse_age(cell) for cell in filled) and (
-        2 * sum(prose) >= len(prose) > 0
-    )
+    sentence = any(len(cell.split()) > 2 and not parse_age(cell) for cell in filled)
+    return sentence and len(filled) <= 3 and 2 * sum(prose) >= len(prose) > 0
 
 
 def _at(cells: Sequence[str], columns: Sequence[int]) -> list[str]:

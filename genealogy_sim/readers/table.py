@@ -24,7 +24,7 @@ TEXT = np.dtypes.StringDType()
 Cells = NDArray[Any]  # of TEXT
 Parsed = TypeVar("Parsed")
 _MANY_ROWS = 20_000
-_MISSING_SPELLINGS = sorted({spell(m) for m in MISSING_MARKS for spell in (str.lower, str.upper)})
+_MISSING_SPELLINGS = sorted({"NaN"} | {s for m in MISSING_MARKS for s in (m, m.upper(), m.title())})
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +102,7 @@ class Table:
         return list(map(meanings.__getitem__, self.text(column).tolist()))
 
     def missing(self, column: int) -> NDArray[np.bool_]:
-        return np.isin(self.text(column), np.array([*_MISSING_SPELLINGS, "NaN", "None"], TEXT))
+        return np.isin(self.text(column), np.array(_MISSING_SPELLINGS, TEXT))
 
     def numbers(self, column: int, *, counts: bool = False) -> NDArray[np.float64]:
         """The column as finite numbers, NaN where missing. Any other cell is an error.

@@ -1,0 +1,49 @@
+"""Each ego's own counts as a table, for users' models. Unlike a tally, it grows with the egos."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from genealogy_sim.kinship import Query
+from genealogy_sim.pedigree.columns import Coverage, Part, Pedigree
+from genealogy_sim.pedigree.counter import Batches, windows
+from genealogy_sim.pedigree.relatives import Relatives
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def counts_by_ego(pedigree: Pedigree, query: Query) -> "pd.DataFrame":
+    """A row for each ego and age at which she is alive, and a column for each kin and status."""
+    import pandas as pd
+
+    frames = [pd.DataFrame(_columns(part, query, pedigree.coverage)) for part in pedigree.parts]
+    return pd.concat(frames, ignore_index=True)
+
+
+def _columns(part: Part, query: Query, coverage: Coverage) -> dict[str, Any]:
+    egos, ages = np.flatnonzero(part.is_ego), np.arange(len(query.ages))
+    relatives = Relatives(part, egos, query.ages)
+    shown = np.zeros((len(egos), len(ages)), dtype=bool)
+    for window in windows(relatives, query, coverage):
+        shown |= (window.start[:, None] <= ages) & (ages < window.stop[:, None])
+    ego, age = np.nonzero(shown)
+    rows = egos[ego]
+    columns: dict[str, Any] = {
+        "id": rows + part.first_id if part.labels is None else np.array(part.labels)[rows],
+        "lineage": part.lineage[rows],
+        "birth": part.birth[rows],
+        "age": np.array(query.ages)[age],
+    }
+    each_alone = Batches(np.arange(len(egos)), egos_are_independent=True)
+    for measure in query.measures:
+        counts = np.zeros(len(ego))
+        for branch, kin_ages in measure.members:
+            spans = relatives.spans(branch, measure.status, kin_ages)
+            spans = spans._replace(stop=np.maximum(spans.start, spans.stop))
+            counts += each_alone.by_age(spans, len(ages))[ego, age]
+        unknown = relatives.unknown(measure)[ego]
+        columns[f"{measure.kin}_{measure.status}"] = (
+            np.where(unknown, np.nan, counts) if unknown.any() else counts.astype(np.int32)
+        )
+    return columns

@@ -1,0 +1,109 @@
+"""A pedigree is columns of women, in parts that share no kin, and a note of what is complete."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.kinship import Query
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer]
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """Whole lineages, a row for each woman. Times are in years, and NaN where unknown."""
+
+    mother: Integers  # her row, or -1
+    birth: Floats
+    death: Floats  # inf if she is alive when observation ends
+    lineage: Integers
+    is_ego: NDArray[np.bool_]
+    first_id: int = 0  # ids count up from this one
+    labels: Sequence[str] | None = None  # the ids that a user's file gave
+
+    def __len__(self) -> int:
+        return len(self.birth)
+
+    def to_arrow(self) -> "pa.Table":
+        import pyarrow as pa
+
+        def nullable(values: NDArray[Any], known: NDArray[np.bool_]) -> pa.Array:
+            # Lending the buffers is several times faster than pa.array(values, mask=...).
+            buffers = [pa.py_buffer(np.packbits(known, bitorder="little")), pa.py_buffer(values)]
+            return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+        return pa.table(
+            {
+                "id": np.arange(self.first_id, self.first_id + len(self), dtype=np.int64),
+                "mother_id": nullable(np.add(self.mother, self.first_id, dtype=np.int64), self.mother >= 0),
+                "birth": self.birth,
+                "death": nullable(np.ascontiguousarray(self.death), self.death != np.inf),
+                "lineage": self.lineage.astype(np.int64, copy=False),
+                "is_ego": self.is_ego,
+            }
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coverage:
+    """What a pedigree holds in full. A count beyond it would come out too low, and look right."""
+
+    end: float  # of observation
+    depths: tuple[int, ...] | None = None  # steps down from ego, her mother...; None is no limit
+    last_age: float = math.inf
+    sisters_born_by: float = 40  # the age by which a woman has all her sisters
+
+    def holds(self, up: int, down: int) -> bool:
+        return self.depths is None or (up < len(self.depths) and down <= self.depths[up])
+
+    def check(self, query: Query) -> None:
+        for measure in query.measures:
+            if not all(self.holds(branch.up, branch.down) for branch, _ in measure.members):
+                raise InputError(
+                    f"This pedigree does not hold all of ego's {measure.kin}, so a count would be "
+                    "too low. Simulate again with them in kin, under [simulation]."
+                )
+        if query.ages[-1] > self.last_age:
+            raise InputError(
+                f"This pedigree follows egos to age {self.last_age:g}, not {query.ages[-1]:g}. "
+                "Count at lower ages, or simulate again with higher ones."
+            )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pedigree:
+    """Women and their mothers. The parts of a stored pedigree are read one at a time."""
+
+    parts: Sequence[Part]
+    coverage: Coverage
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # what it was simulated to count
+
+    def query(self, **asked: Any) -> Query:
+        """What to count: the arguments of `Query.of` that are not None, and else the defaults."""
+        given = {key: value for key, value in asked.items() if value is not None}
+        defaults = dict(self.defaults)
+        for alternatives in ({"kin", "groups"}, {"cohorts", "periods"}):
+            if alternatives & given.keys():
+                defaults = {key: defaults[key] for key in defaults.keys() - (alternatives - {"kin"})}
+        query = Query.of(**defaults | given)
+        self.coverage.check(query)
+        return query
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each woman, with the columns of the Parquet store."""
+        import pyarrow as pa
+
+        return pa.concat_tables(part.to_arrow() for part in self.parts).to_pandas()
+
+    def __repr__(self) -> str:
+        return f"Pedigree({len(self.parts)} parts, observed to {self.coverage.end:g})"

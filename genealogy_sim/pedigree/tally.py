@@ -1,0 +1,68 @@
+"""What counting one part leaves behind: sums that merge by adding, whatever the parts' sizes."""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from genealogy_sim.pedigree.columns import Floats, Integers
+
+RATIO_SUMS = 6
+
+
+def ratio_sums(numerator: np.ndarray, denominator: np.ndarray) -> Floats:
+    """Sums over independent units, the first axis, that give a ratio and its standard error."""
+    y, x = np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float)
+    ones, squares = np.ones_like(x), x * x
+    products = ((y, ones), (x, ones), (y, y), (x, y), (x, x), (squares, squares))
+    return np.stack([np.einsum("i...,i...->...", a, b) for a, b in products], axis=-1)
+
+
+class Ratio(NamedTuple):
+    """A ratio of totals, with the standard error from the variation between units."""
+
+    value: Floats
+    se: Floats
+    degrees_of_freedom: Floats
+
+    @classmethod
+    def of(cls, sums: Floats) -> "Ratio":
+        y, x, yy, xy, xx, xxxx = np.moveaxis(sums, -1, 0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            value = np.where(x > 0, y / x, np.nan)
+            residuals = np.maximum(yy - 2 * value * xy + value**2 * xx, 0)
+            # For n equal units these are the usual n / (n - 1) and n - 1; a few big ones tell less.
+            se = np.sqrt(np.where(x * x > xx, residuals / (x * x - xx), np.nan))
+            return cls(value, se, np.maximum(xx * xx / xxxx - 1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """The first three axes are (cohort or period, measure, age). `RATIO_SUMS` ends most."""
+
+    histogram: Integers  # egos by their number of kin
+    kin: Floats  # kin to egos
+    none: Floats  # egos with no kin to egos
+    kin_age: Floats  # the ages of living kin to living kin
+    kin_age_squares: Floats
+    left_out: Integers  # by measure: egos whose count cannot be known
+    sisters: Floats  # by year of birth: younger to older sisters
+    women: Integers
+    egos: Integers
+    growth: Floats  # births in a later span to births in an earlier one
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __add__(self, other: "Tally") -> "Tally":
+        mine, theirs = self.arrays(), other.arrays()
+        counts = max(self.histogram.shape[-1], other.histogram.shape[-1])
+        for arrays in (mine, theirs):
+            arrays["histogram"] = widened(arrays["histogram"], counts)
+        return Tally(**{name: mine[name] + theirs[name] for name in mine})
+
+
+def widened(histogram: Integers, counts: int) -> Integers:
+    wide = np.zeros((*histogram.shape[:-1], counts), dtype=np.int64)
+    wide[..., : histogram.shape[-1]] = histogram
+    return wide

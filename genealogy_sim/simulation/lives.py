@@ -1,0 +1,193 @@
+"""Random deaths and births, drawn for many women at once in continuous time.
+
+Where rates change, events are proposed at the highest hazard of any year, and each is kept with
+the chance that makes it right for its own date. Under fixed rates every proposal is kept.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
+from genealogy_sim.simulation.clock import Clock
+
+
+class Births(NamedTuple):
+    """Births in the order of their mothers, and of time."""
+
+    mother: np.ndarray  # her place among the women given
+    age: Floats  # hers
+    parity: np.ndarray | None  # her earlier births of both sexes, where sons were drawn
+
+
+class Lives:
+    def __init__(self, regime: Regime, *, with_sons: bool = False) -> None:
+        """Sons are drawn only if they are asked for, or bear on daughters."""
+        self.regime, self._process = regime, regime.births
+        self._siblings_matter = regime.child_mortality.older_sibling_factor != 1
+        self._with_sons = with_sons or regime.births.has_memory or self._siblings_matter
+        self._daughter_share = regime.female_share if self._with_sons else 1
+        self.parity_factors = np.array(regime.births.parity_factors)
+        self._death_ceiling = regime.death_hazard.max(axis=0)
+        self._deaths = Clock(self._death_ceiling)
+        self._birth_ceiling = regime.birth_rate.max(axis=0) * regime.course.baseline_factor.max(axis=0)
+        drawn = 1 if self._with_sons else regime.female_share
+        self._births = Clock(np.append(self._birth_ceiling * drawn, 0))
+
+    def ages_at_death(
+        self, rng: Generator, born: Floats, alive_at: Floats | None = None, frailty: Floats | None = None
+    ) -> Floats:
+        """For women known to be `alive_at` some age, or whose childhood hazard has a multiplier."""
+        passed = 0.0 if alive_at is None else self._deaths.total(alive_at)
+        passed = self._next_death(rng, len(born), passed, frailty)
+        ages = self._deaths.age(passed)
+        pending = np.arange(len(born) if self.regime.is_changing else 0)
+        while len(pending):
+            age = ages[pending]
+            cell = self._cell(age, self._death_ceiling)
+            hazard = self.regime.death_hazard[self.regime.year_row(born[pending] + age), cell]
+            spared = np.flatnonzero(rng.random(len(age)) * self._death_ceiling[cell] > hazard)
+            pending = pending[spared]
+            weak = None if frailty is None else frailty[pending]
+            passed = self._next_death(rng, len(pending), passed[spared], weak)
+            ages[pending] = self._deaths.age(passed)
+        return ages
+
+    def _next_death(self, rng: Generator, size: int, passed: Floats | float, frailty: Floats | None) -> Floats:
+        wait = rng.standard_exponential(size)
+        if frailty is None:
+            return wait + passed
+        end_of_childhood = self._deaths.total(np.array([self.regime.child_mortality.until_age]))
+        childhood = np.maximum(end_of_childhood - passed, 0)
+        later = wait - frailty * childhood
+        return passed + np.where(later >= 0, childhood + later, wait / np.maximum(frailty, 1e-300))
+
+    @staticmethod
+    def _cell(age: Floats, table: Floats) -> np.ndarray:
+        return (age * CELLS_PER_YEAR).astype(np.intp).clip(max=len(table) - 1)
+
+    def fecundity(self, rng: Generator, size: int, *, of_mothers: bool = False) -> Floats | None:
+        """Each woman's multiplier, or None if all are 1.
+
+        A woman picked through one of her births is picked in proportion to her multiplier.
+        """
+        variance, sterile = self._process.heterogeneity_cv**2, self._process.sterile_share
+        multiplier = rng.gamma(1 / variance + of_mothers, variance, size) if variance > 1e-8 else None
+        if not sterile or of_mothers:
+            return multiplier
+        return (rng.random(size) >= sterile) * (1.0 if multiplier is None else multiplier)
+
+    def frailty(self, rng: Generator, daughters: Births, mothers: int) -> Floats | None:
+        """Each daughter's multiplier of the hazard of death in childhood, or None if all are 1."""
+        family = self.regime.child_mortality
+        if family.is_independent:
+            return None
+        variance = max(family.frailty_cv**2, 1e-16)
+        shared = rng.gamma(1 / variance, variance, mothers)[daughters.mother]
+        if daughters.parity is None:
+            return shared
+        return shared * family.older_sibling_factor ** np.minimum(daughters.parity, 100).astype(float)
+
+    def births(
+        self,
+        rng: Generator,
+        born: Floats,
+        until: Floats,
+        fecundity: Floats | None,
+        since: Floats | None = None,
+        parity: np.ndarray | None = None,
+    ) -> Births:
+        """Births between two ages, one to each woman in a round; sons too, if they are drawn."""
+        clock, pause, factors = self._births, self._process.pause, self.parity_factors
+        passed = np.zeros(len(born)) if since is None else clock.total(since)
+        women, limit = np.arange(len(born)), clock.total(until)
+        number = np.zeros(len(born), dtype=np.intp)
+        rounds = []
+        while len(women):
+            speed = factors[0]
+            if len(factors) > 1:
+                so_far = number[women] if parity is None else number[women] + parity[women]
+                speed = factors.take(so_far, mode="clip")
+            if fecundity is not None:
+                speed = speed * fecundity.take(women)
+            passed += rng.standard_exponential(len(women)) / np.maximum(speed, 1e-200)
+            going_on = np.flatnonzero(passed < limit)
+            women, passed, limit = women.take(going_on), passed.take(going_on), limit.take(going_on)
+            age = clock.age(passed)
+            kept = self._kept(rng, born[women], age) if self.regime.is_changing else slice(None)
+            mothers, age = women[kept], age[kept]
+            if pause:
+                passed[kept] = clock.total(age + pause)
+            rank = number.take(mothers)
+            number[mothers] = rank + 1
+            rounds.append((mothers, age, rank))
+        return self._in_order(rounds, number, parity)
+
+    def _kept(self, rng: Generator, born: Floats, age: Floats) -> np.ndarray:
+        regime, cell = self.regime, self._cell(age, self._birth_ceiling)
+        hazard = regime.birth_rate[regime.year_row(born + age), cell]
+        hazard *= regime.for_cohort(regime.course.baseline_factor, born, cell)
+        return np.flatnonzero(rng.random(len(age)) * self._birth_ceiling[cell] < hazard)
+
+    def _in_order(
+        self, rounds: list[tuple[np.ndarray, Floats, np.ndarray]], number: np.ndarray, parity: np.ndarray | None
+    ) -> Births:
+        first = np.cumsum(number) - number
+        mother, ages = np.empty(number.sum(), dtype=np.intp), np.empty(number.sum())
+        for mothers, age, rank in rounds:
+            place = first.take(mothers) + rank
+            mother[place], ages[place] = mothers, age
+        if not self._with_sons:
+            return Births(mother, ages, None)
+        before = first if parity is None else first - parity
+        return Births(mother, ages, np.arange(len(mother)) - before.take(mother))
+
+    def daughters_among(self, rng: Generator, births: Births) -> Births:
+        if births.parity is None:
+            return births
+        girls = np.flatnonzero(rng.random(len(births.age)) < self._daughter_share)
+        return Births(births.mother.take(girls), births.age.take(girls), births.parity.take(girls))
+
+    def daughters(self, rng: Generator, born: Floats, until: Floats) -> Births:
+        """The daughters of ordinary women."""
+        return self.daughters_among(rng, self.births(rng, born, until, self.fecundity(rng, len(born))))
+
+    def other_daughters(self, rng: Generator, born: Floats, until: Floats, at: Floats) -> list[Births]:
+        """The daughters, but for that one, of women known to have borne one `at` some age."""
+        fecundity = self.fecundity(rng, len(born), of_mothers=True)
+        if not self._process.has_memory:
+            return [self.daughters_among(rng, self.births(rng, born, until, fecundity))]
+        earlier, parity = self._histories(rng, born, at, fecundity)
+        later = self.births(rng, born, until, fecundity, at + self._process.pause, parity + 1)
+        return [self.daughters_among(rng, each) for each in (*earlier, later)]
+
+    def _histories(
+        self, rng: Generator, born: Floats, at: Floats, fecundity: Floats | None
+    ) -> tuple[list[Births], np.ndarray]:
+        """Lives up to a birth: ordinary ones, kept in proportion to the hazard that they end with.
+
+        The multiplier is drawn again with each try, since it too bears on that hazard.
+        """
+        pending, parity, found = np.arange(len(born)), np.zeros(len(born), dtype=np.intp), []
+        while len(pending):
+            # The last few women may each need very many tries, so they get several at once.
+            woman = np.repeat(pending, max(1, 2000 // len(pending)))
+            tried = self.fecundity(rng, len(woman), of_mothers=True)
+            history = self.births(rng, born[woman], at[woman], tried)
+            number = np.bincount(history.mother, minlength=len(woman))
+            chance = self.parity_factors.take(number, mode="clip") / self.parity_factors.max()
+            chance[history.mother[history.age + self._process.pause > at[woman][history.mother]]] = 0
+            kept = np.flatnonzero(rng.random(len(woman)) < chance)
+            kept = kept[np.diff(woman[kept], prepend=-1) > 0]  # each woman's first
+            parity[woman[kept]] = number[kept]
+            if fecundity is not None and tried is not None:
+                fecundity[woman[kept]] = tried[kept]
+            is_kept = np.zeros(len(woman), dtype=bool)
+            is_kept[kept] = True
+            rows = np.flatnonzero(is_kept[history.mother])
+            order = None if history.parity is None else history.parity[rows]
+            found.append(Births(woman[history.mother[rows]], history.age[rows], order))
+            pending = np.setdiff1d(pending, woman[kept], assume_unique=True)
+        return found, parity

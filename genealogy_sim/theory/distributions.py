@@ -1,0 +1,99 @@
+"""The exact variance, chance of none, and whole distribution of each count.
+
+All are read off the generating function: near z = 1, at z = 0, and around the unit circle.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genealogy_sim.kinship import Measure, Query
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.grid import Floats
+from genealogy_sim.theory.generating import Complexes, GeneratingFunctions
+
+MOST_KIN = 1024  # a distribution that reaches further is left out; its variance is still given
+_FIRST_SUPPORT = 16
+_TAIL = 1e-7
+_POINTS_AT_ONCE = 32
+_FOR_MEAN, _FOR_VARIANCE = 1e-9, 1e-4  # angles of z
+
+
+@dataclass(frozen=True)
+class Spread:
+    """By age of ego."""
+
+    variance: Floats
+    p_none: Floats
+    probabilities: Floats | None  # (age, count)
+
+
+def spreads(regime: Regime, query: Query) -> dict[Measure, Spread]:
+    """Needs fixed rates, Poisson births and independent deaths."""
+    support = _FIRST_SUPPORT
+    probes = np.append(0, np.exp(1j * np.array([_FOR_MEAN, _FOR_VARIANCE])))
+    turns = np.arange(1, support // 2 + 1) / support
+    first = _evaluate(regime, query, list(query.measures), np.append(probes, _on_circle(turns)))
+    means = {each: values[:, 1].imag / _FOR_MEAN for each, values in first.items()}
+    variances = {
+        each: np.maximum(-2 * np.log(np.abs(values[:, 2])) / _FOR_VARIANCE**2, 0).round(7)
+        for each, values in first.items()
+    }
+    circles = {
+        each: np.insert(values[:, len(probes) :], 0, 1, axis=1)
+        for each, values in first.items()
+        if (means[each] + 5 * np.sqrt(variances[each])).max() < MOST_KIN
+    }
+    probabilities: dict[Measure, Floats] = {}
+    while circles:
+        for measure, circle in list(circles.items()):
+            found = np.fft.irfft(circle.conj(), support)
+            # Counts beyond the support wrap round to its start, and so lower the mean.
+            if np.abs(means[measure] - found @ np.arange(support)).max() < _TAIL * support:
+                probabilities[measure] = _probability(found)
+                del circles[measure]
+        if support == MOST_KIN:
+            break
+        support *= 2
+        new_points = _on_circle(np.arange(1, support // 2, 2) / support)
+        for measure, values in _evaluate(regime, query, list(circles), new_points).items():
+            circles[measure] = np.insert(circles[measure], np.arange(1, support // 4 + 1), values, axis=1)
+    return {
+        each: Spread(variances[each], _probability(values[:, 0].real), probabilities.get(each))
+        for each, values in first.items()
+    }
+
+
+def _on_circle(turns: Floats) -> Complexes:
+    return np.exp(2j * np.pi * turns)
+
+
+def _probability(values: Floats) -> Floats:
+    return np.clip(values.round(10), 0, 1) + 0.0
+
+
+def _evaluate(
+    regime: Regime, query: Query, measures: list[Measure], z: Complexes
+) -> dict[Measure, Complexes]:
+    """E[z^count] by (age, z). Two coarse grids, extrapolated, do the work of a far finer one."""
+    ages = np.array(query.ages, dtype=float)
+    per_year = 4 if (ages % 1).any() else 1
+    values = {each: np.zeros((len(ages), len(z)), dtype=complex) for each in measures}
+    furthest_first = sorted(measures, key=lambda each: -max(branch.up for branch, _ in each.members))
+    for status in {each.status for each in measures}:
+        chosen = [each for each in furthest_first if each.status == status]
+        everyone = np.arange(len(ages))
+        for rows in everyone[:, None] if status == "lost" else [everyone]:
+            for start in range(0, len(z), _POINTS_AT_ONCE):
+                points = slice(start, start + _POINTS_AT_ONCE)
+                for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3)):
+                    functions = GeneratingFunctions(regime, status, ages[rows[-1]], z[points], nodes)
+                    for measure in chosen:
+                        at_ages = _interpolated(functions.at_ages(measure), ages[rows] * nodes)
+                        values[measure][rows, points] += weight * at_ages
+    return values
+
+
+def _interpolated(at_nodes: Complexes, position: Floats) -> Complexes:
+    below, fraction = position.astype(int), (position % 1)[:, None]
+    return at_nodes[below] * (1 - fraction) + at_nodes[np.ceil(position).astype(int)] * fraction

@@ -1,0 +1,94 @@
+"""The steps of the Goodman-Keyfitz-Pullum integrals: down, up, and across to sisters.
+
+A step takes what is expected of a girl born in each cell of time, and gives what is expected of
+her relatives for a girl born at each node of time.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from genealogy_sim.rates.grid import Floats, between
+from genealogy_sim.rates.lexis import Lexis
+
+_BLOCK = 128  # rows multiplied at once
+
+
+class Step:
+    """Weights by (node, cells later or earlier). One row of weights serves every node."""
+
+    def __init__(self, weights: Floats, *, later: bool) -> None:
+        self.total = weights.sum(axis=1)
+        self._weights = weights if later else weights[:, ::-1]
+        self._later = later
+
+    def __call__(self, by_cell: Floats) -> Floats:
+        """From (cell, column) to (node, column)."""
+        width, nodes = self._weights.shape[1], len(by_cell) + 1
+        padded = np.pad(by_cell, ((0, width) if self._later else (width, 0), (0, 0)))
+        if len(self._weights) == 1:
+            size = 1 << len(padded).bit_length()
+            spectrum = np.fft.rfft(self._weights[0], size).conj()[:, None]
+            return np.fft.irfft(np.fft.rfft(padded, size, axis=0) * spectrum, size, axis=0)[:nodes]
+        starts = range(0, nodes, _BLOCK)
+        return np.concatenate(
+            [band @ padded[at : at + band.shape[1]] for at, band in zip(starts, self._bands, strict=True)]
+        )
+
+    @cached_property
+    def _bands(self) -> list[Floats]:
+        """The weights as blocks of a banded matrix, each row one place to the right of the last."""
+        bands = []
+        for start in range(0, len(self._weights), _BLOCK):
+            rows = self._weights[start : start + _BLOCK]
+            height, width = rows.shape
+            sheared = np.pad(rows, ((0, 0), (0, height))).ravel()[:-height]
+            bands.append(sheared.reshape(height, width + height - 1))
+        return bands
+
+
+class Kernels:
+    """Every step on one Lexis grid."""
+
+    def __init__(self, lexis: Lexis) -> None:
+        self.lexis = lexis
+        self._rows = np.arange(len(lexis.daughters))
+        self._mother_ages = lexis.mother_ages_at_nodes()
+        self.to_daughters = Step(lexis.daughters, later=True)
+        self.to_own_daughters = Step(lexis.daughters_if_alive, later=True)  # ego is alive
+        self.to_mother = Step(self._mother_ages, later=False)
+        # A mother was alive at the birth, so her later survival is divided by that chance.
+        alive = lexis.alive(self._rows[:, None], np.arange(lexis.fertile_cells))
+        self.to_surviving_mother = Step(_over(self._mother_ages, alive), later=False)
+
+    def to_sisters(self, *, poisson: bool) -> dict[str, Step]:
+        """The one step that the birth process changes."""
+        lexis = self.lexis
+        younger = self._younger_sisters(poisson)
+        # Each pair of sisters is counted once from either end.
+        births = lexis.earlier(lexis.births_at_nodes, lexis.fertile_cells + 1)
+        pairs = births[:, :-1] * lexis.by_period(younger) + births[:, 1:] * lexis.by_period(younger, 1)
+        older = _over(pairs / 2, births[:, :1])
+        return {"younger": Step(younger, later=True), "older": Step(older, later=False)}
+
+    def _younger_sisters(self, poisson: bool) -> Floats:
+        lexis, rows = self.lexis, self._rows
+        cells = lexis.fertile_cells
+        ages = np.arange(cells + 1)
+        at_age = between(np.pad(self._mother_ages, ((0, 0), (1, 1))))
+        weights = _over(at_age, lexis.survival(rows[:, None] - ages, ages))
+        after_birth = None if poisson else lexis.regime.births_after_a_birth()
+        younger = np.zeros((len(rows), cells))
+        for age in np.flatnonzero(weights[:, :cells].any(axis=0)):
+            first = age if len(rows) > 1 else 0  # the rows whose mothers are on the grid
+            if after_birth is None:
+                daughters = lexis.daughters[: len(rows) - first, age:]
+            else:
+                daughters = after_birth[age, : cells - age] * lexis.regime.female_share
+                daughters = daughters * lexis.alive_in_cell[:, age:]
+            younger[first:, : cells - age] += weights[first:, age, None] * daughters
+        return younger
+
+
+def _over(numerator: Floats, denominator: Floats) -> Floats:
+    return np.divide(numerator, denominator, out=np.zeros_like(numerator), where=denominator > 1e-200)

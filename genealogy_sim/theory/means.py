@@ -1,0 +1,160 @@
+"""Exact mean numbers of kin: one recursion for any relation, fixed rates or changing.
+
+For a given time of observation, what counts of a girl (born, living, her age) is a function of her
+time of birth. Each step of a relation is an integral of that function, so a relation is a chain of
+steps. Columns are times of observation; under fixed rates one of them serves every age of ego.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from genealogy_sim.kinship import ANY_AGE, AgeRange, Branch, Measure, Query
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
+from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.theory.kernels import Kernels, Step
+
+_CHANGING_PER_YEAR = 6
+# Egos' births within a year: nodes clear of 1 January, when the rates jump.
+_BIRTHDAYS = np.array([1, 3, 5]) / _CHANGING_PER_YEAR
+_GROWTH_YEARS = 5
+Trait = tuple[str, AgeRange, int]  # "ever_born" or "living", at these ages, times age to this power
+
+
+class Means:
+    """Answers have the shape (cohort or period, age of ego)."""
+
+    def __init__(self, regime: Regime, query: Query) -> None:
+        regime.check(query)
+        self._regime, self._query = regime, query
+        ages = np.array(query.ages, dtype=float)[None, :, None]
+        reach = (len(query.depths()) - 1) * regime.last_age
+        if regime.is_changing:
+            years = np.array(query.years)[:, None, None] + _BIRTHDAYS
+            born = years - ages if query.periods else years + 0 * ages
+            stop = max((born + ages).max(), born.max() + _GROWTH_YEARS)
+            lexis = Lexis(regime, int(born.min() // 1) - reach, int(stop) + 1, _CHANGING_PER_YEAR)
+            for year in query.birth_years():
+                lexis.births_in_year(year)
+            at_birth = (born, born)
+        else:
+            born = np.repeat(-ages, len(query.years) or 1, axis=0)
+            lexis = Lexis(regime, int(born.min() // 1) - reach, 0, CELLS_PER_YEAR)
+            at_birth = (0 * born, 0 * born)
+        self._lexis, self._kernels = lexis, Kernels(lexis)
+        # Each holds egos' times of birth and of observation, by (year, age, birthday).
+        self._now, self._at_birth = (born, born + ages), at_birth
+        needs_birth = any(measure.status == "lost" for measure in query.measures)
+        self._times = np.unique(lexis.node(np.append(born + ages, at_birth[1] if needs_birth else [])))
+        self._weights = self._ego_weights(born, ages)
+        self._known: dict[tuple[Branch, Trait, bool], Floats] = {}
+        self._sister_steps: dict[bool, dict[str, Step]] = {}
+
+    def _ego_weights(self, born: Floats, ages: Floats) -> Floats:
+        """How a year's egos of each age are spread over its birthdays."""
+        lexis = self._lexis
+        node = lexis.node(born)
+        alive = np.maximum(lexis.survival(node, lexis.node(born + ages) - node), 1e-100)
+        weights = lexis.births_at_nodes[node] * alive
+        return weights / weights.sum(axis=-1, keepdims=True)
+
+    def mean(self, measure: Measure, *, poisson: bool) -> Floats:
+        """Under Poisson births, or else the regime's own, which needs fixed rates."""
+        if measure.status != "lost":
+            return self._total(measure, measure.status, 0, poisson, self._now)
+        born, living = (
+            self._total(measure, status, 0, poisson, self._now)
+            - self._total(measure, status, 0, poisson, self._at_birth)
+            for status in ("ever_born", "living")
+        )
+        return _tidy(born - living)
+
+    def kin_ages(self, measure: Measure, *, poisson: bool) -> tuple[Floats, Floats]:
+        """The mean and the standard deviation of living kin's ages."""
+        count, first, second = (
+            self._total(measure, "living", power, poisson, self._now) for power in range(3)
+        )
+        count = np.where(count > 1e-7, count, np.nan)
+        return first / count, np.sqrt(np.maximum(second / count - (first / count) ** 2, 0))
+
+    def sisters(self, year: int | None, *, poisson: bool) -> tuple[float, float]:
+        """Younger and older sisters ever born, in the end: the two parts of Goldman's Z."""
+        steps, lexis = self._to_sisters(poisson), self._lexis
+        if year is None or not self._regime.is_changing:
+            return float(steps["younger"].total[0]), float(steps["older"].total[0])
+        born = year + _BIRTHDAYS[None, None]
+        weights = self._ego_weights(born, np.array(self._regime.childbearing_span)).ravel()
+        younger, older = (steps[side].total[lexis.node(born.ravel())] for side in ("younger", "older"))
+        return float(younger @ weights), float(older @ weights)
+
+    def growth_of_births(self, year: int | None) -> float:
+        """From five years before a year to five years after, the span that sisters reflect."""
+        if year is None or not self._regime.is_changing:
+            return self._regime.stable.r
+        lexis = self._lexis
+        before, after = (
+            lexis.births[int(lexis.node(each)) : int(lexis.node(each + 1))].sum()
+            for each in (year - _GROWTH_YEARS, year + _GROWTH_YEARS)
+        )
+        return float(np.log(after / before)) / (2 * _GROWTH_YEARS) if before and after else np.nan
+
+    def _total(
+        self, measure: Measure, status: str, power: int, poisson: bool, when: tuple[Floats, Floats]
+    ) -> Floats:
+        lexis, (born, seen) = self._lexis, when
+        position = np.round((born - lexis.start) * lexis.per_year, 9)
+        node, fraction = position.astype(np.intp), position % 1
+        column = np.searchsorted(self._times, lexis.node(seen))
+        total = np.zeros(born.shape)
+        for branch, ages in measure.members:
+            if branch.down or status == "living":  # ancestors are all born before ego
+                values = self._chain(branch, (status, ages, power), poisson or not branch.side)
+                total += values[node, column] * (1 - fraction) + values[node + 1, column] * fraction
+        return _tidy((total * self._weights).sum(axis=-1))
+
+    def _chain(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
+        """By (node of ego's birth, time of observation): the trait, summed over a branch."""
+        key = (branch, trait, poisson)
+        if key not in self._known:
+            kernels = self._kernels
+            if branch.up > 1:
+                mothers = self._chain(branch._replace(up=branch.up - 1), trait, poisson)
+                self._known[key] = kernels.to_mother(_in_cells(mothers))
+            elif branch.down == 0:
+                self._known[key] = kernels.to_surviving_mother(self._trait(*trait))
+            else:
+                values = self._trait(*trait)
+                for _ in range(branch.down - 1):
+                    values = _in_cells(kernels.to_daughters(values))
+                step = self._to_sisters(poisson)[branch.side] if branch.up else kernels.to_own_daughters
+                self._known[key] = step(values)
+        return self._known[key]
+
+    def _to_sisters(self, poisson: bool) -> dict[str, Step]:
+        if poisson not in self._sister_steps:
+            self._sister_steps[poisson] = self._kernels.to_sisters(poisson=poisson)
+        return self._sister_steps[poisson]
+
+    @cached_property
+    def _age_cells(self) -> np.ndarray:
+        return self._times - 1 - np.arange(self._lexis.cells)[:, None]
+
+    @cached_property
+    def _alive(self) -> Floats:
+        return self._lexis.alive(self._times, self._age_cells)
+
+    def _trait(self, status: str, ages: AgeRange = ANY_AGE, power: int = 0) -> Floats:
+        """By (cell of a girl's birth, time of observation): what she adds to the total."""
+        age = (self._age_cells + 0.5) * self._lexis.step
+        counted = (age > ages[0]) & (age < ages[1])
+        return counted * (self._alive * age**power if status == "living" else 1.0)
+
+
+def _in_cells(at_nodes: Floats) -> Floats:
+    return (at_nodes[:-1] + at_nodes[1:]) / 2
+
+
+def _tidy(values: Floats) -> Floats:
+    """Round off the noise of the Fourier transform, so that what cannot happen is exactly 0."""
+    return np.maximum(values.round(10), 0) + 0.0

@@ -45,7 +45,9 @@ class Part:
         return pa.table(
             {
                 "id": np.arange(self.first_id, self.first_id + len(self), dtype=np.int64),
-                "mother_id": nullable(np.add(self.mother, self.first_id, dtype=np.int64), self.mother >= 0),
+                "mother_id": nullable(
+                    np.add(self.mother, self.first_id, dtype=np.int64), self.mother >= 0
+                ),
                 "birth": self.birth,
                 "death": nullable(np.ascontiguousarray(self.death), self.death != np.inf),
                 "lineage": self.lineage.astype(np.int64, copy=False),
@@ -94,7 +96,9 @@ class Pedigree:
         defaults = dict(self.defaults)
         for alternatives in ({"kin", "groups"}, {"cohorts", "periods"}):
             if alternatives & given.keys():
-                defaults = {key: defaults[key] for key in defaults.keys() - (alternatives - {"kin"})}
+                defaults = {
+                    key: defaults[key] for key in defaults.keys() - (alternatives - {"kin"})
+                }
         query = Query.of(**defaults | given)
         self.coverage.check(query)
         return query

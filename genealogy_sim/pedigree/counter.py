@@ -27,7 +27,9 @@ class Window(NamedTuple):
 
     def clip(self, spans: Spans) -> Spans:
         """The spans that are left inside the window."""
-        start = np.maximum(spans.start, self.start.take(spans.ego)) if self.start.any() else spans.start
+        start = (
+            np.maximum(spans.start, self.start.take(spans.ego)) if self.start.any() else spans.start
+        )
         stop = np.minimum(spans.stop, self.stop.take(spans.ego))
         kept = np.flatnonzero(start < stop)
         return Spans(*(each.take(kept) for each in (spans.ego, start, stop, spans.born)))
@@ -52,7 +54,9 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
     egos = np.flatnonzero(part.is_ego)
     relatives = Relatives(part, egos, query.ages)
     lineages, lineage = np.unique(part.lineage.take(egos), return_inverse=True)
-    batches = Batches(lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES), len(lineages) == len(egos))
+    batches = Batches(
+        lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES), len(lineages) == len(egos)
+    )
     unknown = [relatives.unknown(measure) for measure in query.measures]
     counts = []
     for window in windows(relatives, query, coverage):
@@ -91,15 +95,24 @@ class Batches:
     def by_age(self, spans: Spans, ages: int, weights: Floats | None = None) -> Floats:
         """By (batch, age): the total weight of the spans that cover the age."""
         row, size = self.of_ego.take(spans.ego) * (ages + 1), self.number * (ages + 1)
-        changes = np.bincount(row + spans.start, weights, size) - np.bincount(row + spans.stop, weights, size)
+        changes = np.bincount(row + spans.start, weights, size) - np.bincount(
+            row + spans.stop, weights, size
+        )
         return changes.reshape(-1, ages + 1)[:, :-1].cumsum(axis=1).astype(float)
 
 
 class _Counter:
     """Counts inside one window. An event is one integer: ego, index of age, then 1 for leaving."""
 
-    def __init__(self, relatives: Relatives, query: Query, window: Window, batches: Batches) -> None:
-        self._relatives, self._query, self._window, self._batches = relatives, query, window, batches
+    def __init__(
+        self, relatives: Relatives, query: Query, window: Window, batches: Batches
+    ) -> None:
+        self._relatives, self._query, self._window, self._batches = (
+            relatives,
+            query,
+            window,
+            batches,
+        )
         self._ages = len(query.ages)
         self._slots = 2 * (self._ages + 1)
         self._shift = self._slots.bit_length()
@@ -113,7 +126,9 @@ class _Counter:
 
     def count(self, measure: Measure) -> tuple[Integers, Floats, Floats, Floats, Floats]:
         """The measure's share of the first five fields of a tally."""
-        events = np.concatenate([self._branch_events(branch, measure.status, ages) for branch, ages in measure.members])
+        events = np.concatenate(
+            [self._branch_events(branch, measure.status, ages) for branch, ages in measure.members]
+        )
         events.sort()
         slot, leaving = events & ((1 << self._shift) - 1), events & 1
         # Every relative who enters also leaves, so the sum is back at 0 before the next ego.
@@ -150,9 +165,14 @@ class _Counter:
     def _kin_ages(self, measure: Measure) -> tuple[Floats, Floats]:
         if not (self._query.kin_ages and measure.status == "living"):
             return np.zeros((self._ages, RATIO_SUMS)), np.zeros(self._ages)
-        spans = [self._window.clip(self._relatives.spans(branch, "living", ages)) for branch, ages in measure.members]
+        spans = [
+            self._window.clip(self._relatives.spans(branch, "living", ages))
+            for branch, ages in measure.members
+        ]
         kin, born, born_squares = (
-            np.sum([self._batches.by_age(each, self._ages, each.born**power) for each in spans], axis=0)
+            np.sum(
+                [self._batches.by_age(each, self._ages, each.born**power) for each in spans], axis=0
+            )
             for power in range(3)
         )
         age = np.array(self._query.ages)
@@ -170,7 +190,9 @@ def _sums_over_egos(histogram: Integers) -> tuple[Floats, Floats]:
     )
 
 
-def completed_sisters(relatives: Relatives, coverage: Coverage) -> tuple[np.ndarray, Integers, Integers]:
+def completed_sisters(
+    relatives: Relatives, coverage: Coverage
+) -> tuple[np.ndarray, Integers, Integers]:
     """Which egos are seen alive once all their sisters are born; each one's younger and older."""
     part, egos = relatives.part, relatives.egos
     complete = relatives.ego_birth + coverage.sisters_born_by
@@ -189,5 +211,7 @@ def _sisters(relatives: Relatives, query: Query, coverage: Coverage, batches: Ba
     sums = []
     for chosen in [seen & (born == year) for year in query.birth_years()] or [seen]:
         batch = batches.of_ego[chosen]
-        sums.append(ratio_sums(np.bincount(batch, younger[chosen]), np.bincount(batch, older[chosen])))
+        sums.append(
+            ratio_sums(np.bincount(batch, younger[chosen]), np.bincount(batch, older[chosen]))
+        )
     return np.stack(sums)

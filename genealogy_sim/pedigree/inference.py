@@ -46,7 +46,11 @@ class Estimate:
         events, per_mean = self._clumps()
         bounded, ceiling, misses = self._misses(events, per_mean)
         with np.errstate(divide="ignore", invalid="ignore"):
-            low = np.where(bounded, ceiling * betaincinv(events, misses + 1, _TAIL), gammaincinv(events, _TAIL) / per_mean)
+            low = np.where(
+                bounded,
+                ceiling * betaincinv(events, misses + 1, _TAIL),
+                gammaincinv(events, _TAIL) / per_mean,
+            )
             high = np.where(
                 bounded,
                 np.where(misses > 0, ceiling * betaincinv(events + 1, misses, 1 - _TAIL), ceiling),
@@ -65,7 +69,9 @@ class Estimate:
         bounded, ceiling, misses = self._misses(events, per_mean)
         share, due = np.clip(expected / ceiling, 0, 1), expected * per_mean
         as_many = np.where(bounded, betainc(events, misses + 1, share), gammainc(events, due))
-        as_few = np.where(bounded, betainc(misses, events + 1, 1 - share), gammaincc(events + 1, due))
+        as_few = np.where(
+            bounded, betainc(misses, events + 1, 1 - share), gammaincc(events + 1, due)
+        )
         as_many = np.where(events > 0, as_many, 1)
         as_few = np.where(bounded & (misses == 0), 1, as_few)
         tail = np.minimum(np.minimum(as_many, as_few), 0.5)

@@ -84,7 +84,9 @@ class Relatives:
             elif branch.down == 1 and branch.up:
                 self._split_sisters(branch.up)
             else:
-                self._pairs[branch] = self._daughters(self.pairs(branch._replace(down=branch.down - 1)))
+                self._pairs[branch] = self._daughters(
+                    self.pairs(branch._replace(down=branch.down - 1))
+                )
         return self._pairs[branch]
 
     def _split_sisters(self, up: int) -> None:
@@ -104,7 +106,9 @@ class Relatives:
             born = self.part.birth.take(kin) - ego_birth
             before_ego = branch.down == 0 or (branch.down == 1 and branch.side == "older")
             start = np.zeros(len(ego), np.int32) if before_ego else self.index(born)
-            self._lives[branch] = Spans(ego, start, self.index(self.part.death.take(kin) - ego_birth), born)
+            self._lives[branch] = Spans(
+                ego, start, self.index(self.part.death.take(kin) - ego_birth), born
+            )
         return self._lives[branch]
 
     def spans(self, branch: Branch, status: str, ages: AgeRange) -> Spans:
@@ -114,7 +118,9 @@ class Relatives:
             return life
         if status == "living":
             too_old = self.index(life.born + ages[1])
-            return life._replace(start=self.index(life.born + ages[0]), stop=np.minimum(life.stop, too_old))
+            return life._replace(
+                start=self.index(life.born + ages[0]), stop=np.minimum(life.stop, too_old)
+            )
         for_good = np.full(len(life.ego), len(self._ages), np.int32)
         if status == "ever_born":
             return life._replace(stop=for_good)
@@ -134,7 +140,10 @@ class Relatives:
                 unknown[ego[no_birth[kin]]] = True
             if measure.status != "ever_born":
                 unknown[ego[no_death[kin]]] = True
-            if branch.side and not {branch._replace(side="older"), branch._replace(side="younger")} <= branches:
+            if (
+                branch.side
+                and not {branch._replace(side="older"), branch._replace(side="younger")} <= branches
+            ):
                 # A sister with no date of birth could belong to either side.
                 ego, kin = self._daughters(self.pairs(Branch(branch.up, 0)))
                 unknown[ego[no_birth[kin]]] = True

@@ -76,7 +76,9 @@ def _description(coverage: Coverage) -> dict[str, Any]:
 def write_part(path: Path, part: Part, coverage: Coverage) -> None:
     import pyarrow.parquet as pq
 
-    table = part.to_arrow().replace_schema_metadata({_METADATA_KEY: json.dumps(_description(coverage))})
+    table = part.to_arrow().replace_schema_metadata(
+        {_METADATA_KEY: json.dumps(_description(coverage))}
+    )
     with replacing(path) as draft:
         # Random times do not compress, so trying only costs time.
         pq.write_table(
@@ -96,7 +98,9 @@ def read_part(path: Path, women: int) -> Part:
     import pyarrow.parquet as pq
 
     def damaged(cause: object) -> InputError:
-        return InputError(f"{path} is damaged: {cause}. Give the run's command again to rebuild it.")
+        return InputError(
+            f"{path} is damaged: {cause}. Give the run's command again to rebuild it."
+        )
 
     if not path.is_file():
         raise damaged("the file is missing")
@@ -122,7 +126,10 @@ def write_manifest(
     folder: Path, coverage: Coverage, defaults: Mapping[str, Any], women: Sequence[int]
 ) -> None:
     """`women` is the size of each part."""
-    write_json(folder / MANIFEST, _description(coverage) | {"defaults": dict(defaults), "women": list(women)})
+    write_json(
+        folder / MANIFEST,
+        _description(coverage) | {"defaults": dict(defaults), "women": list(women)},
+    )
 
 
 class _StoredParts(Sequence[Part]):
@@ -159,7 +166,9 @@ def open_store(folder: Path) -> Pedigree:
         )
         return Pedigree(_StoredParts(folder, manifest["women"]), coverage, manifest["defaults"])
     except (KeyError, TypeError) as error:
-        raise InputError(f"{folder / MANIFEST} is damaged ({error!r}). Give the run's command again.") from None
+        raise InputError(
+            f"{folder / MANIFEST} is damaged ({error!r}). Give the run's command again."
+        ) from None
 
 
 def save(pedigree: Pedigree, folder: Path) -> None:

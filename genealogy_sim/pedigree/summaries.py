@@ -49,4 +49,8 @@ def cell_figures(tally: Tally, query: Query) -> dict[str, np.ndarray]:
 def _kin_ages(tally: Tally) -> dict[str, Floats]:
     age, kin = Ratio.of(tally.kin_age), tally.kin_age[..., 1]
     variance = (tally.kin_age_squares - kin * age.value**2) / np.where(kin > 1, kin - 1, np.nan)
-    return {"mean_age": age.value, "mean_age_se": age.se, "sd_age": np.sqrt(np.maximum(variance, 0))}
+    return {
+        "mean_age": age.value,
+        "mean_age_se": age.se,
+        "sd_age": np.sqrt(np.maximum(variance, 0)),
+    }

@@ -9,7 +9,15 @@ from functools import cached_property
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, between, coarsen, mean_decay, running_total
+from genealogy_sim.rates.grid import (
+    CELL,
+    CELLS_PER_YEAR,
+    Floats,
+    between,
+    coarsen,
+    mean_decay,
+    running_total,
+)
 from genealogy_sim.rates.regime import Regime
 
 _OLDEST_FOLLOWED = 200  # years; bounds the tables when there are many rows
@@ -102,7 +110,9 @@ class Lexis:
         births = np.exp(regime.stable.r * np.minimum(times - regime.first_year, 0))
         by_mother_age = self.by_period(self.daughters)[:, ::-1]
         for cell in range(int(self.node(regime.first_year)), self.cells + 1):
-            births[cell] = by_mother_age[cell] @ between(births[cell - self.fertile_cells : cell + 1])
+            births[cell] = by_mother_age[cell] @ between(
+                births[cell - self.fertile_cells : cell + 1]
+            )
         return births
 
     def births_in_year(self, year: int) -> Floats:
@@ -129,7 +139,9 @@ class Lexis:
     def mother_ages_at_nodes(self) -> Floats:
         """W(x | t) by (node of time, cell of age)."""
         mothers = self.earlier(self.births, self.fertile_cells + 1)[:, 1:]
-        return _shares(mothers * (self.by_period(self.daughters) + self.by_period(self.daughters, 1)))
+        return _shares(
+            mothers * (self.by_period(self.daughters) + self.by_period(self.daughters, 1))
+        )
 
 
 def _shares(weights: Floats) -> Floats:

@@ -23,7 +23,9 @@ def settle_faults(people: People, set_aside: bool) -> None:
     mother = people.mother
     no_id = found(people.ids == "", "rows with no id", "The rows were left out.")
     repeated, unusable = _repeated(people)
-    found(repeated, "duplicate ids", "One of identical rows was kept, and none of rows that differ.")
+    found(
+        repeated, "duplicate ids", "One of identical rows was kept, and none of rows that differ."
+    )
     people.female &= ~(no_id | unusable)
     mother[(mother >= 0) & unusable[mother] | no_id | unusable] = -1
     cut = "Their mothers count as unknown."

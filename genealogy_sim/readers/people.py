@@ -145,7 +145,9 @@ def _sexes(
     is_mother[mother[mother >= 0]] = True
     if column is None:
         if table.find(*_FATHER) is not None:
-            raise InputError("there are fathers, and no column 'sex' to tell sons from daughters. Add one.")
+            raise InputError(
+                "there are fathers, and no column 'sex' to tell sons from daughters. Add one."
+            )
         notes.append("There is no column of sex, so everyone is taken to be a woman.")
         return np.ones_like(is_mother), np.zeros_like(is_mother)
     name = name_key(table.names[column]).removeprefix("is")
@@ -156,7 +158,9 @@ def _sexes(
     elif "female" not in meaning.values():
         woman = _code_of_mothers(labels[is_mother], table.names[column], list(meaning))
         meaning = {x: "female" if x == woman else "male" for x in meaning if not is_missing(x)}
-        notes.append(f"'{woman}' in '{table.names[column]}' is taken as female, as mothers have it.")
+        notes.append(
+            f"'{woman}' in '{table.names[column]}' is taken as female, as mothers have it."
+        )
     female = np.isin(labels, [label for label, sex in meaning.items() if sex == "female"])
     male = np.isin(labels, ["h", *(label for label, sex in meaning.items() if sex == "male")])
     if (unknown := ~female & ~male & ~is_mother).any():

@@ -10,7 +10,9 @@ from genealogy_sim.simulation.population import Population
 __all__ = ["MAX_WOMEN", "Plan", "plan"]
 
 MAX_WOMEN = 1_000_000_000
-_MAX_WOMEN_PER_UNIT = 500_000  # the largest lineages are many times the mean, and must fit in memory
+_MAX_WOMEN_PER_UNIT = (
+    500_000  # the largest lineages are many times the mean, and must fit in memory
+)
 _METHODS = {"population": Population, "ego": Families}
 
 
@@ -28,7 +30,9 @@ def plan(
         mend = f'Set method = "ego", which draws egos\' own families alone. Or {mend.lower()}'
     size = f"This run would simulate about {planned.women:,.0f} women"
     if planned.women_per_unit > _MAX_WOMEN_PER_UNIT:
-        raise InputError(f"{size}, {planned.women_per_unit:,.0f} in a lineage: too many for memory. {mend}.")
+        raise InputError(
+            f"{size}, {planned.women_per_unit:,.0f} in a lineage: too many for memory. {mend}."
+        )
     if planned.women > max_women:
         raise InputError(f"{size}, and the limit is {max_women:,.0f}. {mend}, or raise max_women.")
     return planned

@@ -15,7 +15,9 @@ class Clock:
         self._hazard = hazard
         self._passed = running_total(hazard * CELL)[:-1]
         self._next = np.append(self._passed[1:], np.inf)
-        self._years_per_unit = np.divide(1, hazard, out=np.zeros_like(hazard), where=hazard > 1e-300)
+        self._years_per_unit = np.divide(
+            1, hazard, out=np.zeros_like(hazard), where=hazard > 1e-300
+        )
         # A binary search of random values is slow. This table goes straight to their cell, or near.
         self._scale = _GUIDE_SIZE / np.clip(self._passed[-1], 1e-9, _GUIDED_HAZARD)
         self._guide = self._search(np.arange(_GUIDE_SIZE + 1) / self._scale * (1 - 1e-12))

@@ -40,7 +40,10 @@ class Families(Plan):
     def _draw(self, rng: Generator, lineages: np.ndarray, number: int) -> Part:
         roll, lives, size = Roll(self.lives, rng, self.coverage.end), self.lives, len(lineages)
         # By steps up: the date of birth, and the age that she is known to reach.
-        born, reached = [self._origins.egos_births(rng, lineages)], [np.full(size, self.last_age + 1e-6)]
+        born, reached = (
+            [self._origins.egos_births(rng, lineages)],
+            [np.full(size, self.last_age + 1e-6)],
+        )
         for _ in self._depths[1:]:
             reached.append(self._origins.mothers_ages(rng, born[-1]))
             born.append(born[-1] - reached[-1])
@@ -51,7 +54,9 @@ class Families(Plan):
         for up, (women, depth) in enumerate(zip(line, self._depths, strict=True)):
             for down in range(depth):
                 if up and not down:
-                    daughters = _joined(lives.other_daughters(rng, women.birth, roll.seen_until(women), reached[up]))
+                    daughters = _joined(
+                        lives.other_daughters(rng, women.birth, roll.seen_until(women), reached[up])
+                    )
                 else:
                     daughters = roll.draw_daughters(women)
                 women = roll.add_daughters(women, daughters)
@@ -61,7 +66,11 @@ class Families(Plan):
 
 
 def _joined(births: list[Births]) -> Births:
-    return Births(np.concatenate([each.mother for each in births]), np.concatenate([each.age for each in births]), None)
+    return Births(
+        np.concatenate([each.mother for each in births]),
+        np.concatenate([each.age for each in births]),
+        None,
+    )
 
 
 class _Origins:
@@ -93,7 +102,9 @@ class _Origins:
         if self._rows == 1:
             return self._ages.age(draw)
         row = ((born - self._start) / self._step).astype(np.intp).clip(0, self._rows - 1)
-        return self._ages.age(self._row_starts[row] + draw) / CELL * self._step - row * self._last_age
+        return (
+            self._ages.age(self._row_starts[row] + draw) / CELL * self._step - row * self._last_age
+        )
 
 
 def _shares_up_to(amounts: Floats) -> Floats:
@@ -110,5 +121,7 @@ def _family_size(regime: Regime, depths: tuple[int, ...], last_age: float) -> fl
     size = float(len(depths))
     for up, depth in enumerate(depths):
         born_in_time = min(depth, up + math.ceil(last_age / 25))
-        size += (sisters if up else daughters) * sum(reproduction**down for down in range(born_in_time))
+        size += (sisters if up else daughters) * sum(
+            reproduction**down for down in range(born_in_time)
+        )
     return size

@@ -32,12 +32,18 @@ class Lives:
         self.parity_factors = np.array(regime.births.parity_factors)
         self._death_ceiling = regime.death_hazard.max(axis=0)
         self._deaths = Clock(self._death_ceiling)
-        self._birth_ceiling = regime.birth_rate.max(axis=0) * regime.course.baseline_factor.max(axis=0)
+        self._birth_ceiling = regime.birth_rate.max(axis=0) * regime.course.baseline_factor.max(
+            axis=0
+        )
         drawn = 1 if self._with_sons else regime.female_share
         self._births = Clock(np.append(self._birth_ceiling * drawn, 0))
 
     def ages_at_death(
-        self, rng: Generator, born: Floats, alive_at: Floats | None = None, frailty: Floats | None = None
+        self,
+        rng: Generator,
+        born: Floats,
+        alive_at: Floats | None = None,
+        frailty: Floats | None = None,
     ) -> Floats:
         """For women known to be `alive_at` some age, or whose childhood hazard has a multiplier."""
         passed = 0.0 if alive_at is None else self._deaths.total(alive_at)
@@ -55,7 +61,9 @@ class Lives:
             ages[pending] = self._deaths.age(passed)
         return ages
 
-    def _next_death(self, rng: Generator, size: int, passed: Floats | float, frailty: Floats | None) -> Floats:
+    def _next_death(
+        self, rng: Generator, size: int, passed: Floats | float, frailty: Floats | None
+    ) -> Floats:
         wait = rng.standard_exponential(size)
         if frailty is None:
             return wait + passed
@@ -74,7 +82,9 @@ class Lives:
         A woman picked through one of her births is picked in proportion to her multiplier.
         """
         variance, sterile = self._process.heterogeneity_cv**2, self._process.sterile_share
-        multiplier = rng.gamma(1 / variance + of_mothers, variance, size) if variance > 1e-8 else None
+        multiplier = (
+            rng.gamma(1 / variance + of_mothers, variance, size) if variance > 1e-8 else None
+        )
         if not sterile or of_mothers:
             return multiplier
         return (rng.random(size) >= sterile) * (1.0 if multiplier is None else multiplier)
@@ -88,7 +98,9 @@ class Lives:
         shared = rng.gamma(1 / variance, variance, mothers)[daughters.mother]
         if daughters.parity is None:
             return shared
-        return shared * family.older_sibling_factor ** np.minimum(daughters.parity, 100).astype(float)
+        return shared * family.older_sibling_factor ** np.minimum(daughters.parity, 100).astype(
+            float
+        )
 
     def births(
         self,
@@ -132,7 +144,10 @@ class Lives:
         return np.flatnonzero(rng.random(len(age)) * self._birth_ceiling[cell] < hazard)
 
     def _in_order(
-        self, rounds: list[tuple[np.ndarray, Floats, np.ndarray]], number: np.ndarray, parity: np.ndarray | None
+        self,
+        rounds: list[tuple[np.ndarray, Floats, np.ndarray]],
+        number: np.ndarray,
+        parity: np.ndarray | None,
     ) -> Births:
         first = np.cumsum(number) - number
         mother, ages = np.empty(number.sum(), dtype=np.intp), np.empty(number.sum())
@@ -152,9 +167,13 @@ class Lives:
 
     def daughters(self, rng: Generator, born: Floats, until: Floats) -> Births:
         """The daughters of ordinary women."""
-        return self.daughters_among(rng, self.births(rng, born, until, self.fecundity(rng, len(born))))
+        return self.daughters_among(
+            rng, self.births(rng, born, until, self.fecundity(rng, len(born)))
+        )
 
-    def other_daughters(self, rng: Generator, born: Floats, until: Floats, at: Floats) -> list[Births]:
+    def other_daughters(
+        self, rng: Generator, born: Floats, until: Floats, at: Floats
+    ) -> list[Births]:
         """The daughters, but for that one, of women known to have borne one `at` some age."""
         fecundity = self.fecundity(rng, len(born), of_mothers=True)
         if not self._process.has_memory:
@@ -178,7 +197,9 @@ class Lives:
             history = self.births(rng, born[woman], at[woman], tried)
             number = np.bincount(history.mother, minlength=len(woman))
             chance = self.parity_factors.take(number, mode="clip") / self.parity_factors.max()
-            chance[history.mother[history.age + self._process.pause > at[woman][history.mother]]] = 0
+            chance[
+                history.mother[history.age + self._process.pause > at[woman][history.mother]]
+            ] = 0
             kept = np.flatnonzero(rng.random(len(woman)) < chance)
             kept = kept[np.diff(woman[kept], prepend=-1) > 0]  # each woman's first
             parity[woman[kept]] = number[kept]

@@ -36,12 +36,16 @@ class Plan(ABC):
         end = last_birth + self.last_age
         if self._periods:
             end = max(self._periods[-1] + 1, last_birth + self._span)
-        self.coverage = Coverage(end=end, depths=depths, last_age=self.last_age, sisters_born_by=self._span)
+        self.coverage = Coverage(
+            end=end, depths=depths, last_age=self.last_age, sisters_born_by=self._span
+        )
 
     def _split(self, units: int) -> None:
         self._units = units
         self.women = units * self.women_per_unit
-        self.shards = min(units, math.ceil(max(self.egos / EGOS_PER_SHARD, self.women / WOMEN_PER_SHARD)))
+        self.shards = min(
+            units, math.ceil(max(self.egos / EGOS_PER_SHARD, self.women / WOMEN_PER_SHARD))
+        )
 
     def simulate(self, number: int) -> Part:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))

@@ -34,7 +34,9 @@ class Population(Plan):
         warm_up, depths = _warm_up(regime, query)
         if self._years:
             first_ego = self._years[0]
-            self._start = min(first_ego - warm_up, regime.first_year if regime.is_changing else math.inf)
+            self._start = min(
+                first_ego - warm_up, regime.first_year if regime.is_changing else math.inf
+            )
             self._windows = [(float(year), year + 1.0) for year in self._years]
         else:
             self._start = 0
@@ -42,7 +44,9 @@ class Population(Plan):
         self._cover(self._windows[-1][1], depths)
         egos_each, births_each = self._per_founder()
         self.women_per_unit = 1 + births_each
-        self._split(max(round(min(egos / egos_each, 1e30)), 1 if not self._years else _FEWEST_FOUNDERS))
+        self._split(
+            max(round(min(egos / egos_each, 1e30)), 1 if not self._years else _FEWEST_FOUNDERS)
+        )
         if not regime.is_changing:
             self.growth_years = (self.coverage.end - self._start - regime.last_age) / 2
 
@@ -50,7 +54,9 @@ class Population(Plan):
         """For each founder, with time counted from the first recorded birth."""
 
         def integral(low: float, high: float) -> float:
-            return float(np.exp(self._r * low) * (high - low) * mean_decay(np.array(-self._r * (high - low))))
+            return float(
+                np.exp(self._r * low) * (high - low) * mean_decay(np.array(-self._r * (high - low)))
+            )
 
         return integral(start, stop) / integral(-self._regime.last_age, 0)
 
@@ -67,7 +73,9 @@ class Population(Plan):
         """Expected egos, and all births."""
         start, end = self._start, self.coverage.end
         if not self._regime.is_changing:
-            egos = sum(self._stable_births(low - start, high - start) for low, high in self._windows)
+            egos = sum(
+                self._stable_births(low - start, high - start) for low, high in self._windows
+            )
             return egos, self._stable_births(0, end - start)
         lexis = Lexis(self._regime, int(start), math.ceil(end), per_year=2)
         times = lexis.start + np.arange(len(lexis.births)) * lexis.step
@@ -76,7 +84,9 @@ class Population(Plan):
         births = lexis.births * drift / lexis.births[first - lexis.fertile_cells : first].sum()
         for year in self._years:
             lexis.births_in_year(year)
-        return births[np.isin(np.floor(times), self._years)].sum(), births[first : int(lexis.node(end))].sum()
+        return births[np.isin(np.floor(times), self._years)].sum(), births[
+            first : int(lexis.node(end))
+        ].sum()
 
     def _pilot_r(self) -> float:
         """Where survival depends on the family no formula gives r, so weigh one drawn generation."""
@@ -95,7 +105,9 @@ class Population(Plan):
         draw = rng.random(len(lineages))
         ago = draw * span if abs(r) < 1e-9 else -np.log1p(draw * math.expm1(-r * span)) / r
         born = self._start - ago
-        women = roll.add(np.full(len(born), -1), born, self.lives.ages_at_death(rng, born), lineages)
+        women = roll.add(
+            np.full(len(born), -1), born, self.lives.ages_at_death(rng, born), lineages
+        )
         daughters = roll.draw_daughters(women)
         recorded = np.flatnonzero(daughters.age > ago.take(daughters.mother))
         daughters = Births(*(None if each is None else each.take(recorded) for each in daughters))  # type: ignore[arg-type]

@@ -26,7 +26,9 @@ class Roll:
         self._generations: list[Generation] = []
         self._rows = 0
 
-    def add(self, mother: np.ndarray, birth: Floats, lifespan: Floats, lineage: np.ndarray) -> Generation:
+    def add(
+        self, mother: np.ndarray, birth: Floats, lifespan: Floats, lineage: np.ndarray
+    ) -> Generation:
         self._generations.append(Generation(self._rows, mother, birth, lifespan, lineage))
         self._rows += len(birth)
         return self._generations[-1]
@@ -42,7 +44,12 @@ class Roll:
         birth = mothers.birth.take(daughters.mother) + daughters.age
         frailty = self._lives.frailty(self._rng, daughters, len(mothers.birth))
         lifespan = self._lives.ages_at_death(self._rng, birth, frailty=frailty)
-        return self.add(daughters.mother + mothers.first_row, birth, lifespan, mothers.lineage.take(daughters.mother))
+        return self.add(
+            daughters.mother + mothers.first_row,
+            birth,
+            lifespan,
+            mothers.lineage.take(daughters.mother),
+        )
 
     def part(self, number: int) -> Part:
         """With nobody marked as an ego yet."""
@@ -50,4 +57,6 @@ class Roll:
         mother, birth, death, lineage = (np.concatenate(each) for each in columns)
         death += birth
         np.putmask(death, death > self._end, np.inf)
-        return Part(mother, birth, death, lineage, np.zeros(len(birth), dtype=bool), number * _IDS_PER_SHARD)
+        return Part(
+            mother, birth, death, lineage, np.zeros(len(birth), dtype=bool), number * _IDS_PER_SHARD
+        )

@@ -57,7 +57,9 @@ def spreads(regime: Regime, query: Query) -> dict[Measure, Spread]:
         support *= 2
         new_points = _on_circle(np.arange(1, support // 2, 2) / support)
         for measure, values in _evaluate(regime, query, list(circles), new_points).items():
-            circles[measure] = np.insert(circles[measure], np.arange(1, support // 4 + 1), values, axis=1)
+            circles[measure] = np.insert(
+                circles[measure], np.arange(1, support // 4 + 1), values, axis=1
+            )
     return {
         each: Spread(variances[each], _probability(values[:, 0].real), probabilities.get(each))
         for each, values in first.items()
@@ -79,7 +81,9 @@ def _evaluate(
     ages = np.array(query.ages, dtype=float)
     per_year = 4 if (ages % 1).any() else 1
     values = {each: np.zeros((len(ages), len(z)), dtype=complex) for each in measures}
-    furthest_first = sorted(measures, key=lambda each: -max(branch.up for branch, _ in each.members))
+    furthest_first = sorted(
+        measures, key=lambda each: -max(branch.up for branch, _ in each.members)
+    )
     for status in {each.status for each in measures}:
         chosen = [each for each in furthest_first if each.status == status]
         everyone = np.arange(len(ages))
@@ -87,7 +91,9 @@ def _evaluate(
             for start in range(0, len(z), _POINTS_AT_ONCE):
                 points = slice(start, start + _POINTS_AT_ONCE)
                 for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3)):
-                    functions = GeneratingFunctions(regime, status, ages[rows[-1]], z[points], nodes)
+                    functions = GeneratingFunctions(
+                        regime, status, ages[rows[-1]], z[points], nodes
+                    )
                     for measure in chosen:
                         at_ages = _interpolated(functions.at_ages(measure), ages[rows] * nodes)
                         values[measure][rows, points] += weight * at_ages

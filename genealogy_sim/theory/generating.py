@@ -63,7 +63,9 @@ class GeneratingFunctions:
         rate = stable.fertility.rate * regime.female_share
         self._daughters = coarsen(rate, per_year)[: self._last] / per_year
         mothers = coarsen(rate * np.exp(-stable.r * MIDDLES[: len(rate)]), per_year)
-        self._mothers = np.pad(mothers[: self._last], 1)  # W(x) / l(x), with an empty cell each side
+        self._mothers = np.pad(
+            mothers[: self._last], 1
+        )  # W(x) / l(x), with an empty cell each side
         self._known: dict[object, Complexes] = {}
 
     def at_ages(self, measure: Measure) -> Complexes:
@@ -104,8 +106,12 @@ class GeneratingFunctions:
         above = self._ancestry(levels[1:], size)
         ages = range(self._first, self._last + 1)  # the mother's, at the birth
         before = [
-            above[age : age + nodes] * (1 + march[age : age + nodes]) if older else above[age : age + nodes]
-            for age, march in zip(ages, self._march(older, size, lambda cell: 1.0, forward=True), strict=True)
+            above[age : age + nodes] * (1 + march[age : age + nodes])
+            if older
+            else above[age : age + nodes]
+            for age, march in zip(
+                ages, self._march(older, size, lambda cell: 1.0, forward=True), strict=True
+            )
         ]
         alive, weights = self._survival(np.arange(self._last + 1)), between(self._mothers)
         total = np.zeros_like(before[0])
@@ -118,8 +124,15 @@ class GeneratingFunctions:
             after = self._march(younger, size, lambda cell: counts[cell, :, None])
             for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
                 now = slice(age, age + nodes)
-                weight = (self._mothers[age] * within[now] + self._mothers[age + 1] * within[1:][now]) / 2
-                total += earlier * weight[:, None] * (counted[age, now, None] + later[now]) * (self._z - 1)
+                weight = (
+                    self._mothers[age] * within[now] + self._mothers[age + 1] * within[1:][now]
+                ) / 2
+                total += (
+                    earlier
+                    * weight[:, None]
+                    * (counted[age, now, None] + later[now])
+                    * (self._z - 1)
+                )
         return total / (weights @ alive)
 
     def _march(
@@ -180,9 +193,15 @@ class GeneratingFunctions:
         def alive(ages: Floats) -> Floats:
             at_start = self._mortality.survival(ages)
             hazard = self._mortality.hazard[np.searchsorted(EDGES[1:-1], ages + CELL / 2)]
-            return coarsen(at_start * np.where(ages < -CELL / 2, 1, mean_decay(hazard * CELL)), self._per_year)
+            return coarsen(
+                at_start * np.where(ages < -CELL / 2, 1, mean_decay(hazard * CELL)), self._per_year
+            )
 
-        return alive(starts) if self._status == "living" else alive(starts - self._last_age) - alive(starts)
+        return (
+            alive(starts)
+            if self._status == "living"
+            else alive(starts - self._last_age) - alive(starts)
+        )
 
     def _within(self, ranges: Ranges, cells: int) -> Floats:
         age = (np.arange(cells) + 0.5) / self._per_year

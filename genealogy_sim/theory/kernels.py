@@ -32,7 +32,10 @@ class Step:
             return np.fft.irfft(np.fft.rfft(padded, size, axis=0) * spectrum, size, axis=0)[:nodes]
         starts = range(0, nodes, _BLOCK)
         return np.concatenate(
-            [band @ padded[at : at + band.shape[1]] for at, band in zip(starts, self._bands, strict=True)]
+            [
+                band @ padded[at : at + band.shape[1]]
+                for at, band in zip(starts, self._bands, strict=True)
+            ]
         )
 
     @cached_property
@@ -67,7 +70,9 @@ class Kernels:
         younger = self._younger_sisters(poisson)
         # Each pair of sisters is counted once from either end.
         births = lexis.earlier(lexis.births_at_nodes, lexis.fertile_cells + 1)
-        pairs = births[:, :-1] * lexis.by_period(younger) + births[:, 1:] * lexis.by_period(younger, 1)
+        pairs = births[:, :-1] * lexis.by_period(younger) + births[:, 1:] * lexis.by_period(
+            younger, 1
+        )
         older = _over(pairs / 2, births[:, :1])
         return {"younger": Step(younger, later=True), "older": Step(older, later=False)}
 
@@ -91,4 +96,6 @@ class Kernels:
 
 
 def _over(numerator: Floats, denominator: Floats) -> Floats:
-    return np.divide(numerator, denominator, out=np.zeros_like(numerator), where=denominator > 1e-200)
+    return np.divide(
+        numerator, denominator, out=np.zeros_like(numerator), where=denominator > 1e-200
+    )

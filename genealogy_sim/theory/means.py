@@ -46,7 +46,9 @@ class Means:
         # Each holds egos' times of birth and of observation, by (year, age, birthday).
         self._now, self._at_birth = (born, born + ages), at_birth
         needs_birth = any(measure.status == "lost" for measure in query.measures)
-        self._times = np.unique(lexis.node(np.append(born + ages, at_birth[1] if needs_birth else [])))
+        self._times = np.unique(
+            lexis.node(np.append(born + ages, at_birth[1] if needs_birth else []))
+        )
         self._weights = self._ego_weights(born, ages)
         self._known: dict[tuple[Branch, Trait, bool], Floats] = {}
         self._sister_steps: dict[bool, dict[str, Step]] = {}
@@ -85,7 +87,9 @@ class Means:
             return float(steps["younger"].total[0]), float(steps["older"].total[0])
         born = year + _BIRTHDAYS[None, None]
         weights = self._ego_weights(born, np.array(self._regime.childbearing_span)).ravel()
-        younger, older = (steps[side].total[lexis.node(born.ravel())] for side in ("younger", "older"))
+        younger, older = (
+            steps[side].total[lexis.node(born.ravel())] for side in ("younger", "older")
+        )
         return float(younger @ weights), float(older @ weights)
 
     def growth_of_births(self, year: int | None) -> float:
@@ -127,7 +131,11 @@ class Means:
                 values = self._trait(*trait)
                 for _ in range(branch.down - 1):
                     values = _in_cells(kernels.to_daughters(values))
-                step = self._to_sisters(poisson)[branch.side] if branch.up else kernels.to_own_daughters
+                step = (
+                    self._to_sisters(poisson)[branch.side]
+                    if branch.up
+                    else kernels.to_own_daughters
+                )
                 self._known[key] = step(values)
         return self._known[key]
 

@@ -11,7 +11,7 @@ _CHILDBEARING = (10, 60)  # a mother outside these ages is doubtful
 
 
 def settle_faults(people: People, set_aside: bool) -> None:
-    """Mends `people` in place. One message names every kind of fault, so that one pass mends them."""
+    """Mends `people` in place. One message names every kind of fault, to save the user runs."""
     _refuse_other_units(people)
     faults: list[tuple[str, str]] = []
 

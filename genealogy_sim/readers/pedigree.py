@@ -50,7 +50,12 @@ def read_pedigree(
         is_ego = _egos(birth, death, people.may_be_ego[women], born, people.notes)
         lineage = np.unique(roots(mother), return_inverse=True)[1].astype(np.int64)
         part = Part(
-            mother=mother.astype(np.int32), birth=birth, death=death, lineage=lineage, is_ego=is_ego
+            mother=mother.astype(np.int32),
+            birth=birth,
+            death=death,
+            lineage=lineage,
+            is_ego=is_ego,
+            labels=people.ids[women].tolist(),
         )
         summary = (
             f"Read {len(women):,} people, of whom {len(birth):,} women, in {lineage.max() + 1:,} "

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.rates.graduation import graduate
+from genealogy_sim.rates.burch import fit_fertility
+from genealogy_sim.rates.graduation import cell_of, graduate
 from genealogy_sim.rates.grid import (
     CELL,
     CELLS_PER_YEAR,
@@ -34,6 +35,7 @@ class Fertility:
 
     rate: Floats  # births per woman per year, in each cell of the grid up to OLDEST_MOTHER
     female_share: float = FEMALE_SHARE
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "rate", frozen(self.rate))
@@ -78,6 +80,9 @@ class Fertility:
         edges = np.unique(np.minimum([0, *starts, *ends, OLDEST_MOTHER], OLDEST_MOTHER))
         totals = np.zeros(len(edges) - 1)
         totals[np.searchsorted(edges, starts[rates > 0])] = (rates * (ends - starts))[rates > 0]
+        if interpolation == "burch":
+            rate, note = fit_fertility(cell_of(edges), totals)
+            return replace(cls._of(rate, daughters_only, female_share), notes=(note,))
         return cls._of(graduate(edges, totals, interpolation), daughters_only, female_share)
 
     @classmethod

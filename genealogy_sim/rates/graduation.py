@@ -5,7 +5,7 @@ import numpy as np
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, EDGES, Floats, mean_decay, running_total
 
-INTERPOLATIONS = ("smooth", "step")
+INTERPOLATIONS = ("smooth", "step", "burch")
 
 
 def cell_of(ages: Floats) -> np.ndarray:
@@ -13,7 +13,10 @@ def cell_of(ages: Floats) -> np.ndarray:
 
 
 def graduate(edges: Floats, totals: Floats, interpolation: str) -> Floats:
-    """The rate in each cell from age 0 to the last edge, given its integral over each group."""
+    """The rate in each cell from age 0 to the last edge, given its integral over each group.
+
+    "burch" keeps no group's total, so `Fertility` and `Mortality` turn to `burch` for it instead.
+    """
     if interpolation not in INTERPOLATIONS:
         known = suggestion(interpolation, INTERPOLATIONS)
         raise InputError(f"There is no interpolation '{interpolation}'. {known}")

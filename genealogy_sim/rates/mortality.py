@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.rates.burch import fit_survival
+from genealogy_sim.rates.graduation import cell_of
 from genealogy_sim.rates.grid import (
     CELL,
     EDGES,
+    MIDDLES,
     OLDEST,
     Floats,
     checked_ages,
@@ -81,6 +84,10 @@ class Mortality:
             raise InputError("There is no mortality. Give lx, Lx, qx, px, mx, or deaths.")
         if "lx" in columns:
             _refuse_rising(starts, columns["lx"])
+        if interpolation == "burch":
+            smooth = cls(hazard_from_table(starts, columns, open_ended, "smooth")[0])
+            curve, note = fit_survival(cell_of(starts), smooth.survival(MIDDLES))
+            return cls(cls._of_survivors(curve(EDGES)).hazard, (note,))
         hazard, notes = hazard_from_table(starts, columns, open_ended, interpolation)
         return cls(hazard, tuple(notes))
 
@@ -95,7 +102,11 @@ class Mortality:
         alive = np.zeros(len(EDGES))
         within = last_age >= EDGES
         alive[within] = sampled("The survival function", survival, EDGES[within])
-        alive = np.maximum(alive, 0)
+        return cls._of_survivors(np.maximum(alive, 0))
+
+    @classmethod
+    def _of_survivors(cls, alive: Floats) -> Self:
+        """From the share alive at each edge of the grid."""
         if alive[0] > 1 + 1e-9:
             raise InputError(f"l(0) is {alive[0]:g}. Divide the survival function by its radix.")
         _refuse_rising(EDGES, alive)

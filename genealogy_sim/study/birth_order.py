@@ -1,0 +1,178 @@
+"""Gabriel and Falk's indices at work: on a table of births or a simulated one, and their calibration."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.estimators import birth_order as indices
+from genealogy_sim.estimators.birth_order import BirthTable, Standard
+from genealogy_sim.estimators.samples import Register
+from genealogy_sim.rates.grid import Floats
+from genealogy_sim.readers import Selection, Table
+from genealogy_sim.readers.births import Exposure, read_births, read_exposure
+from genealogy_sim.readers.cells import is_word, name_key
+from genealogy_sim.readers.frames import Source, name_of, table_from
+from genealogy_sim.study.config import ConfigSource, example_names, load_config
+from genealogy_sim.study.sampling import regime_and_seed
+
+_MOST_WOMEN = 200_000_000
+_NOT_INDICES = ("", "year", "f", "f1", "tfr", "tfr1", "ff1", "foverf1")
+
+
+@dataclass(frozen=True, eq=False)
+class BirthOrderIndices:
+    """Indices of fertility from one year's births."""
+
+    indices: pd.DataFrame  # index, value, se
+    births: pd.DataFrame  # age (the first of its group), order, births: as read, or as simulated
+    standard: str  # the schedule that gave the weights
+    source: str  # how the table was understood
+    seed: int | None  # of simulated births
+    warnings: tuple[str, ...]
+
+
+def is_config(table: object) -> bool:
+    """Whether `birth_order` would simulate this, and not read it."""
+    if not isinstance(table, str | Path):
+        return not isinstance(table, pd.DataFrame)
+    path = Path(table)
+    is_example = not path.is_file() and str(table) in example_names()
+    return is_example or path.suffix.lower() in (".toml", ".json") or path.is_dir()
+
+
+def birth_order(
+    table: pd.DataFrame | ConfigSource,
+    *,
+    year: int | None = None,
+    exposure: str | Path | pd.DataFrame | None = None,
+    standard: str | Path | pd.DataFrame | None = None,
+    standard_year: int | None = None,
+    open_order_mean: float | None = None,
+    where: Mapping[str, str | int | float] | None = None,
+    sheet: str | None = None,
+    seed: int | None = None,
+) -> BirthOrderIndices:
+    """Gabriel and Falk's indices, from births by mother's age and order of birth.
+
+    `table` is long (age, order, births) or wide. Given a config or `Rates`, one calendar year of
+    births is simulated, to `simulation.egos` women. With `exposure`, woman-years by age, F, F1 and
+    F/F1 are added. `standard` is another population's rates by age and order, which weight the
+    ages. Births of an open last order such as 5+ count at its lower limit, or `open_order_mean`.
+    """
+    if is_config(table):
+        if exposure is not None or where or sheet:
+            raise InputError(
+                "A config's births are simulated, with their exposure. Remove exposure, where and sheet."
+            )
+        config = load_config(table)
+        place, women = config.place, config.simulation.egos
+        regime, seed = regime_and_seed(config, seed)
+        with located(place):
+            if women > _MOST_WOMEN:
+                raise InputError(
+                    f"Births are simulated for {_MOST_WOMEN:,} women at most. Lower egos."
+                )
+            births, woman_years = Register(regime, year).draw(np.random.default_rng(seed), women)
+        at_risk: Exposure | None = Exposure(births.edges, woman_years)
+        source, notes = f"one year's simulated births of both sexes, to {women:,} women", []
+    else:
+        place, seed = name_of(table), None
+        reading = read_births(table, Selection(year=year, where=where, sheet=sheet))
+        if reading.are_rates or 0 < reading.births.max() < 1:
+            raise InputError(
+                f"{place} holds rates, and the standard errors need numbers of births. Give those."
+            )
+        births = BirthTable(reading.edges, reading.births, reading.unknown, reading.last_is_open)
+        at_risk, source, notes = reading.exposure, reading.understood, reading.notes
+        if exposure is not None:
+            at_risk = read_exposure(exposure, Selection(year=year or reading.year))
+    weights = indices.model_standard() if standard is None else _standard(standard, standard_year)
+    with located(place):
+        found, warnings = indices.birth_indices(births, weights, open_order_mean)
+    if at_risk:
+        with located(place if exposure is None else name_of(exposure)):
+            found += indices.total_fertility(births, *at_risk)
+    frame = pd.DataFrame(found, columns=["index", "value", "se"])
+    return BirthOrderIndices(frame, _tidy(births), weights.name, source, seed, (*warnings, *notes))
+
+
+def _standard(source: Source, year: int | None) -> Standard:
+    try:
+        reading = read_births(source, Selection(year=year))
+    except InputError as error:
+        raise InputError(str(error).replace(": year = ", ": standard_year = ")) from None
+    widths, known = np.diff(reading.edges), reading.births.sum(axis=1)
+    scale, kind = (widths, "rates") if reading.are_rates or known.max() < 1 else (1, "births")
+    if reading.exposure and kind == "births":
+        women = reading.exposure.woman_years
+        if (lacking := (known > 0) & (women <= 0)).any():
+            raise InputError(
+                f"{name_of(source)}: there is no exposure at age {reading.edges[lacking.argmax()]:g}. Add it."
+            )
+        scale, kind = widths / np.where(women > 0, women, 1), "rates"
+    total = (known + reading.unknown) * scale
+    first = total * reading.births[:, 0] / np.where(known > 0, known, 1)
+    name = f"{kind} of {Path(name_of(source)).name}" + (f", {year}" if year else "")
+    return Standard(name, reading.edges, total, first)
+
+
+def _tidy(table: BirthTable) -> pd.DataFrame:
+    group, order = np.nonzero(table.births)
+    births = table.births[group, order]
+    return pd.DataFrame(
+        {"age": table.edges[group].astype(int), "order": order + 1, "births": births}
+    )
+
+
+def calibrate_index(
+    series: str | Path | pd.DataFrame, *, index: str | Iterable[str] | None = None
+) -> pd.DataFrame:
+    """Regressions of F and of F/F1 on an index, to turn it into fertility where exposure is unknown.
+
+    `series` has a row for each year or population, with `F`, with `F1` or `F/F1`, and with indices.
+    `index` names some of those columns; by default, all that are numbers. A target is `intercept`
+    plus `slope` times the index, give or take `se_of_estimate`.
+    """
+    table = table_from(series)
+    targets = _targets(table)
+    if index is None:
+        columns = [
+            column
+            for column, name in enumerate(table.names)
+            if name_key(name) not in _NOT_INDICES and not all(map(is_word, table.labels(column)))
+        ]
+    else:
+        columns = [table.require(name) for name in ([index] if isinstance(index, str) else index)]
+    rows = [
+        {"target": target, "index": table.names[column], **line._asdict()}
+        for target, values in targets.items()
+        for column in columns
+        if (line := indices.regression(table.numbers(column), values))
+    ]
+    if not rows:
+        raise InputError(
+            f"{table.source}: a regression needs three rows or more in which F or F/F1 and an "
+            "index are both known, and both vary. Add rows, or a column with an index."
+        )
+    return pd.DataFrame(rows)
+
+
+def _targets(table: Table) -> dict[str, Floats]:
+    columns = {
+        "F": table.find("F", "TFR"),
+        "F1": table.find("F1", "TFR1"),
+        "F/F1": table.find("F/F1", "F_over_F1"),
+    }
+    targets = {
+        name: table.numbers(column) for name, column in columns.items() if column is not None
+    }
+    first = targets.pop("F1", None)
+    if first is not None and "F" in targets:
+        targets.setdefault("F/F1", targets["F"] / np.where(first > 0, first, np.nan))
+    if not targets:
+        table.require("F")
+    return targets

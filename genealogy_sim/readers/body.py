@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.cells import fold, is_word
@@ -79,6 +79,9 @@ def unpack_first_column(
 def with_sections(layout: Layout, rows: Iterator[Row]) -> tuple[Layout, Iterator[Row]]:
     """Adds a column `section` where blocks of rows stand under captions ("Males", "2021/23")."""
     page = list(islice(rows, _MOST_SECTIONED_ROWS))
+    if len(page) == _MOST_SECTIONED_ROWS:
+        return layout, chain(page, rows)
+    _fill_merged_cells([cells for _, cells in page])
     caption = layout.titles[-1] if layout.titles else ""
     captioned = []
     for line, cells in page:
@@ -92,6 +95,22 @@ def with_sections(layout: Layout, rows: Iterator[Row]) -> tuple[Layout, Iterator
     by_age = 2 * sum(parse_age(cells[0]) is not None for _, cells in captioned[:50]) > len(
         captioned[:50]
     )
-    if len(page) == _MOST_SECTIONED_ROWS or len(captions) < 2 or not (blocks_repeat and by_age):
-        return layout, chain(page, rows)
+    if len(captions) < 2 or not (blocks_repeat and by_age):
+        return layout, iter(page)
     return replace(layout, headings=(*layout.headings, ("section",))), iter(captioned)
+
+
+def _fill_merged_cells(page: list[list[str]]) -> None:
+    """Repeats a label that stands only on the first row of its block, to the left of the ages."""
+    if len(page) < 8:
+        return
+    column = next((c for c in range(len(page[0])) if all(cells[c] for cells in page)), 0)
+    if not column or not all(page[0][:column]):
+        return
+    firsts = [cells[column] == page[0][column] for cells in page]
+    labelled = [any(cells[:column]) for cells in page]
+    if parse_age(page[0][column]) and labelled == firsts and 1 < sum(firsts) <= len(page) / 4:
+        for above, cells in pairwise(page):
+            cells[:column] = [
+                own or other for own, other in zip(cells[:column], above, strict=False)
+            ]

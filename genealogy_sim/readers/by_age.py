@@ -8,7 +8,7 @@ The keys of `schedules` are None, or the calendar years if the selection has `ye
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,16 +16,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers import matrix
+from genealogy_sim.readers import axes, matrix
 from genealogy_sim.readers.age_groups import Group, finest_groups
-from genealogy_sim.readers.cells import fold, is_value, listing, name_key, parse_number
+from genealogy_sim.readers.cells import fold, listing, parse_number
 from genealogy_sim.readers.files import read_table, too_large
 from genealogy_sim.readers.labels import (
     OLDEST_AGE,
     Age,
     is_total_or_unknown,
     parse_age,
-    parse_period,
     split_period,
 )
 from genealogy_sim.readers.selection import EVERYTHING, Selection, labels_of_years
@@ -33,11 +32,6 @@ from genealogy_sim.readers.table import Table
 from genealogy_sim.readers.where import ask_to_choose
 
 MOST_CELLS = 10_000_000
-_AGE_NAMES = ("age", "agegrp", "agegroup", "x", "ages", "agegrpstart", "agestart", "ardy")
-_AGE_WORDS = ("age", "alter", "edad", "idade", "eta", "leeftijd", "alder")
-_YEAR_NAMES = ["year", "time", "timeperiod", "period", "refdate", "years", "calendaryear", "yr"]
-_YEAR_NAMES += ["yeardisplay", "timedim", "jahr", "annee", "ano", "anno", "jaar", "date", ""]
-_WIDTH_NAMES = ("agegrpspan", "agespan", "width", "ageint", "ageinterval", "n")
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,8 +110,8 @@ class ByAge:
 
     def is_key(self, column: int) -> bool:
         """Whether a column says which row this is, and so holds no measure."""
-        name = name_key(self.table.names[column])
-        return column == self.age_column or name in (*_AGE_NAMES, *_YEAR_NAMES[:-1], *_WIDTH_NAMES)
+        names = self.table.names  # R calls a lone column of values "x"
+        return column == self.age_column or (len(names) > 2 and axes.is_axis_name(names[column]))
 
     def place(self, year: int | None) -> str:
         return self.table.source + ("" if year is None else f", year {year}")
@@ -194,18 +188,15 @@ def read_by_age(path: str | Path, selection: Selection = EVERYTHING) -> ByAge:
             most_cells=MOST_CELLS,
         )
         table = _long(table, selection)
+        if axes.find_age_column(table) is None:
+            table = axes.with_ages_split_off(table)
         if heading is not None:
             table = _under_heading(table, str(heading))
         chosen = [f"{name} = {value}" for name, value in (selection.where or {}).items()]
         notes: list[str] = []
         table, rows_of_year = _of_years(table, selection, chosen, notes)
-        age_column = _age_column(table)
-        if age_column is None:
-            raise InputError(
-                f"there is no column of ages. The columns are: {listing(table.names, 30)}. "
-                "Name one of them 'age'."
-            )
-        ages = _with_widths(table, table.parsed(age_column, parse_age))
+        age_column = axes.require_age_column(table)
+        ages = axes.with_widths(table, table.parsed(age_column, parse_age))
         return ByAge(table, age_column, ages, rows_of_year, selection, chosen, notes)
 
 
@@ -214,7 +205,7 @@ def _long(table: Table, selection: Selection) -> Table:
         labels = list(dict.fromkeys(year for year, _ in across.values()))
         wanted = set(labels_of_years(labels, selection, "year").values())
         kept, name = {c: heading for c, heading in across.items() if heading[0] in wanted}, "year"
-    elif _age_column(table) is None and (across := matrix.ages_across(table)):
+    elif axes.find_age_column(table) is None and (across := matrix.ages_across(table)):
         table = _of_years(table, selection, [], [])[0]
         kept, name = dict(across), "age"
     else:
@@ -233,46 +224,10 @@ def _under_heading(table: Table, heading: str) -> Table:
     return table.take(rows)
 
 
-def _mostly(labels: Sequence[object]) -> bool:
-    return 2 * sum(label is not None for label in labels) > len(labels)
-
-
-def _age_column(table: Table) -> int | None:
-    def rank(column: int) -> int | None:
-        keys = [name_key(label) for label in (table.names[column], *table.headings[column])]
-        if named := [_AGE_NAMES.index(key) for key in keys if key in _AGE_NAMES]:
-            return min(named)
-        words = fold(table.names[column]).replace("_", " ").replace("(", " ").split()
-        if keys[0].startswith(_AGE_WORDS) or set(words) & set(_AGE_WORDS):
-            worded = keys[0] not in _WIDTH_NAMES and len(words) <= 5 and "mean" not in words
-            return 20 if worded else None
-        return 30 if column == 0 and keys[0] in ("", "unnamed0", "v1", "x1") else None
-
-    def holds_ages(column: int, by_name: int) -> bool:
-        ages = [parse_age(label) for label in table.labels(column) if label]
-        starts = [age.start for age in ages if age]
-        row_numbers = by_name == 30 and starts[:2] == [1, 2]
-        whole = _mostly([start % 1 == 0 or None for start in starts])
-        return _mostly(ages) and not row_numbers and (whole or by_name < 20)
-
-    ranked = sorted((r, c) for c in range(len(table.names)) if (r := rank(c)) is not None)
-    found = next((column for by_name, column in ranked if holds_ages(column, by_name)), None)
-    if found is None and ranked and ranked[0][0] < 20:
-        return ranked[0][1]  # so that the message names the first label that is no age
-    if found is None:
-        ranged = (
-            column
-            for column in range(len(table.names))
-            if _mostly([None if is_value(x) else parse_age(x) for x in table.labels(column)])
-        )
-        return next(ranged, None)
-    return found
-
-
 def _of_years(
     table: Table, selection: Selection, chosen: list[str], notes: list[str]
 ) -> tuple[Table, dict[int | None, NDArray[np.bool_]]]:
-    column = _year_column(table)
+    column = axes.find_year_column(table)
     if column is None:
         if selection.years:
             raise InputError("there is no column of years. Remove `years`, or add such a column.")
@@ -286,28 +241,3 @@ def _of_years(
     chosen.append(f"year {first}" if first == last else f"years {first} to {last}")
     table, codes = table.take(codes >= 0), codes[codes >= 0]
     return table, {year: codes == number[split_period(x)[0]] for year, x in labels.items()}
-
-
-def _year_column(table: Table) -> int | None:
-    keys = [name_key(labels[-1]) if labels else "" for labels in table.headings]
-    for name in (*_YEAR_NAMES, "section"):
-        for column in (column for column, key in enumerate(keys) if key == name):
-            if _mostly([parse_period(label) for label in table.labels(column) if label]):
-                return column
-    return None
-
-
-def _with_widths(table: Table, ages: list[Age | None]) -> list[Age | None]:
-    """Gives bare ages their ends, where a column of widths agrees with them."""
-    starts = {age.start for age in ages if age}
-    for column in (column for name in _WIDTH_NAMES for column in table.find_all(name)):
-        widths = [number.value if number else 0 for number in table.parsed(column, parse_number)]
-        pairs = list(zip(ages, widths, strict=True))
-        if _mostly([(w >= 1 and age.start + w in starts) or None for age, w in pairs if age]):
-            return [
-                Age(age.start, age.start + width - 1)
-                if age and age.last is None and 1 <= width < 50
-                else age
-                for age, width in pairs
-            ]
-    return ages

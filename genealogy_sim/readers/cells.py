@@ -21,6 +21,8 @@ _PLAIN = re.compile(r"[+-]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][+-]?\d{1,3})?", re
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])(?:\d{2,3}\1)*\d{3}(?:(?!\1)[.,]\d*)?", re.ASCII)
 _DATE = re.compile(r"\d{1,4}([-/. ])(?:\d{1,2}|[A-Za-z]{3,9})\1\d{1,4}(?:[ T]\d\d:.*)?")
+# Not Unicode's own folding, which would make a digit of a footnote's superscript.
+_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0x2212: ord("-")}
 _SHARES = {"%": 100, "‰": 1000}
 _OTHER_MARK = {".": ",", ",": "."}
 
@@ -39,7 +41,7 @@ def is_missing(cell: str) -> bool:
 def parse_number(cell: str) -> Number | None:
     text, divisor = cell, 1
     if not _PLAIN.fullmatch(text):
-        text = _FLAG.sub("", cell[:80].lstrip("'").replace("\u2212", "-"))
+        text = _FLAG.sub("", cell[:80].lstrip("'").translate(_TO_ASCII))
         if text[-1:] in _SHARES:
             text, divisor = text[:-1].rstrip(), _SHARES[text[-1]]
         text = _GROUPING_SPACE.sub("", text)
@@ -85,6 +87,11 @@ def fold(text: str) -> str:
     """Text without case, accents or repeated spaces, for comparing labels."""
     letters = unicodedata.normalize("NFKD", text.casefold())
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
+
+
+def parted(name: str) -> str:
+    """Sets apart words that run together: "mxF" and "FemaleDeaths", but not "nLx"."""
+    return re.sub(r"(?:(?<=[a-z]{2})|(?<=Lx))(?=[A-Z])", " ", name)
 
 
 def name_key(name: str) -> str:

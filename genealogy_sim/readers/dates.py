@@ -52,9 +52,11 @@ def read_dates(table: Table, columns: Sequence[int]) -> list[Dates]:
         found = table.parsed(column, parsed.__getitem__)
         if None in found:
             row = found.index(None)
+            cell = table.cells[row, column][:60]
+            hint = " A workbook holds a date before 1900 only as text." * (cell == "00:00:00")
             raise InputError(
-                f"{table.place(row, column)}: '{table.cells[row, column][:60]}' is not a year or "
-                "a date with its century. Write it like 1819 or 1819-05-24, or leave it empty."
+                f"{table.place(row, column)}: '{cell}' is not a year or a date with its century. "
+                f"Write it like 1819 or 1819-05-24, or leave it empty.{hint}"
             )
         pairs = np.array(found, dtype=np.float64)
         dates.append(Dates(pairs[:, 0], pairs[:, 1] > 0))

@@ -6,6 +6,7 @@ from typing import Any
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.readers.by_age import ByAge, Schedule, read_by_age
+from genealogy_sim.readers.cells import listing
 from genealogy_sim.readers.life_columns import by_start, is_maternity
 from genealogy_sim.readers.measures import stated_unit
 from genealogy_sim.readers.selection import EVERYTHING, Reading, Selection
@@ -44,6 +45,8 @@ def read_fertility(
             with located(data.place(year)):
                 blank = [age.start for age, value in given[year].items() if math.isnan(value)]
                 tables[year] = _table(schedule, blank) | {"daughters_only": daughters_only}
+                if all(group.age.last is None for group in schedule.groups):
+                    _settle_midpoints(data, tables[year])
                 _check_edges(data, tables[year], blank)
         per = _unit(data, rates, list(tables.values()), per)
         for table in tables.values():
@@ -120,6 +123,19 @@ def _table(schedule: Schedule, blank: list[float]) -> dict[str, Any]:
         widths[0] = min(widths[:2])  # "under 15" is as wide as the group after it
         ages[0] = ages[1] - widths[0]
     return {"ages": ages, "asfr": rates, "widths": widths}
+
+
+def _settle_midpoints(data: ByAge, table: dict[str, Any]) -> None:
+    """Taken for starts, the middles of groups would make every mother older."""
+    groups = list(zip(table["ages"], table["widths"], strict=True))
+    if all(age % 1 == 0.5 and width % 2 == 1 for age, width in groups):
+        table["ages"] = [age - width / 2 for age, width in groups]
+        data.notes.append("The ages are taken as the middles of their groups.")
+    elif all(age % 5 == 2 and width == 5 for age, width in groups):
+        raise InputError(
+            f"the ages {listing(f'{age:g}' for age, _ in groups)} may be the starts of their "
+            "groups or the middles. Label them as ranges, such as 15-19."
+        )
 
 
 def _check_edges(data: ByAge, table: dict[str, Any], blank: list[float]) -> None:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from genealogy_sim.readers.cells import decimal_marks, fold, is_value, is_word, parse_number
-from genealogy_sim.readers.labels import parse_age, parse_period
+from genealogy_sim.readers.labels import parse_age, parse_period, parse_sex, split_period
 
 Row = tuple[int, list[str]]  # the line in the file, and its cells
 
@@ -41,6 +41,8 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
     levels = [_spread(cells, len(page[header])) for cells in page[top:header]] + [page[header]]
     headings = [tuple(filter(None, labels)) for labels in zip_longest(*levels, fillvalue="")]
     headings[0] = tuple(label.lstrip("# ") for label in headings[0])
+    if headings[0] == ("DATAFLOW",):  # SDMX: "AGE: Age of mother"
+        headings = [tuple(label.partition(": ")[0] for label in labels) for labels in headings]
     body = page[header + 1 :]
     marks = decimal_marks(parse_number(cell) for cells in body for cell in _at(cells, numeric))
     return Layout(
@@ -59,9 +61,16 @@ def is_note(cells: Sequence[str], numeric: Sequence[int]) -> bool:
         return True
     if len(filled) == 1 and (len(numeric) > 1 or " " in filled[0] or 0 in numeric):
         return is_word(filled[0]) and parse_age(filled[0]) is None
-    prose = [is_word(cell) and not parse_age(cell) for cell in _at(cells, numeric) if cell]
+    if any((age := parse_age(cell)) and age.last is not None for cell in filled):
+        return False  # "45-49, too few cases"; a bare number may be a footnote's
+    prose = [_is_prose(cell) for cell in _at(cells, numeric) if cell]
     sentence = any(len(cell.split()) > 2 and not parse_age(cell) for cell in filled)
     return sentence and len(filled) <= 3 and 2 * sum(prose) >= len(prose) > 0
+
+
+def _is_prose(cell: str) -> bool:
+    rough_date = len(cell.split()) <= 2 and split_period(cell)[0]  # "abt 1542"
+    return is_word(cell) and not parse_age(cell) and not rough_date
 
 
 def _at(cells: Sequence[str], columns: Sequence[int]) -> list[str]:
@@ -92,7 +101,7 @@ def _header_row(page: list[list[str]], numeric: list[int]) -> int | None:
         words = sum(bool(c) and not is_value(c) and (is_word(c) or c.isalpha()) for c in found)
         if header is not None and cells[0].startswith("#") and not page[header][0].startswith("#"):
             continue
-        if header is not None and is_value(cells[0]) and sum(map(bool, cells)) > 1:
+        if header is not None and _is_keyed(page, index, numeric):
             break
         if _is_axis(page, index, numeric, ages_too=header is None):
             header = index
@@ -107,8 +116,18 @@ def _header_row(page: list[list[str]], numeric: list[int]) -> int | None:
     return header if above <= len(page) - header else None
 
 
+def _is_keyed(page: list[list[str]], index: int, numeric: list[int]) -> bool:
+    """Whether a row has an id or an age, and so is data even if its other cells are spoilt."""
+    cells, below = page[index], page[min(index + 1, len(page) - 1)]
+    pairs = (pair for c, pair in enumerate(zip(cells, below, strict=False)) if c not in numeric)
+    aged = any(parse_age(own) and parse_age(other) for own, other in pairs)
+    return (is_value(cells[0]) or aged) and sum(map(bool, cells)) > 1
+
+
 def _is_full(page: list[list[str]], index: int) -> bool:
-    return sum(map(bool, page[index])) >= max(2, len(page[-1]) - 1)
+    cells = page[index]
+    over_row_names = len(cells) == len(page[-1]) == 2 and not cells[0]
+    return over_row_names or sum(map(bool, cells)) >= max(2, len(page[-1]) - 1)
 
 
 def _precedes_header(page: list[list[str]], index: int, numeric: list[int]) -> bool:
@@ -146,7 +165,7 @@ def _top_of_header(page: list[list[str]], header: int, numeric: list[int]) -> in
         above = page[top - 1]
         distinct = all(names) and len(set(names)) == len(names) and page[header][0]
         full = len(above) == len(page[header]) and all(map(is_word, _at(above, numeric)))
-        if distinct and above[0] and not (full and numeric):
+        if distinct and above[0] and not (full and numeric) and not parse_sex(above[0]):
             break
         if any(above[len(page[header]) :]):
             break
@@ -157,6 +176,6 @@ def _top_of_header(page: list[list[str]], header: int, numeric: list[int]) -> in
 def _spread(cells: list[str], width: int) -> list[str]:
     """A merged heading is saved in its first cell; repeat it over the columns that it spans."""
     spread = (cells + [""] * width)[:width]
-    for column in range(2, width):
+    for column in range(1 if parse_sex(spread[0]) else 2, width):
         spread[column] = spread[column] or spread[column - 1]
     return spread

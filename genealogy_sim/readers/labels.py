@@ -1,11 +1,12 @@
 """Labels of age, calendar time and sex, as statistics offices write them."""
 
+import html
 import math
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from genealogy_sim.readers.cells import fold
+from genealogy_sim.readers.cells import fold, parted
 
 OLDEST_AGE = 150
 
@@ -30,7 +31,7 @@ _UNITS = re.compile(
     r"(?<![a-z])(?:years?|yrs?|y|old|of age|age[ds]?|jahren?|jahr|ans?|anos?|anni|anno|ar|jaar"
     r"|de(?= \d)|von|from|revolus?)(?![a-z])\.?|[歳岁세]|[*†]|\(\d\)$"
 )
-_N = r"(\d{1,3}(?:[.,]\d+)?)"
+_N = r"(\d{1,3}(?:[.,]\d+)?(?:e\+?0\d)?)"
 _MORE = "over|older|above|up|more|plus|mehr|alter|mas|mais|oltre|piu|ouder|meer"
 _AND = "(?:and|or|&|und|oder|et|ou|o|e|en|of)"
 _BARE = re.compile(rf"{_N} ?-?")
@@ -41,8 +42,15 @@ _UNDER = re.compile(rf"(?:<|lt|under|less than|below|unter|moins|menos|menores|-
 _UP_TO = re.compile(
     rf"(?:<=|≤|le|up to) ?{_N}|{_N} ?{_AND} (?:under|less|younger|below|moins|menos|junger)"
 )
+_CODE_OR_LEADERS = re.compile(r"^[a-z]*\d\w*: |(?: ?\.){2,}$")  # "A1519: 15-19", "5-9 . . . ."
+_INSIDE = re.compile(
+    rf"(?<![\d.,])(?:\d\d? ?(?:[-_\u2013]|to) ?\d\d?|\d{{1,3}} ?(?:years )?(?:\+|{_AND} (?:{_MORE}))"
+    r"|(?:under |< ?)\d\d?|\d{1,3}$)(?![.,]?\d)(?: years?)?",
+    re.IGNORECASE,
+)
 _NOT_AN_AGE = re.compile(
-    r"(?:grand )?total\b.*|all(?: ages)?|sum|tfr|insgesamt|zusammen|ensemble|tous ages|todas.*"
+    r"(?:grand )?total\b.*|all(?: ages)?|sum|insgesamt|zusammen|ensemble|tous ages|todas.*"
+    r"|(?:tfr|gfr|cbr|grr|nrr|isf|icf|general|crude|mean age)\b.*"
     r"|unk|unknown.*|.*not stated|ns|unbekannt|y open|open"
 )
 # Spreadsheets turn these three labels, and no others, into dates.
@@ -65,7 +73,8 @@ _SEX_LETTERS = {"f": "female", "w": "female", "m": "male", "t": "total", "b": "t
 
 
 def _plain(label: str) -> str:
-    return re.sub("[\u2010-\u2015\u2212]", "-", fold(label[:80])).lstrip("'")
+    text = re.sub("[\u2010-\u2015\u2212]", "-", fold(html.unescape(label[:80]))).lstrip("'")
+    return _CODE_OR_LEADERS.sub("", text)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -93,6 +102,15 @@ def parse_age(label: str) -> Age | None:
         _UP_TO: Age(0, high),
     }[pattern]
     return age if high <= OLDEST_AGE and (age.last is None or age.last >= age.start) else None
+
+
+@lru_cache(maxsize=1 << 14)
+def split_age(label: str) -> tuple[str, str]:
+    """The one label of age inside a longer text, or "", and the text without it."""
+    found = _INSIDE.findall(label)
+    if len(found) != 1 or parse_age(found[0]) is None:
+        return "", label
+    return found[0], " ".join(_INSIDE.sub(" ", label).split()).strip(" _.,:")
 
 
 def is_total_or_unknown(label: str) -> bool:
@@ -130,10 +148,10 @@ def parse_sex(label: str) -> str | None:
 
 def sex_within(heading: str) -> str | None:
     """The one sex that a longer heading names, as "lx_female" and "Males qx" do."""
-    text = re.sub(r"\b(?:per|pour|je|por)\b.*|total (?:number|person).*", "", fold(heading))
+    text = re.sub(r"\b(?:per|pour|je|por)\b.*|total (?:number|person).*", "", fold(parted(heading)))
     named = [
         s for s, words in _SEXES.items() if re.search(rf"(?<![a-z])(?:{words})(?![a-z])", text)
     ]
-    if not named and (suffix := re.search(r"[a-z]{2}[_.]([fm])$", text)):
+    if not named and (suffix := re.search(r"[a-z]{2}[_. ]([fm])$", text)):
         return _SEX_LETTERS[suffix[1]]
     return named[0] if len(named) == 1 else None

@@ -5,12 +5,14 @@ Each inference is made only where no other reading gives a possible table, and i
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, pairwise, takewhile
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.by_age import ByAge, Schedule
 from genealogy_sim.readers.cells import fold
 from genealogy_sim.readers.measures import measure_named, stated_unit
+from genealogy_sim.readers.oldest_ages import OLD
 from genealogy_sim.readers.series import Candidate, Found, measure_in_file_name, several_columns
 from genealogy_sim.readers.where import quoted
 
@@ -38,9 +40,8 @@ def infer_measure(data: ByAge, candidate: Candidate) -> Candidate:
     values = [value for _, value in pairs]
     measure, reason = None, ""
     if len(values) > 2:
-        falling = all(later <= earlier for earlier, later in pairwise(values))
         childhood = [value for age, value in pairs if age < 15] or [0]
-        if falling and _is_radix(values[0]):
+        if _fall_from_radix(values):
             measure, reason = "lx", f"they fall from a radix of {values[0]:g}"
         elif max(values) <= 1 and min(childhood) > 0.4 and values[0] < values[1] > values[-1]:
             measure, reason = "px", "they are near 1 in youth, and lower in the first year"
@@ -61,6 +62,8 @@ def infer_measure(data: ByAge, candidate: Candidate) -> Candidate:
 def settle_survivors(data: ByAge, found: Found) -> Found:
     """Tells lx from Lx by their values, as spreadsheets and databases lose the case of names."""
     family = [c for c in found.candidates if c.measure in ("lx", "Lx")]
+    if not any(c.measure == "lx" for c in family):
+        found = _with_sx_as_survivors(data, found)
     asked = data.selection.column or ""
     told = measure_named(asked) if "LX" not in asked else None
     if len(family) == 2 and family[0].measure == family[1].measure and _are_twins(family):
@@ -74,6 +77,22 @@ def settle_survivors(data: ByAge, found: Found) -> Found:
     if len(family) == 2 and found.named in family:
         named = next(c for c in settled.values() if c.measure == (told or "lx"))
     return replace(found, candidates=candidates, named=named)
+
+
+def _with_sx_as_survivors(data: ByAge, found: Found) -> Found:
+    """S(x) is the survivors in French tables, and a ratio of person-years in the UN's."""
+    for candidate in found.candidates:
+        if candidate.measure == "Sx":
+            survivors = candidate.measuring("lx")
+            if _fall_from_radix([value for _, value in by_start(data, survivors)]):
+                named = survivors if found.named is candidate else found.named
+                return replace(found, candidates=[*found.candidates, survivors], named=named)
+    return found
+
+
+def _fall_from_radix(values: list[float]) -> bool:
+    falling = all(later <= earlier for earlier, later in pairwise(values))
+    return len(values) > 2 and falling and _is_radix(values[0])
 
 
 def _letters(label: str) -> str:
@@ -147,7 +166,7 @@ def unit_of(data: ByAge, candidate: Candidate, schedule: Schedule) -> int:
         return 1  # a stray value is a slip, which the life table's own checks will name
     if stated := stated_unit(" ".join(data.table.titles)):
         return stated
-    possible = [unit for unit in (1000, 100_000) if _is_possible(measure, cells, unit)]
+    possible = [unit for unit in (100, 1000, 100_000) if _is_possible(measure, cells, unit)]
     if len(possible) != 1:
         raise InputError(
             f"'{candidate.label}' has values above 1, and no unit is stated. Put the unit in the "
@@ -166,6 +185,27 @@ def _is_possible(measure: str, cells: list[tuple[float, float, float]], unit: in
     if not old:
         return False
     width, value = old[-1]
+    return _HAZARD_AT_80[0] <= _total_hazard(measure, width, value) / width <= _HAZARD_AT_80[1]
+
+
+def _total_hazard(measure: str, width: float, value: float) -> float:
     surviving = value if measure == "px" else 1 - value
-    hazard = value if measure == "mx" else -math.log(max(surviving, 1e-9)) / width
-    return _HAZARD_AT_80[0] <= hazard <= _HAZARD_AT_80[1]
+    return value * width if measure == "mx" else -math.log(max(surviving, 1e-9))
+
+
+def helper_unit(schedule: Schedule, helper: str, curve: str, curve_unit: int) -> int | None:
+    """The unit in which qx or mx tells of the same mortality as the curve, if there is one."""
+
+    def cumulative(measure: str, unit: int) -> list[float]:
+        values = [value / unit for value in schedule.values[measure]]
+        if measure == "lx":
+            return [_total_hazard("px", 0, value / (values[0] or 1)) for value in values]
+        return [0, *accumulate(map(partial(_total_hazard, measure), schedule.widths, values))]
+
+    # Compared before old age, where rounding and the conventions for ax set the columns apart.
+    hazards = zip(schedule.ages, cumulative(curve, curve_unit), strict=False)
+    wanted = [total for _, total in takewhile(lambda at: at[0] <= OLD and at[1] < 3, hazards)]
+    for unit in (10**power for power in range(6) if wanted):
+        if not abs(cumulative(helper, unit)[len(wanted) - 1] - wanted[-1]) > 0.2 * wanted[-1]:
+            return unit
+    return None

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from genealogy_sim.readers.labels import parse_age, parse_period, split_period
+from genealogy_sim.readers.labels import parse_age, parse_period, split_age, split_period
+from genealogy_sim.readers.measures import measure_named
 from genealogy_sim.readers.table import TEXT, Table
 
 Across = Mapping[int, tuple[str, str]]  # by column: its age or year, and the rest of its heading
@@ -32,6 +33,9 @@ def ages_across(table: Table) -> Across:
         for column, labels in enumerate(table.headings)
         if labels and parse_age(labels[-1])
     }
+    if len(found) < 4:  # "asfr_15_19"
+        split = {column: split_age(name) for column, name in enumerate(table.names)}
+        found = {c: (age, rest) for c, (age, rest) in split.items() if age and measure_named(rest)}
     return found if len(found) >= 4 else {}
 
 

@@ -3,12 +3,13 @@
 import re
 from functools import lru_cache
 
-from genealogy_sim.readers.cells import fold
+from genealogy_sim.readers.cells import fold, parted
 
 COUNTS = frozenset({"lx", "Lx", "Tx", "dx", "deaths", "births", "exposure"})
 
 _SYMBOL = re.compile(
-    r"(?<![^\W_])(?:[nN]|\d{1,2})?_?([lqpmaetdfbsLQPMAETDFBS])(?:_?[xX]|\s?\([xX](?:,\s?n)?\))"
+    r"(?<![^\W_])(?:[nN]|\d{1,2}|1000|100000)?_?([lqpmaetdfbsLQPMAETDFBS])"
+    r"(?:_?[xX]|\s?\([xX](?:,\s?(?:n|x\s?\+\s?[1n5]))?\))"
     r"(?:_?n)?(?![^\W_])"
 )
 _OF_SYMBOL = {"t": "Tx", "s": "Sx", "f": "asfr", "b": "bx"}
@@ -20,7 +21,7 @@ _ABOUT_A_MEASURE = re.compile(
 _PHRASES = {
     "asfr": r"\b(?:asfr|nfx)\b|(?<!total )(?:fertility|birth) ?rates?|^fertility$|fecondit"
     r"|fecundidad|geburtenziffer|(?:births|lebendgeborene) (?:per|je) ",
-    "ex": r"expectation of life|life ?exp|lebenserwartung|esperan[cz]\w+ de vi",
+    "ex": r"expectation of life|life? ?exp|lebenserwartung|esperan[cz]\w+ de vi",
     "Tx": r"totpylived|lived above|total (?:number of )?(?:person|life).years|cumulative number",
     "Lx": r"pylived|years lived|stationary population|poblacion estacionaria|durchlebte",
     "qx": r"prob\w* (?:of )?(?:dying|death)|death prob|probdeath|quotient|sterbewahrsch"
@@ -38,7 +39,7 @@ _PHRASES = {
 }
 _UNIT = re.compile(
     r"(?:(?<![a-z])(?:per|pour|je|por|pro)[ _]?|[/x] ?)"
-    r"1(?:[ ,.']?000|0[ ,.']?000|00[ ,.']?000|00)(?!\d)"
+    r"1(?:[ ,.']?000|0[ ,.']?000|00[ ,.']?000|00)(?!\d)|^1(?:00)?,?000(?= ?[*x]? ?n?[qm]\(?x)"
 )
 _UNIT_WORDS = {"‰": 1000, "per thousand": 1000, "per mille": 1000, "%": 100, "per cent": 100}
 
@@ -46,6 +47,7 @@ _UNIT_WORDS = {"‰": 1000, "per thousand": 1000, "per mille": 1000, "%": 100, "
 @lru_cache(maxsize=1 << 12)
 def measure_named(heading: str) -> str | None:
     """The measure that a heading names. Only lx and Lx are told apart by their case."""
+    heading = parted(heading)
     words = fold(heading).replace("_", " ")
     if _ABOUT_A_MEASURE.search(words):
         return None

@@ -35,8 +35,7 @@ def read_mortality(path: str | Path, selection: Selection = EVERYTHING) -> Readi
         series = {measure: candidate.series for measure, candidate in used.items()}
         schedules = data.schedules(series, any_spacing=curve == "lx")
         first = next(iter(schedules.values()))
-        rates = used.keys() & {"qx", "px", "mx"}
-        units = {name: life_columns.unit_of(data, used[name], first) for name in sorted(rates)}
+        units = _units(data, used, first)
         tables = {}
         for year, schedule in schedules.items():
             with located(data.place(year)):
@@ -113,11 +112,23 @@ def _cut_after_gaps(data: ByAge, curve: Candidate) -> set[int | None]:
     return gapped
 
 
+def _units(data: ByAge, used: dict[str, Candidate], schedule: Schedule) -> dict[str, int]:
+    """What each column must be divided by. A column that contradicts the curve gets no unit."""
+    curve, *helpers = used
+    units = dict.fromkeys(used, 1)
+    if curve in ("qx", "px", "mx"):
+        units[curve] = life_columns.unit_of(data, used[curve], schedule)
+    for name in (name for name in helpers if name in ("qx", "mx")):
+        if unit := life_columns.helper_unit(schedule, name, curve, units[curve]):
+            units[name] = unit
+        else:
+            del units[name]
+            data.notes.append(f"'{used[name].label}' was left out, as it does not match {curve}.")
+    return units
+
+
 def _on_one_scale(data: ByAge, schedule: Schedule, units: dict[str, int]) -> Schedule:
-    values = {
-        name: [value / units[name] for value in column] if units.get(name, 1) > 1 else column
-        for name, column in schedule.values.items()
-    }
+    values = {name: [x / unit for x in schedule.values[name]] for name, unit in units.items()}
     if "lx" in values and "Lx" in values:
         most = values["lx"][0] * schedule.widths[0]
         if not 0.5 * most <= values["Lx"][0] <= most:
@@ -132,7 +143,7 @@ def _understood(
 ) -> str:
     curve, candidate = next(iter(used.items()))
     source = "" if candidate.label in (curve, "value") else f" from '{candidate.label}'"
-    unit = f" per {units[curve]:,}" if units.get(curve, 1) > 1 else ""
+    unit = f" per {units[curve]:,}" if units[curve] > 1 else ""
     radix = f" (radix {table['lx'][0]:,.10g})" if curve == "lx" else ""
     helpers = ", ".join(name for name in used if name != curve and name in table)
     parts = [f"{curve}{unit}{source}{radix}" + (f" with {helpers}" if helpers else "")]

@@ -17,6 +17,8 @@ def life_table(schedule: Schedule, curve: str) -> dict[str, Any]:
             f"the life table starts at age {ages[0]:g}, and kin are counted from birth. Add the "
             "rows from age 0, or choose another table."
         )
+    if len(ages) == 1 and curve == "lx":
+        raise InputError("lx is given at age 0 alone. Add the other ages, or change `where`.")
     columns = {name: list(values) for name, values in schedule.values.items()}
     size = _sound_rows(ages, columns, curve)
     cut = size < len(ages)

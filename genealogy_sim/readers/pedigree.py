@@ -109,7 +109,7 @@ def _egos(
 ) -> Mask:
     chosen = allowed
     if born is not None:
-        chosen = allowed & (birth >= born[0]) & (birth < math.floor(born[1]) + 1)
+        chosen = allowed & (birth >= born[0]) & (np.floor(birth) <= born[1])
     egos = chosen & ~np.isnan(birth) & ~np.isnan(death)
     if undated := (chosen & ~egos).sum():
         notes.append(f"{undated:,} women are not egos, as their birth or death is unknown.")

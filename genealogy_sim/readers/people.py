@@ -25,7 +25,7 @@ ALIASES = {
     "sex": "sex gender female fem is_female male is_male sexe sexo geschlecht",
     "birth": "birth birth_date date_of_birth dob born birth_year year_of_birth byear byr yob bdate",
     "death": "death death_date date_of_death dod died death_year year_of_death dyear dyr yod ddate",
-    "alive": "alive living is_alive dead is_dead deceased",
+    "alive": "alive living is_alive dead is_dead deceased vital_status",
     "ego": "is_ego",
 }
 _REQUIRED = ("id", "mother", "birth", "death")
@@ -33,6 +33,8 @@ _FATHER = ("father", "father_id", "dad", "dad_id", "sire")
 _SOCSIM = "pid fem group nev dob mom pop nesibm nesibp lborn marid mstat dod fmult"
 _TRUTH = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), True)
 _TRUTH |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n"), False)
+_IS_ALIVE = {"alive": True, "living": True, "dead": False, "deceased": False}
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,.'\s]\d{3})+")
 _NO_ID = ("", "NA", "NaN", "nan", "NULL", "null", "None", "#N/A")
 
 
@@ -96,7 +98,7 @@ def _column(table: Table, role: str, given: str | None) -> int | None:
     if column is None and role in _REQUIRED:
         raise InputError(
             f"there is no column '{role}'. The columns are: {listing(table.names, 30)}. "
-            f"Rename one to '{role}', or say which it is with `columns`."
+            f"Rename one to '{role}', or say which it is with --column {role}=NAME."
         )
     lowest = "" if column is None else table.headings[column][-1]
     if role == "id" and name_key(lowest) not in map(name_key, aliases) and not given:
@@ -126,6 +128,14 @@ def _mothers(table: Table, ids: NDArray[Any], column: int, notes: list[str]) -> 
     mother = row_of_code[codes[len(ids) :]]
     absent = (mother < 0) & ~table.missing(column) & (named != "0") & (named != "-1")
     if absent.any():
+        mother[absent] = _respelt(ids, named[absent])
+        if respelt := (mother[absent] >= 0).sum():
+            notes.append(
+                f"The mothers of {respelt:,} people were found by ignoring case, leading zeros "
+                "and thousands separators in ids."
+            )
+        absent &= mother < 0
+    if absent.any():
         examples = listing(dict.fromkeys(named[absent][:1000].tolist()), 5)
         if (mother < 0).all():
             raise InputError(
@@ -136,6 +146,18 @@ def _mothers(table: Table, ids: NDArray[Any], column: int, notes: list[str]) -> 
             f"The mothers of {absent.sum():,} people have no row, and count as unknown: {examples}."
         )
     return mother
+
+
+def _respelt(ids: NDArray[Any], named: NDArray[Any]) -> list[int]:
+    """A spreadsheet may format one column and not the other. A row, if just one fits, or -1."""
+
+    def key(label: str) -> str:
+        return re.sub(r"\D", "", label) if _GROUPED.fullmatch(label) else label.lower().lstrip("0")
+
+    rows: dict[str, int] = {}
+    for row, label in enumerate(map(key, ids.tolist())):
+        rows[label] = -1 if label in rows or not label else row
+    return [rows.get(key(label), -1) for label in named.tolist()]
 
 
 def _sexes(
@@ -180,13 +202,13 @@ def _code_of_mothers(of_mothers: NDArray[Any], name: str, labels: list[str]) -> 
     return str(codes[counts.argmax()])
 
 
-def _truths(table: Table, column: int) -> tuple[Mask, Mask]:
+def _truths(table: Table, column: int, words: Mapping[str, bool] = _TRUTH) -> tuple[Mask, Mask]:
     """Where a column says yes, and where it says no."""
     for label in table.labels(column):
-        if fold(label) not in _TRUTH and not is_missing(label):
+        if fold(label) not in words and not is_missing(label):
             place = table.place(table.text(column).tolist().index(label), column)
             raise InputError(f"{place}: '{label[:60]}' is not yes or no. Write 1 or 0.")
-    said = np.array(table.parsed(column, lambda label: _TRUTH.get(fold(label), -1)), dtype=int)
+    said = np.array(table.parsed(column, lambda label: words.get(fold(label), -1)), dtype=int)
     return said == 1, said == 0
 
 
@@ -200,9 +222,9 @@ def _vital_status(
     said = np.array(words, dtype=int)
     alive[undated], dead[undated] = said == 1, said == 0
     if status is not None:
-        yes, no = _truths(table, status)
-        if re.search("dead|deceased", fold(table.names[status])):
-            yes, no = no, yes
+        asks_dead = bool(re.search("dead|deceased", fold(table.names[status])))
+        answers = {word: truth != asks_dead for word, truth in _TRUTH.items()}
+        yes, _ = _truths(table, status, answers | _IS_ALIVE)
         alive, dead = alive | (yes & undated), dead | (~yes & ~alive & undated)
     return alive, dead
 

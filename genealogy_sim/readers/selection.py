@@ -50,7 +50,7 @@ def labels_of_years(
     found = _summary(periods)
     if selection.year is None and selection.years is None:
         if len(set(periods.values())) > 1:
-            latest = max(periods.values()).first
+            latest = max(periods.values()).last
             raise InputError(
                 f"there are several years ({found}). Add, for example: year = {latest}"
             )

@@ -17,8 +17,10 @@ from genealogy_sim.readers.labels import parse_sex, sex_within
 from genealogy_sim.readers.measures import COUNTS, measure_named, without_symbol
 from genealogy_sim.readers.where import quoted
 
-_VALUE_NAMES = ["value", "obsvalue", "numeric", "factvaluenumeric", "numericvalue", "val", "rate"]
-_VALUE_NAMES += ["wert", "valeur", "valor", "values", "rates"]
+_UNROUNDED_NAMES = ("numeric", "factvaluenumeric", "numericvalue")  # beside a "value" for display
+_VALUE_NAMES = [*_UNROUNDED_NAMES, "value", "obsvalue", "val", "rate", "wert", "valeur", "valor"]
+_VALUE_NAMES += ["values", "rates"]
+_EVENTS = ("deaths", "births")
 _SEX_NAMES = ("sex", "gender", "sexe", "sexo", "geschlecht")
 
 
@@ -78,8 +80,14 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
     matching = _matching(everything, asked)
     sexes = {c.sex for c in matching or everything if c.measure in measures or c.likely or matching}
     sex = (sex_within(asked) if asked else None) or _preferred(sexes)
-    candidates = [c for c in everything if c.sex == sex] + [c for c in everything if not c.sex]
-    candidates = list(dict.fromkeys(candidates))
+    if not (sex or asked) and "male" in sexes and any(c.sex == "female" for c in everything):
+        raise InputError(
+            "the headings do not show which columns are for women. Put the sex in each column's "
+            "name, as in 'lx female'."
+        )
+    candidates = [c for c in everything if c.sex == sex]
+    of_sex = {c.measure for c in candidates} - {None}
+    candidates += [c for c in everything if sex and not c.sex and c.measure not in of_sex]
     others = [c for c in everything if c not in candidates]
     matching = [c for c in matching if c in candidates]
     told = measure_named(asked) if asked else None
@@ -100,7 +108,7 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
         raise several_columns(matching, what)
     named = matching[0] if matching else None
     if named and (told or not named.measure):
-        renamed = named.measuring(told or _measure_in_titles(data))
+        renamed = named.measuring(told or _measure_in_titles(data, measures))
         candidates, named = [renamed if c is named else c for c in candidates], renamed
     _say_sex(data, sex if sex in sexes else None, [*candidates, *others])
     return Found(candidates, named, others)
@@ -127,13 +135,14 @@ def _candidates(data: ByAge) -> list[Candidate]:
         headings = table.headings[column]
         own = next(filter(None, map(measure_named, reversed(headings))), None)
         empty = not labels[column] and (own or name == "value")
-        if data.is_key(column) or not (numeric[column] or empty):
+        for_display = name_key(name) == "value" and any(map(table.find_all, _UNROUNDED_NAMES))
+        if data.is_key(column) or for_display or not (numeric[column] or empty):
             continue
         sex = next(filter(None, map(sex_within, reversed(headings))), None)
         if sex == "female" and own == "exposure" and len(headings) == 1:
             sex = None
         generic = name_key(name) in _VALUE_NAMES
-        for kind, of_kind in _stacked(data, indicator if generic else None):
+        for kind, of_kind in _stacked(data, indicator if generic or (sex and not own) else None):
             for sex_label, of_sex in sexes:
                 rows = of_kind & of_sex
                 one = Candidate(
@@ -141,7 +150,7 @@ def _candidates(data: ByAge) -> list[Candidate]:
                     labels=(name, *headings, kind, sex_label, f"{sex_label} {kind or name}"),
                     measure=None,
                     sex=parse_sex(sex_label) or sex_within(sex_label) or sex or sex_within(kind),
-                    likely=(generic and not kind) or (sex is not None and not own),
+                    likely=not kind and (generic or (sex is not None and not own)),
                 )
                 if rows.any():
                     candidates.append(one.measuring(measure_named(kind) or own))
@@ -175,7 +184,9 @@ def _matching(candidates: list[Candidate], asked: str) -> list[Candidate]:
     tests = (
         lambda c: asked in c.labels,
         lambda c: name_key(asked) in map(name_key, c.labels),
-        lambda c: measure and c.measure == measure and (not rest or parse_sex(rest) == c.sex),
+        lambda c: (
+            measure and c.measure == measure and (not rest or (c.sex and parse_sex(rest) == c.sex))
+        ),
         lambda c: parse_sex(asked) and parse_sex(asked) == c.sex,
         lambda c: rest and not c.measure and name_key(rest) in map(name_key, c.labels),
     )
@@ -197,8 +208,11 @@ def _say_sex(data: ByAge, sex: str | None, candidates: list[Candidate]) -> None:
         data.notes.append("This table is for males, and it is used for women.")
 
 
-def _measure_in_titles(data: ByAge) -> str | None:
-    return next(filter(None, map(measure_named, data.table.titles)), None)
+def _measure_in_titles(data: ByAge, wanted: Collection[str]) -> str | None:
+    """Titles that name several curves name none. Counts are often what a rate is explained by."""
+    named = list(dict.fromkeys(filter(None, map(measure_named, data.table.titles))))
+    curves = [measure for measure in named if measure in wanted and measure not in _EVENTS]
+    return None if len(curves) > 1 else next(iter(curves or named), None)
 
 
 def measure_in_file_name(data: ByAge) -> str | None:

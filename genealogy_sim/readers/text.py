@@ -24,6 +24,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_RULE = re.compile(r"(?::?-{3,}:?)?")  # under the header of a Markdown table
 _TOKEN = {SPACE: re.compile(r'"[^"]*"|[^ \t\r\n]+'), SPACES: re.compile(r"\S+(?:[^\S\t]\S+)*")}
 
 
@@ -110,7 +111,7 @@ def split_lines(lines: Iterable[str], separator: str, *, strict: bool = True) ->
             if strict and reader.line_num > number and _swallows_rows(row, separator):
                 raise csv.Error("it runs on over other rows")
             cells = [clean(cell) for cell in row]
-            if any(cells):
+            if any(cells) and not all(map(_RULE.fullmatch, cells)):
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error as error:

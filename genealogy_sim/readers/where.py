@@ -7,7 +7,7 @@ from difflib import get_close_matches
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.cells import fold, listing, name_key, parse_number
-from genealogy_sim.readers.labels import parse_sex
+from genealogy_sim.readers.labels import parse_sex, sex_within
 
 Where = Mapping[str, str | int | float]
 
@@ -82,5 +82,12 @@ def ask_to_choose(columns: Iterable[tuple[str, Sequence[str]]], where: Where) ->
     if not found:
         return ""
     seen = "; ".join(f"{name}: {listing(labels)}" for name, labels in found.items())
-    example = {**where, **{name: labels[0] for name, labels in found.items()}}
+    example = {**where, **{name: _likeliest(labels) for name, labels in found.items()}}
     return f"Found {seen}. Add, for example: {where_line(example)}"
+
+
+def _likeliest(labels: Sequence[str]) -> str:
+    """Users paste the example, so it must not choose men."""
+    return next(
+        (label for label in labels if sex_within(label) == "female" or label == "F"), labels[0]
+    )

@@ -84,6 +84,8 @@ class _Origins:
         # Rows laid end to end: the running total passes row + u at the quantile u of that row.
         rows = lexis.mother_ages_in_cells()
         self._rows, self._last_age = len(rows), regime.last_age
+        # Earlier rows lack their oldest mothers. This one is stable, so it serves for them all.
+        self._first_row = lexis.fertile_cells
         self._row_starts = running_total(rows.sum(axis=1))
         self._ages = Clock(np.append(rows.ravel() / CELL, 0))
 
@@ -101,7 +103,8 @@ class _Origins:
         draw = rng.random(len(born)) * (1 - 1e-9)
         if self._rows == 1:
             return self._ages.age(draw)
-        row = ((born - self._start) / self._step).astype(np.intp).clip(0, self._rows - 1)
+        row = ((born - self._start) / self._step).astype(np.intp)
+        row = row.clip(self._first_row, self._rows - 1)
         return (
             self._ages.age(self._row_starts[row] + draw) / CELL * self._step - row * self._last_age
         )

@@ -19,6 +19,7 @@ _GROUP_EDGES = np.array([20, 25, 30, 35, 40, 45])
 _GROUP_NAMES = ("under 20", "20-24", "25-29", "30-34", "35-39", "40-44", "45+")
 _SINGLE_GROUPS = (2, 3, 4)
 _FEW_FIRST_BIRTHS = 20
+_NEGLIGIBLE_WEIGHT = 0.001
 _MODEL = {"a0": 14, "k": 0.6, "m": 0.8, "tfr": 4}
 
 
@@ -61,7 +62,8 @@ def birth_indices(
     table: BirthTable, standard: Standard, open_order_mean: float | None = None
 ) -> tuple[list[Index], list[str]]:
     """The indices that need no exposure, and warnings. Births of unknown order play no part."""
-    births, warnings = _in_groups(table.edges, table.births, "The births"), []
+    warnings: list[str] = []
+    births = _in_groups(table.edges, table.births, "The births")
     total, first = births.sum(axis=1), births[:, 0]
     if not first.any():
         raise InputError(
@@ -127,7 +129,8 @@ def _joined(
     """Each group with none of `needed` joined to the nearest with some, and the weights' shares."""
     kept, groups = np.flatnonzero(needed), np.arange(len(needed))
     into = np.abs(groups - kept[:, None]).argmin(axis=0)
-    if (empty := np.flatnonzero((needed == 0) & (weights > 0))).size:
+    empty = np.flatnonzero((needed == 0) & (weights > 0))
+    if weights[empty].sum() > _NEGLIGIBLE_WEIGHT * weights.sum():
         warnings.append(
             f"There are no {kind}births at ages {', '.join(_GROUP_NAMES[each] for each in empty)}. "
             f"In {'hajnal_arithmetic' if kind else 'the weighted indices'}, those ages "

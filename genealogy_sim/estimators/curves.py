@@ -25,6 +25,10 @@ _RANK_CELLS_PER_YEAR = 6
 _WITHIN_AGE_GROUP = (np.arange(5) + 0.5) / 5
 
 
+def _at(r: float, series: np.ndarray) -> Floats:
+    return np.asarray(chebyshev.chebval(r / FASTEST, series))
+
+
 class RatioCurve:
     """A numerator and a denominator by the respondent's age, interpolated over r."""
 
@@ -36,9 +40,11 @@ class RatioCurve:
 
     def parts(self, r: float) -> Floats:
         """By (numerator or denominator, age), on an arbitrary scale."""
-        return chebyshev.chebval(r / FASTEST, self._series)
+        return _at(r, self._series)
 
-    def solve(self, survey: Survey, above: Floats, below: Floats) -> tuple[float, float] | None:
+    def solve(
+        self, survey: Survey, above: np.ndarray, below: np.ndarray
+    ) -> tuple[float, float] | None:
         """The r at which these respondents would show their ratio, and its standard error."""
         from scipy.optimize import brentq
 
@@ -47,14 +53,14 @@ class RatioCurve:
         observed = (survey.weight @ above) / (survey.weight @ below)
 
         def surplus(r: float) -> float:
-            numerator, denominator = chebyshev.chebval(r / FASTEST, series)
+            numerator, denominator = _at(r, series)
             return float(numerator - observed * denominator)
 
         if not surplus(-FASTEST) < 0 < surplus(FASTEST):
             return None
         r = brentq(surplus, -FASTEST, FASTEST, xtol=1e-12)
-        totals = chebyshev.chebval(r / FASTEST, series)
-        slopes = chebyshev.chebval(r / FASTEST, chebyshev.chebder(series)) / FASTEST / totals
+        totals = _at(r, series)
+        slopes = _at(r, chebyshev.chebder(series)) / FASTEST / totals
         # The respondents' ages are known, so what they explain is no sampling error.
         shares = [ages.of_each(part) for part in self.parts(r) / totals[:, None]]
         explained = (survey.weight @ above) * (shares[0] - shares[1])

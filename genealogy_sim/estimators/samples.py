@@ -107,7 +107,7 @@ class Register:
         # Every cohort that is of childbearing age at some time in the year.
         first, stop = self._year - self._ages, self._year + 1 - regime.first_age
         lexis = Lexis(regime, first, stop, per_year=12)
-        cells = np.arange(lexis.node(first), lexis.node(stop))
+        cells = np.arange(int(lexis.node(first)), int(lexis.node(stop)))
         self._cohorts, self._step = lexis.start + cells * lexis.step, lexis.step
         if not lexis.births[cells].any():
             raise InputError(f"Under these rates no women are left in {year}. Choose another year.")
@@ -122,7 +122,7 @@ class Register:
         np.add.at(births, (np.minimum(age.astype(np.intp), self._ages - 1), parity), 1)
         return BirthTable(self.edges, births, np.zeros(self._ages)), np.sum(exposures, axis=0)
 
-    def _draw(self, rng: Generator, women: int) -> tuple[Floats, np.ndarray, Floats]:
+    def _draw(self, rng: Generator, women: int) -> tuple[Floats, np.ndarray, np.ndarray]:
         lives = self._lives
         born = np.repeat(self._cohorts, rng.multinomial(women, self._sizes))
         born += rng.random(women) * self._step

@@ -4,7 +4,7 @@ Burch fitted each group's value at its midpoint. Here a group's integral is fitt
 group keeps its person-years, so that a table of any spacing will do.
 """
 
-from typing import NamedTuple
+from dataclasses import asdict, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,8 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import CELL, MIDDLES, Floats
 
 
-class FertilityCurve(NamedTuple):
+@dataclass(frozen=True)
+class FertilityCurve:
     """f(x) = exp(a + b x sqrt(x) + c sqrt(x))."""
 
     a: float
@@ -25,7 +26,8 @@ class FertilityCurve(NamedTuple):
         return np.exp(self.a + self.b * root**3 + self.c * root)
 
 
-class SurvivalCurve(NamedTuple):
+@dataclass(frozen=True)
+class SurvivalCurve:
     """l(x) = p + q / (1 + exp(-(x - r) / s)), until that reaches 0."""
 
     p: float
@@ -121,4 +123,4 @@ def _require_groups(groups: int, parameters: int, which: str) -> None:
 
 
 def _parameters(curve: FertilityCurve | SurvivalCurve) -> str:
-    return ", ".join(f"{name} = {value:.6g}" for name, value in curve._asdict().items())
+    return ", ".join(f"{name} = {value:.6g}" for name, value in asdict(curve).items())

@@ -120,8 +120,9 @@ class Mortality:
 
     def survival(self, age: ArrayLike) -> Floats:
         """l(x): the chance that a girl lives to each exact age."""
-        beyond = np.maximum(np.asarray(age, dtype=float) - OLDEST, 0) * self.hazard[-1]
-        return np.exp(-np.interp(age, EDGES, self._cumulative) - beyond)  # type: ignore[call-overload]
+        ages = np.asarray(age, dtype=float)
+        beyond = np.maximum(ages - OLDEST, 0) * self.hazard[-1]
+        return np.exp(-np.interp(ages, EDGES, self._cumulative) - beyond)
 
     @cached_property
     def e0(self) -> float:

@@ -78,12 +78,14 @@ def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsRead
         if unknown.any():
             share = unknown.sum() / (unknown.sum() + births.sum())
             data.notes.append(
-                f"Births of unknown order ({share:.1%}) are taken to be like the others of their age."
+                f"Births of unknown order ({share:.1%}) are taken to be like the others of their "
+                "age."
             )
         names = [name_key(data.table.names[each.column]) for each in series.values()]
         are_rates = any(map(_RATES.search, names))
-        span = f"orders 1 to {births.shape[1]}{'+' * last_is_open}; ages {edges[0]:g} to {edges[-1] - 1:g}"
-        understood = "; ".join(["rates" if are_rates else "births", span, *data.chosen])
+        span = f"orders 1 to {births.shape[1]}{'+' * last_is_open}"
+        span += f"; ages {edges[0]:g} to {edges[-1] - 1:g}"
+        understood = "; ".join([span, *data.chosen])
         exposure = _own_exposure(data, series, groups)
         notes = list(dict.fromkeys(data.notes))
         return BirthsReading(
@@ -119,7 +121,8 @@ def _meaning(label: str) -> Order | str | None:
 
 
 def _wide(data: ByAge) -> dict[Order | str, Series]:
-    table, series = data.table, {}
+    table = data.table
+    series: dict[Order | str, Series] = {}
     for column, labels in enumerate(table.headings):
         meaning = None if data.is_key(column) or not labels else _meaning(labels[-1])
         if meaning is None:
@@ -143,7 +146,8 @@ def _long(data: ByAge, order_column: int) -> dict[Order | str, Series]:
     meanings = table.parsed(order_column, _meaning)
     if wrong := [row for row in np.flatnonzero(aged).tolist() if meanings[row] is None]:
         raise InputError(
-            f"{table.place(wrong[0], order_column)}: '{table.cells[wrong[0], order_column][:40]}' is "
+            f"{table.place(wrong[0], order_column)}: '{table.cells[wrong[0], order_column][:40]}' "
+            "is "
             "not an order of birth. Write it like 1, 2, 5+, total or unknown."
         )
     counts = not _RATES.search(name_key(table.names[column]))
@@ -158,7 +162,8 @@ def _checked_orders(data: ByAge, orders: list[Order]) -> list[Order]:
     """In rising order. A table by the mother's parity before the birth starts at 0."""
     if not orders:
         raise InputError(
-            f"no orders of birth were found. The columns are: {listing(data.table.names, 30)}. Give "
+            f"no orders of birth were found. The columns are: {listing(data.table.names, 30)}. "
+            "Give "
             "the columns age, order and births, or a column for each order, such as B1, B2, B3+."
         )
     orders = sorted(orders)
@@ -205,7 +210,8 @@ def _by_age(
                 if age == wrong[0] and (rows is None or rows[r])
             )
             raise InputError(
-                f"{table.place(row, series[meaning].column)}: the births are negative. Correct them."
+                f"{table.place(row, series[meaning].column)}: the births are negative. Correct "
+                "them."
             )
     columns = {
         meaning: np.array([by_age.get(group.age, 0) for group in groups], dtype=float)
@@ -270,6 +276,7 @@ def read_exposure(source: Source, selection: Selection = EVERYTHING) -> Exposure
         woman_years = np.array(schedule.values["exposure"])
         if (woman_years < 0).any():
             raise InputError(
-                f"the exposure is negative at age {schedule.ages[woman_years.argmin()]:g}. Correct it."
+                f"the exposure is negative at age {schedule.ages[woman_years.argmin()]:g}. Correct "
+                "it."
             )
         return Exposure(_edges(schedule), woman_years)

@@ -9,8 +9,8 @@ from genealogy_sim.readers.by_age import Series
 from genealogy_sim.readers.frames import Source, by_age_from, name_of
 from genealogy_sim.readers.selection import EVERYTHING, Selection
 
-_MARRIED = ("married", "proportion_married", "proportions_married", "share_married", "p_married")
-_MARRIED += ("percent_married", "currently_married", "in_union", "proportion", "value")
+_MARRIED = ["married", "proportion_married", "proportions_married", "share_married", "p_married"]
+_MARRIED += ["percent_married", "currently_married", "in_union", "proportion", "value"]
 _WOMEN = ("women", "total", "population", "exposure")
 _LEAST_PERCENT = 20  # below it, a value above 1 is more likely a slip than a percentage
 _OLD_AGE = 80
@@ -46,12 +46,14 @@ def read_married(
             married = married / 100
         if (wrong := ~((married >= 0) & (married <= 1))).any():
             raise InputError(
-                f"'{table.names[column]}' gives no share from 0 to 1 at age {ages[wrong.argmax()]:g}. "
+                f"'{table.names[column]}' gives no share from 0 to 1 at age "
+                f"{ages[wrong.argmax()]:g}. "
                 "Give shares, percentages, or counts beside a column 'women'."
             )
         end = schedule.groups[-1].end
         if end is not None and end < _OLD_AGE:
             raise InputError(
-                f"the ages stop at {end:g}, and older women have households too. Add a row for {end:g}+."
+                f"the ages stop at {end:g}, and older women have households too. Add a row for "
+                f"{end:g}+."
             )
         return ages, married.tolist()

@@ -63,7 +63,7 @@ def read_survey(
         understood.append(
             f"{'ages' if columns['age_width'].any() else 'exact ages'} from '{table.names[age]}'"
         )
-    answered = np.isfinite(list(columns.values())).all(axis=0)
+    answered = np.isfinite(np.sum(list(columns.values()), axis=0))
     if not answered.any():
         raise InputError(f"{table.source}: no row has both counts and an age. Fill them in.")
     if not answered.all():
@@ -106,6 +106,11 @@ def _ages(table: Table, column: int, exact: bool, notes: list[str]) -> tuple[Flo
     if np.isinf(last).any():
         notes.append(f"An open age group is taken as {_OPEN_AGE_WIDTH} years wide.")
     bare_width = 0 if exact or (start % 1 > 0).any() else 1
+    bare = np.unique(start[np.isnan(last) & ~missing])
+    if bare_width and len(bare) > 2 and not (bare % 5).any():
+        notes.append(
+            "Ages are taken as single years. If they stand for groups, write them like 35-39."
+        )
     return start, np.nan_to_num(last + 1 - start, nan=bare_width, posinf=_OPEN_AGE_WIDTH)
 
 

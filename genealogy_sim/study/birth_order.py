@@ -1,4 +1,4 @@
-"""Gabriel and Falk's indices at work: on a table of births or a simulated one, and their calibration."""
+"""Indices of fertility from a table of births or a simulated one, and their calibration."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,10 +16,13 @@ from genealogy_sim.readers import Selection, Table
 from genealogy_sim.readers.births import Exposure, read_births, read_exposure
 from genealogy_sim.readers.cells import is_word, name_key
 from genealogy_sim.readers.frames import Source, name_of, table_from
-from genealogy_sim.study.config import ConfigSource, example_names, load_config
-from genealogy_sim.study.sampling import regime_and_seed
+from genealogy_sim.readers.where import Where
+from genealogy_sim.study.config import Config, ConfigSource, example_names, load_config
+from genealogy_sim.study.sampling import seed_for
+from genealogy_sim.study.scenario import Scenario
 
 _MOST_WOMEN = 200_000_000
+_LEAST_REAL_PAUSE = 9  # months
 _NOT_INDICES = ("", "year", "f", "f1", "tfr", "tfr1", "ff1", "foverf1")
 
 
@@ -66,19 +69,13 @@ def birth_order(
     if is_config(table):
         if exposure is not None or where or sheet:
             raise InputError(
-                "A config's births are simulated, with their exposure. Remove exposure, where and sheet."
+                "A config's births are simulated, with their exposure. Remove exposure, where and "
+                "sheet."
             )
         config = load_config(table)
-        place, women = config.place, config.simulation.egos
-        regime, seed = regime_and_seed(config, seed)
-        with located(place):
-            if women > _MOST_WOMEN:
-                raise InputError(
-                    f"Births are simulated for {_MOST_WOMEN:,} women at most. Lower egos."
-                )
-            births, woman_years = Register(regime, year).draw(np.random.default_rng(seed), women)
-        at_risk: Exposure | None = Exposure(births.edges, woman_years)
-        source, notes = f"one year's simulated births of both sexes, to {women:,} women", []
+        place, seed = config.place, seed_for(config, seed)
+        births, at_risk, notes = _simulated(config, year, seed)
+        source = f"a simulated year, both sexes, from {config.simulation.egos:,} women"
     else:
         place, seed = name_of(table), None
         reading = read_births(table, Selection(year=year, where=where, sheet=sheet))
@@ -89,7 +86,7 @@ def birth_order(
         births = BirthTable(reading.edges, reading.births, reading.unknown, reading.last_is_open)
         at_risk, source, notes = reading.exposure, reading.understood, reading.notes
         if exposure is not None:
-            at_risk = read_exposure(exposure, Selection(year=year or reading.year))
+            at_risk = _exposure(exposure, year or reading.year, where)
     weights = indices.model_standard() if standard is None else _standard(standard, standard_year)
     with located(place):
         found, warnings = indices.birth_indices(births, weights, open_order_mean)
@@ -98,6 +95,35 @@ def birth_order(
             found += indices.total_fertility(births, *at_risk)
     frame = pd.DataFrame(found, columns=["index", "value", "se"])
     return BirthOrderIndices(frame, _tidy(births), weights.name, source, seed, (*warnings, *notes))
+
+
+def _simulated(
+    config: Config, year: int | None, seed: int
+) -> tuple[BirthTable, Exposure | None, list[str]]:
+    scenario, women = Scenario.of(config), config.simulation.egos
+    with located(config.place):
+        if women > _MOST_WOMEN:
+            raise InputError(f"Births are simulated for {_MOST_WOMEN:,} women at most. Lower egos.")
+        births, woman_years = Register(scenario.regime, year).draw(
+            np.random.default_rng(seed), women
+        )
+    notes = list(scenario.notes)
+    if scenario.regime.births.non_susceptible_months < _LEAST_REAL_PAUSE:
+        notes.append(
+            "The standard errors suppose one birth to a woman in a year, and these women can have "
+            "more, so they are too small. Set births.non_susceptible_months to 12."
+        )
+    return births, Exposure(births.edges, woman_years), notes
+
+
+def _exposure(source: Source, year: int | None, where: Where | None) -> Exposure:
+    """The table's `where` chooses the exposure too, from a file that holds several populations."""
+    try:
+        return read_exposure(source, Selection(year=year, where=where))
+    except InputError as error:
+        if not any(f"there is no column '{name}'" in str(error) for name in where or ()):
+            raise
+        return read_exposure(source, Selection(year=year))
 
 
 def _standard(source: Source, year: int | None) -> Standard:
@@ -111,7 +137,8 @@ def _standard(source: Source, year: int | None) -> Standard:
         women = reading.exposure.woman_years
         if (lacking := (known > 0) & (women <= 0)).any():
             raise InputError(
-                f"{name_of(source)}: there is no exposure at age {reading.edges[lacking.argmax()]:g}. Add it."
+                f"{name_of(source)}: there is no exposure at age "
+                f"{reading.edges[lacking.argmax()]:g}. Add it."
             )
         scale, kind = widths / np.where(women > 0, women, 1), "rates"
     total = (known + reading.unknown) * scale
@@ -131,7 +158,7 @@ def _tidy(table: BirthTable) -> pd.DataFrame:
 def calibrate_index(
     series: str | Path | pd.DataFrame, *, index: str | Iterable[str] | None = None
 ) -> pd.DataFrame:
-    """Regressions of F and of F/F1 on an index, to turn it into fertility where exposure is unknown.
+    """Regressions of F and of F/F1 on an index, which give them where exposure is unknown.
 
     `series` has a row for each year or population, with `F`, with `F1` or `F/F1`, and with indices.
     `index` names some of those columns; by default, all that are numbers. A target is `intercept`

@@ -1,4 +1,4 @@
-"""Goldman's method at work: r from a survey or a stored run, and the error to expect of a survey."""
+"""The growth rate from a survey or a stored run, and the error to expect of a survey."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -14,14 +14,15 @@ from genealogy_sim.estimators.samples import simulated_surveys, survey_of
 from genealogy_sim.estimators.survey import Survey, sides_of
 from genealogy_sim.kinship import MAX_EGO_AGE
 from genealogy_sim.pedigree import Pedigree
-from genealogy_sim.pedigree.store import MANIFEST, open_store, read_json
+from genealogy_sim.pedigree.store import MANIFEST, open_store
 from genealogy_sim.rates import Regime
 from genealogy_sim.readers import Selection
 from genealogy_sim.readers.frames import name_of
 from genealogy_sim.readers.survey import read_survey
 from genealogy_sim.study.config import ConfigSource, load_config
 from genealogy_sim.study.folder import PEDIGREE, RECORD
-from genealogy_sim.study.sampling import regime_and_seed
+from genealogy_sim.study.sampling import seed_for
+from genealogy_sim.study.scenario import Scenario
 
 _AGE_GROUP = 5  # years
 _BY_AGE = ("age_from", "age_to", "women", "z", "z_se", "method", "r", "se")
@@ -64,8 +65,12 @@ def estimate_r(
     folder has its own. Without one, `sigma` or `kappa` gives Goldman's formula alone. `kin` may be
     "aunts" or "nieces" in place of sisters.
     """
-    sides, notes = sides_of(kin), []
-    regime = None if config is None else regime_and_seed(load_config(config))[0]
+    sides = sides_of(kin)
+    notes: list[str] = []
+    regime = None
+    if config is not None:
+        scenario = Scenario.of(load_config(config))
+        regime, notes = scenario.regime, list(scenario.notes)
     place = "The pedigree" if isinstance(survey, Pedigree) else name_of(survey)
     if isinstance(survey, str | Path) and Path(survey).is_dir():
         folder = Path(survey)
@@ -82,7 +87,8 @@ def estimate_r(
         else:
             selection = Selection(where=where, sheet=sheet)
             reading = read_survey(survey, selection, names=sides, weighted=weighted)
-            sample, source, notes = Survey(**reading.columns), reading.understood, reading.notes
+            sample, source = Survey(**reading.columns), reading.understood
+            notes += reading.notes
         sample = _old_enough(sample, min_age)
         found = methods.apply(sample)
     by_age = _by_age(methods, sample, notes)
@@ -101,10 +107,10 @@ def estimate_r(
 
 
 def _regime_of_run(folder: Path, notes: list[str]) -> Regime | None:
-    record = folder / RECORD if (folder / RECORD).is_file() else folder.absolute().parent / RECORD
-    if not record.is_file() or read_json(record).get("command") == "count":
+    record = (folder.parent if folder.name == PEDIGREE else folder) / RECORD
+    if not record.is_file():
         return None
-    regime = regime_and_seed(load_config(record))[0]
+    regime = Scenario.of(load_config(record)).regime
     if regime.is_changing:
         notes.append("The run's rates change, so it has no one r. Z is over all its cohorts.")
     return None if regime.is_changing else regime
@@ -162,7 +168,8 @@ def survey_error(
     the spread of the estimates, `mean_se` the standard error that they report, and `coverage` the
     share whose 95% interval holds the true r. The seed is the config's, or else drawn.
     """
-    regime, seed = regime_and_seed(load_config(config), seed)
+    study = load_config(config)
+    regime, seed = Scenario.of(study).regime, seed_for(study, seed)
     methods, sizes = Methods(kin, regime), np.atleast_1d(np.array(women)).tolist()
     if not regime.child_mortality.is_independent:
         raise InputError("With [child_mortality] the true r is not known. Remove that table.")

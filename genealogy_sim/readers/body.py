@@ -1,5 +1,6 @@
 """The rows below a header: made one width, and freed of comments, repeated headers and notes."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice, pairwise
@@ -39,8 +40,8 @@ def data_rows(rows: Iterator[Row], layout: Layout, *, aligned: bool) -> Iterator
 
 
 def _is_comment(cells: Sequence[str]) -> bool:
-    """Not every "#" opens a comment: "#12" may be an id."""
-    return not cells[0][1:].isdigit()
+    """Not every "#" opens a comment: "#12" may be an id, and "#REF!" is a spoilt cell."""
+    return not re.fullmatch(r"#(?:[A-Z]?\d+|[A-Z/0]+[!?])", cells[0])
 
 
 def _above_notes(rows: Iterator[Row], numeric: Sequence[int]) -> Iterator[Row]:

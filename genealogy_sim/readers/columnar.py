@@ -10,15 +10,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.header import is_note
-from genealogy_sim.readers.table import TEXT, Cells
+from genealogy_sim.readers.table import TEXT, Batch
 from genealogy_sim.readers.text import open_bytes
 from genealogy_sim.readers.where import Condition
-
-Batch = tuple[Cells, NDArray[np.int64]]  # cells, and their lines
 
 
 class IrregularTextError(Exception):

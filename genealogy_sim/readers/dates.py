@@ -27,6 +27,7 @@ _IN_WORDS = re.compile(
     r"(?:(\d\d?)\W{0,2})?([a-z]{3,9})\W{1,2}(?:(\d\d?)\W{1,2})?(\d{3,4})", re.ASCII
 )
 _STANDS_FOR_NONE = 9999
+_LATEST = 1e7  # a larger number is a date, such as 18190524, or a slip
 
 
 class Dates(NamedTuple):
@@ -40,7 +41,7 @@ def read_dates(table: Table, columns: Sequence[int]) -> list[Dates]:
         numbers = [table.numbers(column, counts=True) for column in columns]
     except InputError:
         numbers = []
-    if numbers and not any((values > 1e7).any() for values in numbers):  # 18190524 is a date
+    if numbers and not any((abs(values) > _LATEST).any() for values in numbers):
         exact = np.zeros(len(table), dtype=bool)
         return [Dates(np.where(v == _STANDS_FOR_NONE, np.nan, v), exact) for v in numbers]
     texts = {label: _plain(label) for column in columns for label in table.labels(column)}
@@ -101,7 +102,7 @@ def _as_year(text: str, day_first: bool, among_dates: bool) -> tuple[float, bool
     parts = _parts(text, day_first)
     if parts is None:
         number = parse_number(text)
-        if number is None:
+        if number is None or abs(number.value) > _LATEST:
             return None
         if number.value == _STANDS_FOR_NONE:
             return np.nan, False

@@ -16,13 +16,12 @@ from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.readers import body, text
 from genealogy_sim.readers.cells import is_value, parse_number
 from genealogy_sim.readers.header import Layout, Row, find_layout
-from genealogy_sim.readers.table import TEXT, Cells, Table
+from genealogy_sim.readers.table import TEXT, Batch, Table
 from genealogy_sim.readers.where import Condition, Where, ask_to_choose, where_line
 from genealogy_sim.readers.workbook import sheet_rows
 
@@ -31,8 +30,6 @@ MOST_CELLS = 120_000_000  # kept in memory, at about 16 bytes each
 _LARGE_FILE = 2_000_000  # bytes; from here on, loading Arrow pays
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED_NAMES = re.compile(r"(\w+(?:,\w+)+)\\\w+")  # SDMX: "unit,age,geo\TIME_PERIOD"
-
-Batch = tuple[Cells, NDArray[np.int64]]
 
 
 def read_table(

@@ -31,7 +31,7 @@ _UNITS = re.compile(
     r"(?<![a-z])(?:years?|yrs?|y|old|of age|age[ds]?|jahren?|jahr|ans?|anos?|anni|anno|ar|jaar"
     r"|de(?= \d)|von|from|revolus?)(?![a-z])\.?|[歳岁세]|[*†]|\(\d\)$"
 )
-_N = r"(\d{1,3}(?:[.,]\d+)?(?:e\+?0\d)?)"
+_N = r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]?0\d)?)"
 _MORE = "over|older|above|up|more|plus|mehr|alter|mas|mais|oltre|piu|ouder|meer"
 _AND = "(?:and|or|&|und|oder|et|ou|o|e|en|of)"
 _BARE = re.compile(rf"{_N} ?-?")
@@ -44,7 +44,8 @@ _UP_TO = re.compile(
 )
 _CODE_OR_LEADERS = re.compile(r"^[a-z]*\d\w*: |(?: ?\.){2,}$")  # "A1519: 15-19", "5-9 . . . ."
 _INSIDE = re.compile(
-    rf"(?<![\d.,])(?:\d\d? ?(?:[-_\u2013]|to) ?\d\d?|\d{{1,3}} ?(?:years )?(?:\+|{_AND} (?:{_MORE}))"
+    rf"(?<![\d.,])(?:\d\d? ?(?:[-_\u2013]|to) ?\d\d?"
+    rf"|\d{{1,3}} ?(?:years )?(?:\+|{_AND} (?:{_MORE}))"
     r"|(?:under |< ?)\d\d?|\d{1,3}$)(?![.,]?\d)(?: years?)?",
     re.IGNORECASE,
 )
@@ -107,6 +108,7 @@ def parse_age(label: str) -> Age | None:
 @lru_cache(maxsize=1 << 14)
 def split_age(label: str) -> tuple[str, str]:
     """The one label of age inside a longer text, or "", and the text without it."""
+    label = " ".join(label.split())
     found = _INSIDE.findall(label)
     if len(found) != 1 or parse_age(found[0]) is None:
         return "", label

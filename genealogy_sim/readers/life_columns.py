@@ -72,22 +72,21 @@ def settle_survivors(data: ByAge, found: Found) -> Found:
         settled = {family[0]: _settle_one(data, family[0], found)}
     else:
         return found
-    candidates = [settled.get(c, c) for c in found.candidates]
-    named = settled.get(found.named, found.named) if found.named else None
     if len(family) == 2 and found.named in family:
         named = next(c for c in settled.values() if c.measure == (told or "lx"))
-    return replace(found, candidates=candidates, named=named)
+        found = replace(found, named=named)
+    return found.with_replaced(settled)
 
 
 def _with_sx_as_survivors(data: ByAge, found: Found) -> Found:
     """S(x) is the survivors in French tables, and a ratio of person-years in the UN's."""
-    for candidate in found.candidates:
-        if candidate.measure == "Sx":
-            survivors = candidate.measuring("lx")
-            if _fall_from_radix([value for _, value in by_start(data, survivors)]):
-                named = survivors if found.named is candidate else found.named
-                return replace(found, candidates=[*found.candidates, survivors], named=named)
-    return found
+    survivors = {
+        candidate: candidate.measuring("lx")
+        for candidate in found.candidates
+        if candidate.measure == "Sx"
+        and _fall_from_radix([value for _, value in by_start(data, candidate.measuring("lx"))])
+    }
+    return found.with_replaced(survivors)
 
 
 def _fall_from_radix(values: list[float]) -> bool:

@@ -1,5 +1,6 @@
 """Matrices of age by year, either way round, turned into long tables."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -10,6 +11,8 @@ from genealogy_sim.readers.measures import measure_named
 from genealogy_sim.readers.table import TEXT, Table
 
 Across = Mapping[int, tuple[str, str]]  # by column: its age or year, and the rest of its heading
+# Such a column is kept, to be refused by name: passed over, it would take its births with it.
+_STARTS_LIKE_AN_AGE = re.compile(r"(?:under |< ?)?\d\d(?!\d)", re.IGNORECASE)
 
 
 def years_across(table: Table) -> Across:
@@ -31,7 +34,7 @@ def ages_across(table: Table) -> Across:
     found = {
         column: (labels[-1], " ".join(labels[:-1]))
         for column, labels in enumerate(table.headings)
-        if labels and parse_age(labels[-1])
+        if labels and (parse_age(labels[-1]) or _STARTS_LIKE_AN_AGE.match(labels[-1]))
     }
     if len(found) < 4:  # "asfr_15_19"
         split = {column: split_age(name) for column, name in enumerate(table.names)}

@@ -9,7 +9,7 @@ COUNTS = frozenset({"lx", "Lx", "Tx", "dx", "deaths", "births", "exposure"})
 
 _SYMBOL = re.compile(
     r"(?<![^\W_])(?:[nN]|\d{1,2}|1000|100000)?_?([lqpmaetdfbsLQPMAETDFBS])"
-    r"(?:_?[xX]|\s?\([xX](?:,\s?(?:n|x\s?\+\s?[1n5]))?\))"
+    r"(?:_?[xX]|\s?\([xX](?:,\s?(?:[nN]|[xX]\s?\+\s?[15nN]))?\))"
     r"(?:_?n)?(?![^\W_])"
 )
 _OF_SYMBOL = {"t": "Tx", "s": "Sx", "f": "asfr", "b": "bx"}

@@ -29,7 +29,7 @@ def read_mortality(path: str | Path, selection: Selection = EVERYTHING) -> Readi
     """The arguments of `Mortality.from_table`, for women unless the selection says otherwise."""
     with located(path):
         data = read_by_age(path, selection)
-        used = _columns(data, find_series(data, CURVES, _WHAT))
+        used = _columns(data, find_series(data, (*CURVES, "Sx"), _WHAT))
         curve = next(iter(used))
         gapped = _cut_after_gaps(data, used[curve])
         series = {measure: candidate.series for measure, candidate in used.items()}
@@ -73,9 +73,9 @@ def _columns(data: ByAge, found: Found) -> dict[str, Candidate]:
         present.discard("deaths")
     curve = found.named.measure if found.named else next((m for m in CURVES if m in present), None)
     if curve not in CURVES or found.named in maternity:
-        held = "births per woman, by its shape" if maternity else curve
-        name = (found.named or maternity[0]).label
-        raise InputError(f"'{name}' holds {held}, not {_WHAT}. Is this the right file?")
+        wrong = found.named or [*maternity, *usable][0]
+        held = "births per woman, by its shape" if wrong in maternity else wrong.measure
+        raise InputError(f"'{wrong.label}' holds {held}, not {_WHAT}. Is this the right file?")
     used = {curve: found.one(curve)}
     for helper in _HELPERS[curve]:
         if helper == "exposure" or sum(c.measure == helper for c in usable) == 1:

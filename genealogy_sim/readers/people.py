@@ -206,7 +206,7 @@ def _truths(table: Table, column: int, words: Mapping[str, bool] = _TRUTH) -> tu
     """Where a column says yes, and where it says no."""
     for label in table.labels(column):
         if fold(label) not in words and not is_missing(label):
-            place = table.place(table.text(column).tolist().index(label), column)
+            place = table.place_of(label, column)
             raise InputError(f"{place}: '{label[:60]}' is not yes or no. Write 1 or 0.")
     said = np.array(table.parsed(column, lambda label: words.get(fold(label), -1)), dtype=int)
     return said == 1, said == 0

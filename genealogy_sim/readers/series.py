@@ -4,7 +4,7 @@ Measures and sexes may each stand side by side or be stacked under a column of l
 a list of candidates, which `column` and the preference for women then narrow.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -46,6 +46,10 @@ class Found:
     candidates: list[Candidate]  # of one sex
     named: Candidate | None  # the one that `column` singles out
     other_sexes: list[Candidate]
+
+    def with_replaced(self, new: Mapping[Candidate, Candidate]) -> "Found":
+        named = self.named and new.get(self.named, self.named)
+        return replace(self, candidates=[new.get(c, c) for c in self.candidates], named=named)
 
     def one(self, measure: str) -> Candidate | None:
         if self.named and self.named.measure == measure:

@@ -22,6 +22,7 @@ from genealogy_sim.readers.cells import (
 
 TEXT = np.dtypes.StringDType()
 Cells = NDArray[Any]  # of TEXT
+Batch = tuple[Cells, NDArray[np.int64]]  # rows of cells, and their lines
 Parsed = TypeVar("Parsed")
 _MANY_ROWS = 20_000
 _MISSING_SPELLINGS = sorted({"NaN"} | {s for m in MISSING_MARKS for s in (m, m.upper(), m.title())})
@@ -116,7 +117,7 @@ class Table:
         for label, number in numbers.items():
             if number is None and not is_missing(label):
                 raise InputError(
-                    f"{self._place_of(label, column)}: '{label[:60]}' is not a number. "
+                    f"{self.place_of(label, column)}: '{label[:60]}' is not a number. "
                     "Correct it, or leave the cell empty if the value is unknown."
                 )
         decimal = self._decimal_mark(column, numbers, counts)
@@ -130,7 +131,8 @@ class Table:
 
         return np.array(self.parsed(column, value), dtype=np.float64)
 
-    def _place_of(self, label: str, column: int) -> str:
+    def place_of(self, label: str, column: int) -> str:
+        """Where a column first has this cell."""
         return self.place(self.text(column).tolist().index(label), column)
 
     def _plain_numbers(self, column: int) -> NDArray[np.float64] | None:
@@ -158,13 +160,24 @@ class Table:
         if len(shown) == 1:
             return shown.pop()
         if not shown and len(set(doubtful.values())) == 1:
-            among_integers = any(re.fullmatch(r"[1-9]\d{0,2}", cell) for cell in numbers)
-            if mark == "." and self.separator != ";" and not (counts and among_integers):
+            if mark == "." and self.separator != ";" and not (counts and self._groups_integers()):
                 return "."
             if counts or self.separator == mark == ",":
                 return ""
         raise InputError(
-            f"{self._place_of(label, column)}: '{label}' may have a decimal mark or a thousands "
+            f"{self.place_of(label, column)}: '{label}' may have a decimal mark or a thousands "
             "separator, and the file does not show which. Save it without thousands separators, "
             "and with one kind of decimal mark."
+        )
+
+    def _groups_integers(self) -> bool:
+        """Whether any column has the like of "1.234" among the like of "987".
+
+        All columns are asked, so that deaths and exposure are not read on different scales.
+        """
+        columns = (self.labels(column) for column in range(len(self.names)))
+        return any(
+            any(re.fullmatch(r"[1-9]\d{0,2}", cell) for cell in cells)
+            and any(number.doubtful for number in map(parse_number, cells) if number)
+            for cells in columns
         )

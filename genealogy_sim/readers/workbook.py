@@ -1,12 +1,12 @@
 """Excel and OpenDocument workbooks into rows of cells, and the choice of a sheet."""
 
-import json
 from pathlib import Path
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.cells import fold, is_value, listing, typed_as_text
 from genealogy_sim.readers.header import Row, find_layout
 from genealogy_sim.readers.text import HEAD_ROWS
+from genealogy_sim.readers.where import quoted
 
 LARGEST_WORKBOOK = 300_000_000  # bytes; a workbook is read whole
 
@@ -47,7 +47,7 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
         if len(chosen) > 1:
             raise InputError(
                 f"several sheets hold tables: {listing(chosen, 60)}. "
-                f"Add, for example: sheet = {json.dumps(chosen[0], ensure_ascii=False)}"
+                f"Add, for example: sheet = {quoted(chosen[0])}"
             )
         return chosen[0], rows_of(chosen[0])
     except CalamineError as error:

@@ -2,6 +2,7 @@
 
 Each entry is (text, selection). Men, other years and other places differ, so a wrong choice shows.
 """
+# ruff: noqa: E501
 
 from tests.readers.tables import ABRIDGED, MEN, SINGLE, fertility_rows, life_table, lines
 

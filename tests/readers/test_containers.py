@@ -41,7 +41,8 @@ def xlsx(**sheets):
 def ods(rows):
     def cell(value):
         kind = "string" if isinstance(value, str) else f'float" office:value="{value}'
-        return f'<table:table-cell office:value-type="{kind}"><text:p>{value}</text:p></table:table-cell>'
+        text = f"<text:p>{value}</text:p>"
+        return f'<table:table-cell office:value-type="{kind}">{text}</table:table-cell>'
 
     body = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
     spaces = " ".join(
@@ -100,10 +101,10 @@ def test_labels_survive_any_encoding(saved, encoding):
 
 def test_several_sheets_are_listed_and_one_can_be_chosen(saved):
     path = saved(xlsx(Old=ROWS[:-3], New=ROWS))
-    with pytest.raises(InputError, match='Old, New.*sheet = "Old"'):
+    with pytest.raises(InputError, match=r'Old, New.*sheet = "Old"'):
         read_mortality(path)
     assert survivors(path, sheet="new") == LX
-    with pytest.raises(InputError, match="no sheet 'Newer'.*Old, New"):
+    with pytest.raises(InputError, match=r"no sheet 'Newer'.*Old, New"):
         survivors(path, sheet="Newer")
 
 
@@ -141,8 +142,13 @@ def test_a_missing_file_and_a_folder_are_told_apart(tmp_path):
 
 def test_a_number_that_may_be_read_two_ways_is_refused(saved):
     table = read_table(saved("age;value\n15;1.234\n20;2.345\n"))
-    with pytest.raises(InputError, match="line 2.*'1.234' may have a decimal mark or a thousands"):
+    with pytest.raises(InputError, match=r"line 2.*'1.234' may have a decimal mark or a thousands"):
         table.numbers(1)
+
+
+def test_deaths_and_exposure_are_read_on_one_scale(saved):
+    table = read_table(saved("age\tdeaths\texposure\n0\t1.222\t98.989\n1\t132\t394.845\n"))
+    assert [table.numbers(column, counts=True)[0] for column in (1, 2)] == [1222, 98989]
 
 
 @pytest.fixture(scope="module")
@@ -166,7 +172,7 @@ def test_only_the_chosen_rows_of_a_large_file_are_held(many_countries):
 
 def test_too_many_rows_are_refused_with_a_choice_that_keeps_women(many_countries, monkeypatch):
     monkeypatch.setattr(by_age, "MOST_CELLS", 10_000)
-    with pytest.raises(InputError, match='too many rows.*Location = "Land Aa", Sex = "Female"'):
+    with pytest.raises(InputError, match=r'too many rows.*Location = "Land Aa", Sex = "Female"'):
         read_mortality(many_countries)
 
 

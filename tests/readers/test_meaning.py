@@ -176,6 +176,7 @@ def test_the_lines_that_messages_offer_lead_to_a_table(saved, read, layout):
         (RATES, {}, "Is this the right file"),
         ("age,value\n" + lines("{age},{mx}", WOMEN_5), {}, 'column = "mx"'),
         ("age,deaths\n" + lines("{age},{dx}", WOMEN_5), {}, "no exposure"),
+        ("age,Sx,Sx\n" + lines("{age},{m_lx},{lx}", beside(WOMEN_5, MEN_5)), {}, "called 'Sx'"),
         ("age,lx\n0,100000\n", {}, "age 0 alone"),
         (
             ",wiek,lx\n" + "".join(f"{i},{r['age']},{r['lx']}\n" for i, r in enumerate(WOMEN_5)),
@@ -214,6 +215,8 @@ def test_unclear_mortality_is_refused_with_the_cause(saved, text, selection, mes
         (RATES.replace("0.0214", "#DIV/0!"), "line 2, column 'asfr'"),
         (RATES.replace("0.0006", "too few to show"), "line 8, column 'asfr'"),
         ("age,asfr\n" + "".join(f"{a + 2},{f}\n" for a, f in ASFR.items()), "or the middles"),
+        ("age,asfr\n" + lines("{age},{f}", F).replace("15,", "#REF!,"), "'#REF!' is not an age"),
+        (FERTILITY["ons_ages_across"][0].replace("and over", "and over2"), "over2' is not an age"),
         (RATES.replace("asfr", "mx"), "daughters_only = true"),
         (RATES.replace("asfr", "births"), "no exposure"),
         ("age,asfr total,asfr female\n" + lines("{label},{f},0.01", F), "the child's"),

@@ -86,7 +86,7 @@ def test_a_mother_is_found_though_her_id_is_formatted_otherwise(saved, own, name
 
 def test_columns_can_be_named(saved):
     path = saved(FAMILY.replace("mother", "mère"))
-    with pytest.raises(InputError, match="id, mère, sex.*--column mother=NAME"):
+    with pytest.raises(InputError, match=r"id, mère, sex.*--column mother=NAME"):
         read_pedigree(path)
     assert women(path, columns={"mother": "mère"}) == WOMEN
     with pytest.raises(InputError, match="Did you mean 'mother'"):

@@ -99,6 +99,10 @@ def name_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", fold(name))
 
 
+def so_many(number: int, one: str, several: str) -> str:
+    return f"{number:,} {one if number == 1 else several}"
+
+
 def listing(values: Iterable[object], most: int = 12) -> str:
     items = [str(value)[:60] for value in values]
     more = f" and {len(items) - most:,} more" if len(items) > most else ""

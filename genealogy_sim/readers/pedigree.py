@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.pedigree import Coverage, Part, Pedigree
+from genealogy_sim.readers.cells import so_many
 from genealogy_sim.readers.faults import roots, settle_faults
 from genealogy_sim.readers.people import Mask, People, read_people
 
@@ -43,7 +44,7 @@ def read_pedigree(
         end = _end_of_observation(people, end)
         women = people.female & ~(people.birth > end)
         if late := (people.female & ~women).sum():
-            people.notes.append(f"{late:,} women born after the end were left out.")
+            people.notes.append(f"Left out {_women(late)} born after the end.")
         row_among_women = np.where(women, np.cumsum(women) - 1, -1)
         mother = np.where(people.mother >= 0, row_among_women[people.mother], -1)[women]
         birth, death = people.birth[women], _deaths(people, women, end)
@@ -58,12 +59,17 @@ def read_pedigree(
             labels=people.ids[women].tolist(),
         )
         summary = (
-            f"Read {len(women):,} people, of whom {len(birth):,} women, in {lineage.max() + 1:,} "
-            f"female lines; {is_ego.sum():,} are egos."
+            f"Read {so_many(len(women), 'person', 'people')}: {_women(len(birth))} in "
+            f"{so_many(lineage.max() + 1, 'female line', 'female lines')}, with "
+            f"{so_many(is_ego.sum(), 'ego', 'egos')}."
         )
         return PedigreeReading(
             Pedigree(parts=(part,), coverage=Coverage(end=end)), (summary, *people.notes)
         )
+
+
+def _women(number: int) -> str:
+    return so_many(number, "woman", "women")
 
 
 def _end_of_observation(people: People, end: float | None) -> float:
@@ -89,13 +95,13 @@ def _deaths(people: People, women: Mask, end: float) -> NDArray[np.float64]:
     alive = people.said_alive | presumed_alive | (people.death > end)
     if presumed_alive.any():
         people.notes.append(
-            f"{presumed_alive.sum():,} women with no date of death are taken to be alive at the "
-            "end. If some are not, living kin are overcounted: mark them in a column 'alive'."
+            f"Taken to be alive at the end: {_women(presumed_alive.sum())} with no date of death. "
+            "If any is not, living kin are overcounted: mark them in a column 'alive'."
         )
     if unknown := (undated & ~alive).sum():
         people.notes.append(
-            f"{unknown:,} women have an unknown death: it has no date, and they are marked as "
-            f"dead, have no date of birth, or would be over {LONGEST_UNRECORDED_LIFE}."
+            f"An unknown death for {_women(unknown)} with no date of death: marked as dead, with "
+            f"no date of birth, or over {LONGEST_UNRECORDED_LIFE} if alive."
         )
     return np.where(alive, np.inf, people.death)[women]
 
@@ -112,7 +118,7 @@ def _egos(
         chosen = allowed & (birth >= born[0]) & (np.floor(birth) <= born[1])
     egos = chosen & ~np.isnan(birth) & ~np.isnan(death)
     if undated := (chosen & ~egos).sum():
-        notes.append(f"{undated:,} women are not egos, as their birth or death is unknown.")
+        notes.append(f"Not among the egos: {_women(undated)} whose birth or death is unknown.")
     if not egos.any():
         when = f" was born from {born[0]:g} to {born[1]:g}" if born else " can be an ego"
         raise InputError(

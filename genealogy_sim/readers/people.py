@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.readers.cells import fold, is_missing, listing, name_key
+from genealogy_sim.readers.cells import fold, is_missing, listing, name_key, so_many
 from genealogy_sim.readers.dates import NO_DATE, read_dates
 from genealogy_sim.readers.files import read_table
 from genealogy_sim.readers.labels import parse_sex
@@ -92,6 +92,10 @@ def read_people(path: str | Path, sheet: str | None, names: Mapping[str, str]) -
     )
 
 
+def _people(number: int) -> str:
+    return so_many(number, "person", "people")
+
+
 def _column(table: Table, role: str, given: str | None) -> int | None:
     aliases = [given] if given else ALIASES[role].split()
     column = table.require(given) if given else table.find(*aliases)
@@ -131,8 +135,8 @@ def _mothers(table: Table, ids: NDArray[Any], column: int, notes: list[str]) -> 
         mother[absent] = _respelt(ids, named[absent])
         if respelt := (mother[absent] >= 0).sum():
             notes.append(
-                f"The mothers of {respelt:,} people were found by ignoring case, leading zeros "
-                "and thousands separators in ids."
+                f"Found the mother of {_people(respelt)} by ignoring case, leading zeros and "
+                "thousands separators in ids."
             )
         absent &= mother < 0
     if absent.any():
@@ -143,7 +147,7 @@ def _mothers(table: Table, ids: NDArray[Any], column: int, notes: list[str]) -> 
                 "mothers rows, with their ids written the same way in both columns."
             )
         notes.append(
-            f"The mothers of {absent.sum():,} people have no row, and count as unknown: {examples}."
+            f"Mothers with no row count as unknown, for {_people(absent.sum())}: {examples}."
         )
     return mother
 
@@ -187,7 +191,7 @@ def _sexes(
     male = np.isin(labels, ["h", *(label for label, sex in meaning.items() if sex == "male")])
     if (unknown := ~female & ~male & ~is_mother).any():
         notes.append(
-            f"{unknown.sum():,} people of unknown sex were left out; some may be daughters "
+            f"Left out {_people(unknown.sum())} of unknown sex, who may be female "
             f"(marked {listing(repr(x) for x in np.unique(labels[unknown]).tolist())})."
         )
     return female | (is_mother & ~male), male

@@ -142,7 +142,7 @@ def test_an_ego_with_an_unknown_mother_is_left_out_of_sisters_but_not_of_daughte
     path = saved(FAMILY)
     assert counts(path, "sisters", 30) == {"bea": 1, "eve": 0}
     assert counts(path, "daughters", 30) == {"ann": 2, "bea": 1, "eve": 0, "fay": 0}
-    assert "count as unknown: carla" in notes(path)
+    assert "count as unknown, for 1 person: carla" in notes(path)
 
 
 def test_twins_are_ordered_by_row(saved):

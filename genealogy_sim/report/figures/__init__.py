@@ -1,0 +1,77 @@
+"""The figures of a result, by name. Their names and options are public, and never change."""
+
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from genealogy_sim.errors import InputError, suggestion
+from genealogy_sim.report.figures import (
+    by_age,
+    diagram,
+    distribution,
+    family,
+    goldman,
+    rates,
+    sweep,
+    z_scores,
+)
+from genealogy_sim.report.figures.chart import Chart
+from genealogy_sim.study.findings import Findings
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Builders = dict[str, Callable[..., Chart]]
+
+_OF_ONE_SCENARIO: Builders = {
+    "kin": by_age.kin,
+    "rates": rates.rates,
+    "diagram": diagram.diagram,
+    "distribution": distribution.distribution,
+    "kinlessness": by_age.kinlessness,
+    "kin_ages": by_age.kin_ages,
+    "z_scores": z_scores.z_scores,
+    "goldman": goldman.goldman,
+    "family": family.family,
+}
+_OF_A_SWEEP: Builders = {
+    "bias": sweep.bias,
+    "kin": sweep.kin,
+    "goldman": sweep.goldman,
+    "z_scores": z_scores.z_scores,
+}
+
+
+def builders(findings: Findings) -> Builders:
+    return _OF_A_SWEEP if "sweep" in findings.tables else _OF_ONE_SCENARIO
+
+
+def names(findings: Findings) -> list[str]:
+    """The figures that have something to show, the main one first."""
+    return [name for name, build in builders(findings).items() if build(findings).panels]
+
+
+def draw(findings: Findings, name: str | None = None, **options: Any) -> "Figure":
+    from genealogy_sim.report.figures.sheet import sheet
+
+    known = builders(findings)
+    if name is None:
+        name = next((each for each in known if known[each](findings).panels), next(iter(known)))
+    if not isinstance(name, str) or name not in known:
+        mend = suggestion(str(name), names(findings))
+        raise InputError(f"This result has no figure called {name!r}. {mend}")
+    taken = [*list(inspect.signature(known[name]).parameters)[1:], "per_row"]
+    if unknown := [key for key in options if key not in taken]:
+        mend = suggestion(unknown[0], taken)
+        raise InputError(f"The figure '{name}' has no option '{unknown[0]}'. {mend}")
+    per_row = options.pop("per_row", None)
+    if per_row is not None and (not isinstance(per_row, int) or per_row < 1):
+        raise InputError(f"per_row is {per_row!r}. Give a whole number of panels, from 1 up.")
+    chart = known[name](findings, **options)
+    if not chart.panels:
+        case = "these options" if options else "this result"
+        raise InputError(
+            f"The figure '{name}' has nothing to show for {case}. "
+            f"The result's figures are: {', '.join(names(findings)) or 'none'}."
+        )
+    return sheet(chart, per_row)

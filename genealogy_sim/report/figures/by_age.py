@@ -1,0 +1,145 @@
+"""Curves over ego's age, a panel for each relation: numbers of kin, kinlessness, ages of kin."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.report.figures import choice
+from genealogy_sim.report.figures.chart import (
+    CLASSICAL,
+    EXACT,
+    SEVERAL,
+    SIMULATED,
+    SPREAD,
+    Axis,
+    Chart,
+    Panel,
+    Series,
+    Style,
+    differ,
+    evenly,
+)
+from genealogy_sim.report.figures.choice import Kin, column
+from genealogy_sim.study.findings import Findings
+
+
+class Curves(NamedTuple):
+    """One quantity at each age. What is not known is NaN."""
+
+    seen: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    exact: np.ndarray
+    classical: np.ndarray | None = None
+    deviation: np.ndarray | None = None
+
+
+def kin(
+    findings: Findings, *, kin: Kin = None, status: str | None = None, year: int | None = None
+) -> Chart:
+    def curves(rows: pd.DataFrame) -> Curves:
+        variance = column(rows, "variance" if "mean" in rows else "expected_variance")
+        names = ("mean", "ci_low", "ci_high", "expected", "classical")
+        deviation = None if choice.is_ancestor(rows["kin"].iloc[0]) else np.sqrt(variance.clip(0))
+        return Curves(*(column(rows, name) for name in names))._replace(deviation=deviation)
+
+    heading = Chart(
+        "Kin by ego's age",
+        "The mean number of kin of a woman, ego, who is alive at each age. Kin are women, related "
+        "through women. Each panel has its own scale.",
+    )
+    return _by_age(findings, heading, curves, "{}, per ego", kin, status, year, among="women")
+
+
+def kinlessness(
+    findings: Findings, *, kin: Kin = None, status: str | None = None, year: int | None = None
+) -> Chart:
+    def curves(rows: pd.DataFrame) -> Curves:
+        names = ("p_none", "p_none_low", "p_none_high", "expected_p_none")
+        return Curves(*(100 * column(rows, name) for name in names))
+
+    heading = Chart("Kinlessness", "The share of egos who have no such relative, at each age.")
+    chart = _by_age(findings, heading, curves, "{}: % with none", kin, status, year, main=True)
+    panels = [replace(each, y=replace(each.y, limits=(0, 104))) for each in chart.panels]
+    return replace(chart, panels=panels)
+
+
+def kin_ages(findings: Findings, *, kin: Kin = None, year: int | None = None) -> Chart:
+    def curves(rows: pd.DataFrame) -> Curves:
+        mean, margin = column(rows, "mean_age"), 1.96 * column(rows, "mean_age_se")
+        deviation = column(rows, "sd_age" if "mean" in rows else "expected_sd_age")
+        exact = column(rows, "expected_mean_age")
+        return Curves(mean, mean - margin, mean + margin, exact, deviation=deviation)
+
+    if not choice.is_known(findings.tables["kin"], "mean_age", "expected_mean_age").any():
+        return Chart()
+    heading = Chart("The ages of kin", "The mean age of ego's living kin, at each age of her own.")
+    return _by_age(findings, heading, curves, "Mean age of kin", kin, "living", year, among="kin")
+
+
+def _by_age(
+    findings: Findings,
+    heading: Chart,
+    curves: Callable[[pd.DataFrame], Curves],
+    y_label: str,
+    kin: Kin,
+    status: str | None,
+    year: int | None,
+    *,
+    among: str = "",
+    main: bool = False,
+) -> Chart:
+    table, scope, caption = choice.observed(findings.tables["kin"]), "", heading.caption
+    by = choice.year_column(table)
+    years = sorted(table[by].unique()) if by else []
+    if year is not None or len(years) < 2:
+        (table, scope), years = choice.in_year(table, year), []
+    elif len(years) > len(SEVERAL):
+        caption += f" These are {len(SEVERAL)} of the {len(years)} {by}s."
+    rows = choice.by_kin(table, kin, status)
+    if main and kin is None:
+        names = choice.main_kin(table[table["kin"].isin(rows)])
+        rows = {name: rows[name] for name in names}
+    rows, left_out = choice.worth_showing(rows, kin)
+    seen = "Counted" if findings.summary["command"] == "count" else "Simulated"
+    styles = dict(zip(evenly(years), SEVERAL, strict=False))
+    panels = []
+    for name, each in rows.items():
+        if by and styles:
+            parts = [(each[each[by] == one], style) for one, style in styles.items()]
+            series = [
+                one for part, style in parts if len(part) for one in _year(part, curves, style)
+            ]
+        else:
+            series = list(_full(each["age"], curves(each), seen, among))
+        if not all(one.is_blank for one in series):
+            y = Axis(y_label.format(choice.status_title(each)), (0, None))
+            panels.append(Panel(choice.kin_title(name), Axis("Ego's age", whole=True), y, series))
+    keys = {choice.year_title(by or "", one): style for one, style in styles.items()}
+    if styles and "mean" in table:
+        caption += f" Points are {seen.lower()}, with 95% intervals"
+        caption += "; lines are exact." if choice.is_known(table, "expected").any() else "."
+    return Chart(heading.title, caption + left_out, panels, scope=scope, keys=keys)
+
+
+def _full(ages: pd.Series, curves: Curves, seen: str, among: str) -> Iterator[Series]:
+    if curves.deviation is not None:
+        centre = curves.seen if np.isfinite(curves.seen).any() else curves.exact
+        low, high = (centre - curves.deviation).clip(0), centre + curves.deviation
+        yield Series(SPREAD, ages, high, f"±1 standard deviation between {among}", low, high)
+    if curves.classical is not None and differ(curves.exact, curves.classical):
+        yield Series(CLASSICAL, ages, curves.classical, "Classical formula")
+    yield Series(EXACT, ages, curves.exact, "Exact")
+    yield Series(SIMULATED, ages, curves.seen, f"{seen}, 95% interval", curves.low, curves.high)
+
+
+def _year(
+    rows: pd.DataFrame, curves_of: Callable[[pd.DataFrame], Curves], style: Style
+) -> Iterator[Series]:
+    curves, ages = curves_of(rows), rows["age"]
+    # With nothing simulated, the line takes the markers that its key shows.
+    yield Series(replace(style, marker="none") if "mean" in rows else style, ages, curves.exact)
+    yield Series(replace(style, line="none"), ages, curves.seen, "", curves.low, curves.high)

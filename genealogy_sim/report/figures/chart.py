@@ -1,0 +1,112 @@
+"""A figure as plain data, which Python lays out on one sheet, and the page panel by panel."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+# Okabe and Ito's colours, less the yellow, which is faint on white.
+BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
+PURPLE, ORANGE, SKY = "#cc79a7", "#e69f00", "#56b4e9"
+INK, GREY, PALE_BLUE = "#1f2933", "#7b8794", "#d6e8f5"
+
+SMALL, MEDIUM = (2.3, 1.8), (3.9, 2.6)  # inches; a phone holds two small panels abreast
+
+
+@dataclass(frozen=True)
+class Style:
+    colour: str = INK
+    line: str = "none"
+    marker: str = "none"
+    width: float = 1.3
+    area: Literal["", "band", "bars"] = ""
+
+
+SIMULATED = Style(BLUE, marker="o")
+EXACT = Style(VERMILION, line="-")
+CLASSICAL = Style(INK, line="--", width=1)
+APPROXIMATE = Style(GREEN, line=":", width=1.6)
+SPREAD = Style(PALE_BLUE, area="band")
+BARS = Style("#8fc1e3", area="bars")
+GUIDE = Style(GREY, line="-", width=0.7)
+SEVERAL = (
+    Style(BLUE, "-", "o"),
+    Style(VERMILION, "--", "s"),
+    Style(GREEN, "-.", "^"),
+    Style(PURPLE, ":", "D"),
+    Style(ORANGE, "-", "v"),
+    Style(INK, "--", "X"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """A line, points or bars. `low` and `high` bound a band, or else an interval at each point."""
+
+    style: Style
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    low: ArrayLike | None = None
+    high: ArrayLike | None = None
+
+    @property
+    def is_blank(self) -> bool:
+        return not np.isfinite(np.asarray(self.y, dtype=float)).any()
+
+
+class Box(NamedTuple):
+    """A relative in the kinship diagram."""
+
+    x: float
+    y: float
+    name: str
+    value: str
+    colour: str
+
+
+@dataclass(frozen=True, eq=False)
+class Axis:
+    label: str = ""
+    limits: tuple[float | None, float | None] = (None, None)
+    ticks: Mapping[float, str] | None = None
+    whole: bool = False  # ticks fall on whole numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    title: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    boxes: Sequence[Box] = ()  # a panel of boxes has no frame
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """With no panels, there is nothing to show."""
+
+    title: str = ""
+    caption: str = ""
+    panels: Sequence[Panel] = ()
+    size: tuple[float, float] = SMALL  # of each panel
+    scope: str = ""  # which egos or scenarios, where the axes do not say
+    keys: Mapping[str, Style] = field(default_factory=dict)  # beyond the series' own labels
+
+    @property
+    def legend(self) -> dict[str, Style]:
+        drawn = (each for panel in self.panels for each in panel.series if not each.is_blank)
+        return {each.label: each.style for each in drawn if each.label} | dict(self.keys)
+
+
+def evenly(values: Sequence, most: int = len(SEVERAL)) -> list:
+    """The first, the last, and as many between them as can be told apart."""
+    places = np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)
+    return [values[place] for place in places]
+
+
+def differ(one: ArrayLike, other: ArrayLike) -> bool:
+    """Whether a second curve would be seen beside the first, or fill a gap in it."""
+    return not np.allclose(one, other, rtol=1e-3, atol=1e-6, equal_nan=True)

@@ -1,0 +1,92 @@
+"""Findings as HTML: a page that needs no other file, and a short form for a notebook."""
+
+import json
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from genealogy_sim.report import text
+from genealogy_sim.study.findings import Findings
+from genealogy_sim.study.settings import flattened
+
+_DRAWN = ("kin", "distribution", "goldman", "rates", "rates_by_year", "sweep", "scenarios")
+_MOST_ROWS, _MOST_UNFOLDED_ROWS, _LONGEST_VALUE = 200, 25, 160
+
+
+def page(findings: Findings) -> str:
+    from genealogy_sim.report.sections import sections  # a notebook's table needs no matplotlib
+
+    others = {name: table for name, table in findings.tables.items() if name not in _DRAWN}
+    return _rendered(
+        "page.html",
+        findings,
+        sections=sections(findings),
+        tables=[
+            (name, table.map(_cell), len(table) > _MOST_UNFOLDED_ROWS)
+            for name, table in others.items()
+            if 0 < len(table) <= _MOST_ROWS
+        ],
+        files=[f"{name}.csv" for name in findings.tables],
+        settings=list(_settings(findings.summary["config"])),
+    )
+
+
+def fragment(findings: Findings) -> str:
+    return _rendered("fragment.html", findings)
+
+
+@cache
+def _templates() -> Environment:
+    return Environment(
+        loader=PackageLoader("genealogy_sim.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _rendered(template: str, findings: Findings, **more: Any) -> str:
+    if "kin" in findings.tables:
+        caption, table = text.glance(findings.tables["kin"])
+        sisters = [line.strip() for line in text.goldman_lines(findings.tables["goldman"])]
+    else:
+        caption, table, sisters = "Goldman's Z by scenario", text.scenarios_glance(findings), []
+    html = (
+        _templates()
+        .get_template(template)
+        .render(
+            summary=findings.summary,
+            facts=list(text.facts(findings.summary)),
+            caption=caption,
+            glance=table,
+            sisters=sisters,
+            **more,
+        )
+    )
+    # A file's name may hold bytes that are no letter, and could not be written.
+    return html.encode("utf-8", "replace").decode()
+
+
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1000 else str(value)
+
+
+def _settings(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """As dotted keys. The schedules' own values are long, and are left to run.json."""
+    schedules = set()
+    for key, value in flattened(config).items():
+        table, _, rest = key.partition(".")
+        if table in ("mortality", "fertility") and rest.split(".")[0] == "values":
+            if table not in schedules:
+                yield f"{table}.values", "in run.json"
+            schedules.add(table)
+        elif value not in (None, [], {}):
+            written = json.dumps(value, ensure_ascii=False)
+            is_long = isinstance(value, list) and len(written) > _LONGEST_VALUE
+            yield key, f"{len(value)} values, in run.json" if is_long else written

@@ -1,0 +1,91 @@
+"""Which figures the page shows, in what order, drawn and ready for its template."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from markupsafe import Markup
+
+from genealogy_sim.report.figures import builders, sweep
+from genealogy_sim.report.figures.chart import SMALL, Chart, Style
+from genealogy_sim.report.figures.svg import Studio, studio
+from genealogy_sim.study.findings import Findings
+
+# These bound the time that a page takes. Python draws the rest on request.
+_MOST_PANELS, _MOST_FOLDED_PANELS, _MOST_SWEPT_KEYS = 48, 24, 4
+
+
+@dataclass(frozen=True)
+class Section:
+    call: str  # that draws it in Python
+    chart: Chart
+    is_folded: bool = False
+    pictures: list[tuple[str, str, Markup]] = field(default_factory=list)  # title, what it is, SVG
+    legend: list[tuple[Markup | None, str]] = field(default_factory=list)
+    fault: str = ""
+
+    @property
+    def layout(self) -> str:
+        if self.chart.size == SMALL:
+            return "small"
+        return "single" if len(self.pictures) == 1 else "medium"
+
+
+def sections(findings: Findings) -> list[Section]:
+    drawn, room = [], _MOST_FOLDED_PANELS
+    with studio() as pictures:
+        for name, options, heading in _contents(findings):
+            arguments = [repr(name), *(f"{key}={value!r}" for key, value in options.items())]
+            call = f"result.plot({', '.join(arguments)})"
+            try:
+                chart = builders(findings)[name](findings, **options)
+                if heading and len(chart.panels) > room:
+                    continue
+                if heading:
+                    room -= len(chart.panels)
+                    chart = replace(chart, title=heading)
+                if chart.panels:
+                    drawn.append(_section(call, chart, bool(heading), pictures))
+            except Exception as error:  # hours of simulation must not be lost to a picture
+                drawn.append(Section(call, Chart(name), fault=f"{type(error).__name__}: {error}"))
+    return drawn
+
+
+def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
+    """Each figure's name and options, with a heading if it starts folded."""
+    names = list(builders(findings))
+    if "sweep" in findings.tables:
+        first, *others = sweep.varied(findings)[:_MOST_SWEPT_KEYS]
+        few = findings.tables["sweep"]["kin"].nunique() * len(others) <= _MOST_PANELS
+        for key in [first, *(others if few else [])]:
+            yield "bias", {"against": key} if others else {}, ""
+        yield from ((name, {}, "") for name in names if name != "bias")
+        return
+    yield "rates", {}, ""
+    yield "kin", {}, ""
+    statuses = findings.tables["kin"].groupby("kin", sort=False)["status"].unique()
+    for status in ("ever_born", "lost"):
+        # The main figure has a relation's living kin, or failing those, its first status.
+        if any(status in each and ("living" in each or each[0] != status) for each in statuses):
+            yield "kin", {"status": status}, f"Kin {status.replace('_', ' ')}, by ego's age"
+    yield from ((name, {}, "") for name in names if name not in ("rates", "kin"))
+
+
+def _section(call: str, chart: Chart, is_folded: bool, pictures: Studio) -> Section:
+    return Section(
+        call,
+        chart,
+        is_folded,
+        [
+            (
+                each.title,
+                " against ".join(filter(None, [each.y.label, each.x.label])) or chart.title,
+                pictures.panel(each, chart.size),
+            )
+            for each in chart.panels[:_MOST_PANELS]
+        ],
+        [
+            (None if style == Style() else pictures.key(style), label)
+            for label, style in chart.legend.items()
+        ],
+    )

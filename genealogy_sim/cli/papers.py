@@ -289,5 +289,5 @@ def _comparison(title: str, rows: "pd.DataFrame", *, in_full: bool) -> str:
     if not in_full:
         return "\n".join(lines)
     hidden = ["paper", "tolerance", "agrees", *([] if emulated else ["emulated"])]
-    listed = rows.assign(cause=rows["cause"].map(marks).fillna("")).drop(columns=hidden)
+    listed = rows.assign(cause=rows["cause"].map(marks | {"": ""})).drop(columns=hidden)
     return "\n".join([_table(listed, 4), "", *lines])

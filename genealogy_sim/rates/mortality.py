@@ -87,7 +87,7 @@ class Mortality:
         if interpolation == "burch":
             smooth = cls(hazard_from_table(starts, columns, open_ended, "smooth")[0])
             curve, note = fit_survival(cell_of(starts), smooth.survival(MIDDLES))
-            return cls(cls._of_survivors(curve(EDGES)).hazard, (note,))
+            return cls(cls._of_survivors(np.append(curve(EDGES[:-1]), 0)).hazard, (note,))
         hazard, notes = hazard_from_table(starts, columns, open_ended, interpolation)
         return cls(hazard, tuple(notes))
 

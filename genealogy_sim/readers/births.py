@@ -28,6 +28,8 @@ _ORDER = re.compile(
 )
 _RATES = re.compile(r"asfr|rate|^f\d*p?$")
 _TOTAL, _UNKNOWN = "total", "unknown"
+_SIZEABLE = 30  # births: next to so many, none at all is not chance
+_LATE_FIRST_BIRTH = 30
 _ROUNDING = 0.005  # of an age's births: publishers round, and share out, their counts
 
 
@@ -56,7 +58,7 @@ class BirthsReading(NamedTuple):
 def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsReading:
     """Long (age, order, births), or wide with a column for each order."""
     with located(name_of(source)):
-        data = by_age_from(source, selection)
+        data = _table_of_births(source, selection)
         order_column = data.table.find(*_ORDER_COLUMN)
         series = _wide(data) if order_column is None else _long(data, order_column)
         orders = _checked_orders(data, [each for each in series if isinstance(each, Order)])
@@ -75,6 +77,11 @@ def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsRead
                 data.notes.append(
                     f"What the total has beyond the orders is taken as order {births.shape[1]}+."
                 )
+        if not last_is_open and births[:, -1].sum() > _ROUNDING * births.sum():
+            last = births.shape[1]
+            data.notes.append(
+                f"No birth is above order {last}. If that order is open, write {last}+."
+            )
         if unknown.any():
             share = unknown.sum() / (unknown.sum() + births.sum())
             data.notes.append(
@@ -99,6 +106,15 @@ def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsRead
             understood,
             notes,
         )
+
+
+def _table_of_births(source: Source, selection: Selection) -> ByAge:
+    try:
+        return by_age_from(source, selection)
+    except InputError as error:
+        if "no header was found" not in str(error):
+            raise
+        raise InputError(f"{error} Write orders like B1, B2, B3+.") from None
 
 
 def _year(data: ByAge) -> int | None:
@@ -217,11 +233,35 @@ def _by_age(
         meaning: np.array([by_age.get(group.age, 0) for group in groups], dtype=float)
         for meaning, by_age in values.items()
     }
+    for order in (each for each in columns if isinstance(each, Order)):
+        _refuse_lost_births(order, columns, groups, values[order])
     if blanks := sum(
         np.isnan(column).sum() for meaning, column in columns.items() if meaning != _TOTAL
     ):
-        data.notes.append(f"{blanks} empty cells are taken as no births.")
+        data.notes.append(f"Empty cells ({blanks}) are taken as no births.")
     return {meaning: np.nan_to_num(each) for meaning, each in columns.items()}
+
+
+def _refuse_lost_births(
+    order: Order,
+    columns: dict[Order | str, Floats],
+    groups: tuple[Group, ...],
+    given: dict[Age, float],
+) -> None:
+    """A blank is no zero between two sizeable counts, nor for first births beside later ones."""
+    blank = np.isnan([given.get(group.age, np.nan) for group in groups])
+    sizeable = np.pad(columns[order] >= _SIZEABLE, 1)
+    lost = sizeable[:-2] & sizeable[2:]
+    orders = sorted(each for each in columns if isinstance(each, Order))
+    if order == orders[0]:
+        young = np.array([group.start < _LATE_FIRST_BIRTH for group in groups])
+        lost |= young & (np.nansum([columns[each] for each in orders], axis=0) >= _SIZEABLE)
+    if (lost & blank).any():
+        raise InputError(
+            f"nothing is given for order {order.number} at age "
+            f"{groups[(lost & blank).argmax()].start:g}. Fill it in, with 0 if there were no "
+            "births."
+        )
 
 
 def _edges(schedule: Schedule) -> Floats:

@@ -12,8 +12,7 @@ from genealogy_sim.readers.selection import EVERYTHING, Selection
 _MARRIED = ["married", "proportion_married", "proportions_married", "share_married", "p_married"]
 _MARRIED += ["percent_married", "currently_married", "in_union", "proportion", "value"]
 _WOMEN = ("women", "total", "population", "exposure")
-_LEAST_PERCENT = 20  # below it, a value above 1 is more likely a slip than a percentage
-_OLD_AGE = 80
+_FIRST_MARRIAGES, _OLD_AGE = 15, 80
 
 
 def read_married(
@@ -32,7 +31,9 @@ def read_married(
         ages, married = schedule.ages, np.array(schedule.values["married"])
         given = data.values(series["married"])[None]
         if blank := [
-            age.start for age, value in given.items() if math.isnan(value) and age.start > ages[0]
+            age.start
+            for age, value in given.items()
+            if math.isnan(value) and age.start >= _FIRST_MARRIAGES
         ]:
             raise InputError(f"there is no value at age {blank[0]:g}. Fill it in.")
         if married.max() > 100 and women is not None:
@@ -42,7 +43,7 @@ def read_married(
             raise InputError(
                 f"'{table.names[column]}' may be a count or a percentage. Give shares from 0 to 1."
             )
-        elif _LEAST_PERCENT <= married.max() <= 100:
+        elif married.max() <= 100 and np.count_nonzero(married > 1) > len(married) / 2:
             married = married / 100
         if (wrong := ~((married >= 0) & (married <= 1))).any():
             raise InputError(

@@ -15,7 +15,7 @@ from genealogy_sim.readers.table import Table
 _AGE = ("age", "v012", "age_group", "age_years", "respondent_age")
 _WEIGHT = ("weight", "v005", "weights", "wt", "wgt", "pweight", "sample_weight", "sampling_weight")
 _CLUSTER = ("cluster", "v021", "psu", "cluster_id", "v001", "lineage")
-_SIBLING = re.compile(r"mm([14])[_$.](\d+)", re.IGNORECASE)  # 1 is the sex, 4 the month of birth
+_SIBLING = re.compile(r"mm([14])[_$. ](\d+)", re.IGNORECASE)  # 1 is the sex, 4 the month of birth
 _OTHER_DHS = re.compile(r"(?!v0(?:01|05|11|12|21)$)[a-z]{1,5}\d+[a-z]?(?:[_$.]\d+)?", re.IGNORECASE)
 _MALE, _FEMALE = 1, 2
 _NO_MONTH = 9990  # DHS codes an unknown date from here up
@@ -149,10 +149,10 @@ def _sisters_in_history(table: Table, notes: list[str]) -> tuple[Floats, Floats]
     own = _months(table, table.require("v011"))
     gap = np.where(sex == _FEMALE, born - own, np.nan)
     if twins := np.count_nonzero(gap == 0):
-        notes.append(f"{twins:,} sisters born in the respondent's own month count on neither side.")
+        notes.append(f"Sisters born in the respondent's own month ({twins}) count on neither side.")
     unknown = ((sex == _FEMALE) & np.isnan(born)) | ((sex == 0) & np.isfinite(born))
     if unknown.any():
-        notes.append(f"{unknown.sum():,} siblings of unknown sex or date of birth are left out.")
+        notes.append(f"Siblings of unknown sex or date of birth ({unknown.sum()}) are left out.")
     older, younger = (
         np.where(np.isnan(own), np.nan, side.sum(axis=0)) for side in (gap < 0, gap > 0)
     )

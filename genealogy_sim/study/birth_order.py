@@ -66,6 +66,8 @@ def birth_order(
     F/F1 are added. `standard` is another population's rates by age and order, which weight the
     ages. Births of an open last order such as 5+ count at its lower limit, or `open_order_mean`.
     """
+    if standard is None and standard_year is not None:
+        raise InputError("standard_year needs a standard. Give one, or remove the year.")
     if is_config(table):
         if exposure is not None or where or sheet:
             raise InputError(

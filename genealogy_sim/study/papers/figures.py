@@ -53,10 +53,10 @@ def printed(name: str) -> pd.DataFrame:
         return pd.read_csv(file, skiprows=1, dtype={"table": str})
 
 
-def kin_in(cells: pd.DataFrame, rates: Rates, theory: type[Means] = Means) -> list[float]:
+def kin_in(cells: pd.DataFrame, rates: Rates) -> list[float]:
     """The classical mean for each row's kin, status and age."""
     query = Query.of(kin=cells["kin"].unique(), ages=cells["age"].unique())
-    means = theory(Regime(rates), query)
+    means = Means(Regime(rates), query)
     curves = {(each.kin, each.status): means.mean(each, poisson=True)[0] for each in query.measures}
     return [
         float(curves[cell.kin, cell.status][query.ages.index(cell.age)])

@@ -1,20 +1,17 @@
 """Goodman, Keyfitz and Pullum (1974): kin in the United States, Venezuela and Madagascar."""
 
 import re
-from functools import cached_property
 
 import pandas as pd
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Relation, relation
 from genealogy_sim.rates import Fertility, Mortality, Rates, Regime
-from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers import Selection, Series
 from genealogy_sim.readers.cells import listing, name_key
 from genealogy_sim.readers.frames import Source, by_age_from, name_of, table_from
 from genealogy_sim.study.papers.figures import Figure, kin_figure, kin_in, printed
 from genealogy_sim.theory.households import eventual_number, eventual_sisters
-from genealogy_sim.theory.means import Means
 
 _SPELLINGS = {
     "united_states_1967": ("unitedstates", "usa", "us"),
@@ -30,12 +27,6 @@ _SLIP_CAUSE = (
     "age group in the original program."
 )
 _PRODUCT_CAUSE = "The text's product is not that of the GRR in Table IIa and the N in Table VIII."
-
-
-class _FiveYearsOlder(Means):
-    @cached_property
-    def _alive(self) -> Floats:
-        return self._lexis.alive(self._times, self._age_cells + _SLIP * self._lexis.per_year)
 
 
 def figures(data: "Source | None") -> list[Figure]:
@@ -87,7 +78,11 @@ def _eventual(figures: pd.Series, sisters: float, nrr: float, error: float) -> l
 def _from_counts(figures: pd.Series, cells: pd.DataFrame, rates: Rates) -> list[Figure]:
     found = [_figure(figures, "I", "e0", rates.stable.e0, _E0)]
     peaks = cells.groupby(["kin", "status"])["value"].transform("max")
-    ours, older = kin_in(cells, rates), kin_in(cells, rates, _FiveYearsOlder)
+    # Those born by now who will live five years more are the living over five, five years on.
+    later = cells.assign(
+        kin=cells["kin"] + f"_over_{_SLIP}", status="living", age=cells["age"] + _SLIP
+    )
+    ours, older = kin_in(cells, rates), kin_in(later, rates)
     for cell, peak, mean, slipped in zip(cells.to_dict("records"), peaks, ours, older, strict=True):
         if not relation(cell["kin"]).down:
             found.append(kin_figure(cell, ours=mean, tolerance=_ANCESTORS))

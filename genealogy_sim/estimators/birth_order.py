@@ -21,6 +21,8 @@ _SINGLE_GROUPS = (2, 3, 4)
 _FEW_FIRST_BIRTHS = 20
 _NEGLIGIBLE_WEIGHT = 0.001
 _MODEL = {"a0": 14, "k": 0.6, "m": 0.8, "tfr": 4}
+# Where fertility is high, a handful of later first births would swamp the arithmetic mean.
+_LAST_FIRST_BIRTH = 35
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,8 +56,10 @@ def model_standard() -> Standard:
     rate = coarsen(coale_trussell(**_MODEL, interpolation="step").rate, 1)  # type: ignore[arg-type]
     name = ", ".join(f"{key} = {value}" for key, value in _MODEL.items())
     first_births = -np.diff(np.exp(-running_total(rate)))
+    first_births[_LAST_FIRST_BIRTH:] = 0
     edges = np.arange(len(rate) + 1.0)
-    return Standard(f"Coale-Trussell ({name}), Poisson first births", edges, rate, first_births)
+    name = f"Coale-Trussell ({name}), with Poisson first births before {_LAST_FIRST_BIRTH}"
+    return Standard(name, edges, rate, first_births)
 
 
 def birth_indices(

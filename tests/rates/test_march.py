@@ -1,0 +1,40 @@
+import re
+
+import numpy as np
+import pytest
+
+import genealogy_sim as gs
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.grid import CELL, running_total
+from tests.populations import model_rates
+
+
+def test_the_hazard_under_a_pause_is_the_rate_over_the_share_susceptible():
+    regime = Regime(model_rates(6), gs.BirthProcess(non_susceptible_months=18))
+    born = running_total(regime.birth_rate[0] * CELL)
+    born = (born[:-1] + born[1:]) / 2
+    resting = born - np.append(np.zeros(36), born[:-36])
+    fertile = regime.birth_rate[0] > 0
+    assert regime.course.baseline_factor[0][fertile] == pytest.approx(
+        1 / (1 - resting[fertile]), rel=1e-3
+    )
+
+
+def test_one_child_at_most_realises_the_chance_of_a_first_birth():
+    births = gs.BirthProcess(parity_factors=[1, 0], calibrate=False)
+    assert Regime(model_rates(2), births).stable.fertility.tfr == pytest.approx(1 - np.exp(-2))
+
+
+def test_an_impossible_pause_is_refused_with_the_longest_possible():
+    rates = model_rates(7)
+    with pytest.raises(gs.InputError, match=r"at age \d+") as refusal:
+        Regime(rates, gs.BirthProcess(non_susceptible_months=60))
+    longest = float(re.search(r"longest pause possible is ([\d.]+) months", str(refusal.value))[1])
+    Regime(rates, gs.BirthProcess(non_susceptible_months=longest))
+    with pytest.raises(gs.InputError):
+        Regime(rates, gs.BirthProcess(non_susceptible_months=longest + 0.5))
+
+
+def test_rates_that_one_child_each_cannot_realise_are_refused():
+    with pytest.raises(gs.InputError, match="calibrate = false"):
+        Regime(model_rates(2), gs.BirthProcess(parity_factors=[1, 0]))

@@ -1,0 +1,82 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import genealogy_sim as gs
+from genealogy_sim.study import jobs
+from tests.populations import study
+
+ASKED = {"egos": 2000, "kin": ["sisters"], "ages": [20, 60], "method": "ego"}
+SWEEP = {
+    "births": {"sterile_share": [0, 0.2]},
+    "births.parity_factors": [[1], [1, 1.5]],
+    "replicates": 2,
+}
+CONFIG = study(simulation=ASKED, sweep=SWEEP)
+
+
+def test_a_sweep_has_a_row_for_each_scenario_and_cell(tmp_path):
+    gs.sweep(CONFIG, out=tmp_path, report=False)
+    rows, scenarios = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("sweep", "scenarios"))
+    assert list(rows)[:7] == [
+        "scenario",
+        "replicate",
+        "births.sterile_share",
+        "births.parity_factors",
+        "kin",
+        "status",
+        "age",
+    ]
+    assert (len(rows), len(scenarios)) == (8 * 4, 8)
+    assert rows["ratio"].to_numpy() == pytest.approx(rows["mean"] / rows["classical"])
+    assert rows.query("scenario == 3")["ratio_expected"].to_numpy() == pytest.approx(1.25, abs=1e-3)
+    assert scenarios["r_estimated"].to_numpy() == pytest.approx(
+        np.log(scenarios["z_simulated"]) / scenarios["kappa"]
+    )
+    assert scenarios["r_true"].to_numpy() == pytest.approx(gs.read_rates(CONFIG).stable.r)
+    assert scenarios.groupby("replicate")["seed"].nunique().tolist() == [1, 1]
+    assert scenarios["z_simulated"].is_unique
+    alone = gs.run(tmp_path / "scenario-0004-0002")
+    assert alone.kin["mean"].tolist() == pytest.approx(rows["mean"].tail(4).tolist())
+    assert gs.sweep(tmp_path).kin["mean"].tolist() == pytest.approx(rows["mean"].tolist())
+
+
+def test_a_stopped_sweep_resumes_and_force_clears_its_scenarios(tmp_path, monkeypatch):
+    run = jobs.run
+
+    def stopping(scenario, output, pool):
+        if "scenario-0003" in output.folder.name:
+            raise KeyboardInterrupt
+        return run(scenario, output, pool)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(jobs, "run", stopping)
+        gs.sweep(CONFIG, out=tmp_path, report=False)
+    written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("part-*")}
+    assert len(written) >= 4
+    assert not (tmp_path / "run.json").exists()
+    resumed = gs.sweep(CONFIG, out=tmp_path, report=False)
+    pd.testing.assert_frame_equal(resumed.kin, gs.sweep(CONFIG, workers=1).kin, check_exact=True)
+    assert written == {path: path.stat().st_mtime_ns for path in written}
+    gs.sweep(CONFIG | {"sweep": {"fertility.tfr": [3]}}, out=tmp_path, report=False, force=True)
+    assert [path.name for path in tmp_path.glob("scenario-*")] == ["scenario-0001"]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "message"),
+    [
+        ({}, "nothing to sweep"),
+        ({"births.sterile_share": 0.1}, "Give a list"),
+        ({"births.steril_share": [0.1]}, "Did you mean 'sterile_share'"),
+        (
+            {"births.non_susceptible_months": [0, 200]},
+            r"Scenario 2 \(births.non_susceptible_months = 200\)",
+        ),
+        ({"replicates": 0}, "whole number"),
+        ({"replicates": 101, "fertility.tfr": list(range(1, 101))}, "10,100 runs"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_anything_is_written(tmp_path, sweep, message):
+    with pytest.raises(gs.InputError, match=message):
+        gs.sweep(study(sweep=sweep), out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()

@@ -13,7 +13,7 @@ from genealogy_sim.study.findings import Findings
 from genealogy_sim.study.settings import flattened
 
 _DRAWN = ("kin", "distribution", "goldman", "rates", "rates_by_year", "sweep", "scenarios")
-_MOST_ROWS, _MOST_UNFOLDED_ROWS, _LONGEST_VALUE = 200, 25, 160
+_MOST_ROWS, _MOST_UNFOLDED_ROWS, _LONGEST_VALUE = 200, 30, 160
 
 
 def page(findings: Findings) -> str:

@@ -12,7 +12,7 @@ from genealogy_sim.report.figures.svg import Studio, studio
 from genealogy_sim.study.findings import Findings
 
 # These bound the time that a page takes. Python draws the rest on request.
-_MOST_PANELS, _MOST_FOLDED_PANELS, _MOST_SWEPT_KEYS = 48, 24, 4
+_MOST_PANELS, _MOST_FOLDED_SERIES, _MOST_SWEPT_KEYS = 48, 100, 4
 
 
 @dataclass(frozen=True)
@@ -27,23 +27,21 @@ class Section:
     @property
     def layout(self) -> str:
         if self.chart.size == SMALL:
-            return "small"
+            return "small" if len(self.pictures) > 3 else "small few"
         return "single" if len(self.pictures) == 1 else "medium"
 
 
 def sections(findings: Findings) -> list[Section]:
-    drawn, room = [], _MOST_FOLDED_PANELS
+    drawn, room = [], _MOST_FOLDED_SERIES
     with studio() as pictures:
         for name, options, heading in _contents(findings):
             arguments = [repr(name), *(f"{key}={value!r}" for key, value in options.items())]
             call = f"result.plot({', '.join(arguments)})"
             try:
                 chart = builders(findings)[name](findings, **options)
-                if heading and len(chart.panels) > room:
-                    continue
                 if heading:
-                    room -= len(chart.panels)
-                    chart = replace(chart, title=heading)
+                    room -= sum(len(panel.series) for panel in chart.panels)
+                    chart = replace(chart, title=heading) if room >= 0 else Chart()
                 if chart.panels:
                     drawn.append(_section(call, chart, bool(heading), pictures))
             except Exception as error:  # hours of simulation must not be lost to a picture

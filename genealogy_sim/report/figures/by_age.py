@@ -18,9 +18,10 @@ from genealogy_sim.report.figures.chart import (
     Chart,
     Panel,
     Series,
-    Style,
     differ,
     evenly,
+    points_on_line,
+    with_keys,
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.study.findings import Findings
@@ -43,13 +44,21 @@ def kin(
     def curves(rows: pd.DataFrame) -> Curves:
         variance = column(rows, "variance" if "mean" in rows else "expected_variance")
         names = ("mean", "ci_low", "ci_high", "expected", "classical")
-        deviation = None if choice.is_ancestor(rows["kin"].iloc[0]) else np.sqrt(variance.clip(0))
-        return Curves(*(column(rows, name) for name in names))._replace(deviation=deviation)
+        mean, low, high, exact, classical = (column(rows, name) for name in names)
+        is_one_or_none = any(map(choice.is_ancestor, rows["kin"].head(1)))
+        deviation = None if is_one_or_none else np.sqrt(variance.clip(0))
+        # Bounds at the ages where such kin cannot exist would stand as a fence across the panel.
+        return Curves(mean, low, np.where(mean > 0, high, np.nan), exact, classical, deviation)
 
     heading = Chart(
         "Kin by ego's age",
         "The mean number of kin of a woman, ego, who is alive at each age. Kin are women, related "
-        "through women. Each panel has its own scale.",
+        "through women. Each panel has its own scale."
+        + (
+            " Where none was seen, no interval is drawn."
+            if "mean" in findings.tables["kin"]
+            else ""
+        ),
     )
     return _by_age(findings, heading, curves, "{}, per ego", kin, status, year, among="women")
 
@@ -109,20 +118,18 @@ def _by_age(
     panels = []
     for name, each in rows.items():
         if by and styles:
-            parts = [(each[each[by] == one], style) for one, style in styles.items()]
-            series = [
-                one for part, style in parts if len(part) for one in _year(part, curves, style)
-            ]
+            series = []
+            for one, style in styles.items():
+                part = each[each[by] == one]
+                values = curves(part)
+                series += points_on_line(style, part["age"], values.exact, *values[:3])
         else:
             series = list(_full(each["age"], curves(each), seen, among))
         if not all(one.is_blank for one in series):
             y = Axis(y_label.format(choice.status_title(each)), (0, None))
             panels.append(Panel(choice.kin_title(name), Axis("Ego's age", whole=True), y, series))
     keys = {choice.year_title(by or "", one): style for one, style in styles.items()}
-    if styles and "mean" in table:
-        caption += f" Points are {seen.lower()}, with 95% intervals"
-        caption += "; lines are exact." if choice.is_known(table, "expected").any() else "."
-    return Chart(heading.title, caption + left_out, panels, scope=scope, keys=keys)
+    return with_keys(Chart(heading.title, caption + left_out, panels, scope=scope), keys, seen)
 
 
 def _full(ages: pd.Series, curves: Curves, seen: str, among: str) -> Iterator[Series]:
@@ -134,12 +141,3 @@ def _full(ages: pd.Series, curves: Curves, seen: str, among: str) -> Iterator[Se
         yield Series(CLASSICAL, ages, curves.classical, "Classical formula")
     yield Series(EXACT, ages, curves.exact, "Exact")
     yield Series(SIMULATED, ages, curves.seen, f"{seen}, 95% interval", curves.low, curves.high)
-
-
-def _year(
-    rows: pd.DataFrame, curves_of: Callable[[pd.DataFrame], Curves], style: Style
-) -> Iterator[Series]:
-    curves, ages = curves_of(rows), rows["age"]
-    # With nothing simulated, the line takes the markers that its key shows.
-    yield Series(replace(style, marker="none") if "mean" in rows else style, ages, curves.exact)
-    yield Series(replace(style, line="none"), ages, curves.seen, "", curves.low, curves.high)

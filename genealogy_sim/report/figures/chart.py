@@ -1,7 +1,7 @@
 """A figure as plain data, which Python lays out on one sheet, and the page panel by panel."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -99,6 +99,25 @@ class Chart:
     def legend(self) -> dict[str, Style]:
         drawn = (each for panel in self.panels for each in panel.series if not each.is_blank)
         return {each.label: each.style for each in drawn if each.label} | dict(self.keys)
+
+
+def points_on_line(style: Style, x: ArrayLike, exact: ArrayLike, *seen: ArrayLike) -> list[Series]:
+    """One of several cohorts or scenarios. `seen` is the points, and their lows and highs."""
+    points = Series(replace(style, line="none"), x, seen[0], "", *seen[1:])
+    return [Series(style if points.is_blank else replace(style, marker="none"), x, exact), points]
+
+
+def with_keys(chart: Chart, keys: Mapping[str, Style], seen: str) -> Chart:
+    """Name the styles of `points_on_line`, and say what its points and lines are."""
+    drawn = [each.style for panel in chart.panels for each in panel.series if not each.is_blank]
+    has_lines = any(each.line != "none" and each != GUIDE for each in drawn)
+    caption = chart.caption
+    if keys and any(each.line == "none" for each in drawn):
+        caption += f" Points are {seen.lower()}, with 95% intervals."
+    if keys and has_lines:
+        caption += " Lines are exact."
+    shown = {name: each if has_lines else replace(each, line="none") for name, each in keys.items()}
+    return replace(chart, caption=caption, keys=shown | dict(chart.keys))
 
 
 def evenly(values: Sequence, most: int = len(SEVERAL)) -> list:

@@ -35,14 +35,19 @@ def diagram(
     if len(values) < 2:
         return Chart()
     branches = sorted({0, *map(_branch, values)})
-    boxes = [Box(branches.index(0), 0, "", "Ego", _EGO)]
+    trunk = branches.index(0)
+    boxes = [Box(trunk, 0, "", "Ego", _EGO)]
     links: list[tuple[float, float]] = []
     for each, value in values.items():
-        x, trunk, y = branches.index(_branch(each)), branches.index(0), each.up - each.down
+        x, y = branches.index(_branch(each)), each.up - each.down
         colour = PALE_BLUE if _branch(each) else _LINEAL
         boxes.append(Box(x, y, _name(each), f"{value:.{2 if value < 100 else 0}f}", colour))
         fork = each.up - 0.5 if _branch(each) else 0
         links += [(trunk, 0), (trunk, fork), (x, fork), (x, y), (np.nan, np.nan)]
+    for up in range(1, max(each.up for each in values) + 1):
+        if (link := Relation(up=up, down=0)) not in values:  # not counted, but others hang on her
+            boxes.append(Box(trunk, up, _name(link), "", _LINEAL))
+            links += [(trunk, 0), (trunk, up), (np.nan, np.nan)]
     xs, ys = np.transpose(links)
     top, bottom = np.nanmax(ys) + 0.5, np.nanmin(ys) - 0.5
     columns, middle = max(len(branches), _FEWEST_COLUMNS), (len(branches) - 1) / 2
@@ -100,4 +105,4 @@ def _name(of: Relation) -> str:
     if " via " in choice.kin_title(of.name):
         name += f" via {of.side}"
     name = name.replace("granddaughters", "grand-daughters").replace(" removed", " rem.")
-    return textwrap.fill(name, 13, break_long_words=False)
+    return textwrap.fill(name, 12, break_long_words=False)

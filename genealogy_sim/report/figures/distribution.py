@@ -34,8 +34,8 @@ def distribution(
         each = table[(table["kin"] == name) & table["status"].isin(mean["status"])]
         if not choice.is_known(each, "probability", "expected").any():
             continue
-        shares = column(each, "probability" if "probability" in each else "expected")
-        each = each.head(max(int(np.searchsorted(shares.cumsum(), _SHARE_SHOWN)) + 1, 3))
+        at_most = np.fmin(*(column(each, share).cumsum() for share in ("probability", "expected")))
+        each = each.head(max(int(np.searchsorted(at_most, _SHARE_SHOWN)) + 1, 3))
         seen, exact = (100 * column(each, share) for share in ("probability", "expected"))
         counts = each["count"]
         series = [Series(BARS, counts, seen, label), Series(_EXACT, counts, exact, "Exact")]

@@ -30,7 +30,7 @@ def family(findings: Findings) -> Chart:
     if table is None or len(table) < 2:
         return Chart()
     caption = (
-        "One ego with a fairly full family, out to her cousins. Each bar is a life, and a thin "
+        "The near kin of one ego, chosen for a fairly full family. Each bar is a life, and a thin "
         "line joins its start to the mother's."
     )
     if len(table) > _MOST_WOMEN:

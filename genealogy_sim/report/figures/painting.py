@@ -38,10 +38,10 @@ def paint(axes: Axes, panel: Panel) -> None:
     for box in panel.boxes:
         _paint_box(axes, box)
     across = _finite(*(each.x for each in series))
-    axes.set_xlim(_limits(panel.x, across, 0.04))
+    axes.set_xlim(_limits(panel.x, across, 0.1 if panel.x.ticks else 0.04))
     axes.set_ylim(_limits(panel.y, _heights(series), 0.07))
     axes.axison = not panel.boxes
-    _paint_scale(axes.xaxis, panel.x)
+    _paint_scale(axes.xaxis, panel.x, axes.bbox.width > 2.5 * axes.figure.dpi)
     _paint_scale(axes.yaxis, panel.y)
 
 
@@ -53,7 +53,7 @@ def sample(style: Style) -> Artist:
 
 
 def _pen(style: Style, points: int) -> dict[str, Any]:
-    size = 5 if points <= 8 or style.marker in "X>" else 3.4 if points <= 40 else 1.8
+    size = 5 if points <= 8 or style.marker in "X>" else 3.4 if points <= 50 else 1.8
     return {
         "color": style.colour,
         "linestyle": style.line,
@@ -101,7 +101,9 @@ def _paint_box(axes: Axes, box: Box) -> None:
     axes.add_patch(FancyBboxPatch(corner, *_BOX, boxstyle=shape, fc=box.colour, lw=0, zorder=4))
     centred: dict[str, Any] = {"ha": "center", "va": "center", "color": INK, "zorder": 5}
     size = FONT_SIZE - (1.2 if box.name.count("\n") < 2 else 3.2)
-    axes.text(box.x, box.y + 0.14, box.name, size=size, linespacing=1, **centred)
+    axes.text(
+        box.x, box.y + (0.14 if box.value else 0), box.name, size=size, linespacing=1, **centred
+    )
     drop = 0.23 if box.name else 0
     axes.text(box.x, box.y - drop, box.value, size=FONT_SIZE + 0.5, weight="bold", **centred)
 
@@ -129,12 +131,16 @@ def _limits(axis: Axis, values: np.ndarray, margin: float) -> tuple[float, float
     return (low - room if first is None else low, high + room if last is None else high)
 
 
-def _paint_scale(scale: Scale, axis: Axis) -> None:
+def _paint_scale(scale: Scale, axis: Axis, is_wide: bool = False) -> None:
     scale.set_label_text(printable(axis.label), size=FONT_SIZE, **AS_TYPED)
     if axis.ticks is None:
         low, high = scale.get_view_interval()
-        bins = 3 if max(abs(low), abs(high)) >= 10_000 else 5
-        steps = [1, 2, 5, 10] if axis.whole else [1, 2, 2.5, 5, 10]
+        # Long numbers need room, so they are fewer and rounder.
+        largest = max(abs(low), abs(high))
+        is_long = largest >= 1000 or high - low < 0.2
+        bins = 3 if largest >= 10_000 else 4 if is_long else 5
+        bins += 3 if is_wide and largest < 10_000 else 0
+        steps = [1, 2, 5, 10] if axis.whole or is_long else [1, 2, 2.5, 5, 10]
         scale.set_major_locator(MaxNLocator(bins, steps=steps, integer=axis.whole))
         scale.set_major_formatter(FuncFormatter(_tick))
         return

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from genealogy_sim.report.figures.chart import INK, Panel, Style
 from genealogy_sim.report.figures.painting import paint, prepare, sample
 
-_SETTINGS = {
+_SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "genealogy-sim",
     "font.family": "DejaVu Sans",

@@ -1,7 +1,7 @@
 """A sweep's results against one swept key. A second key gives the lines, and others are held."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -22,6 +22,8 @@ from genealogy_sim.report.figures.chart import (
     Series,
     Style,
     evenly,
+    points_on_line,
+    with_keys,
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.study.findings import Findings
@@ -41,6 +43,11 @@ def _text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
     return f"{value:.10g}" if isinstance(value, Real) else str(value)
+
+
+def _short(key: str) -> str:
+    """Mortality and fertility share the names of their keys, so theirs stay whole."""
+    return key.removeprefix("births.").removeprefix("child_mortality.").removeprefix("simulation.")
 
 
 def _values(table: pd.DataFrame, key: str) -> list[str]:
@@ -67,16 +74,16 @@ class _Layout:
         table, keys = findings.tables["scenarios"], varied(findings)
         key = keys[0] if against is None else choice.one_of("swept key", against, keys)
         second, *rest = [each for each in keys if each != key] or [""]
-        values, label, legend = _values(table, key), key.rpartition(".")[2], {}
+        values, label, legend = _values(table, key), _short(key), {}
         places = {value: float(place) for place, value in enumerate(values, start=1)}
         limits = (0.5, len(values) + 0.5)
         if table[key].dtype.kind in "iuf" and table[key].notna().all():
             places = {value: float(value) for value in values}
-            axis = Axis(label, whole=table[key].dtype.kind != "f")
+            axis = Axis(label, ticks=_ticks(places), whole=table[key].dtype.kind != "f")
         elif len(values) * (1 + max(map(len, values))) <= _TICK_LETTERS:
             axis = Axis(label, limits, {place: value for value, place in places.items()})
         else:
-            axis = Axis(f"{label}, by number", limits, whole=True)
+            axis = Axis(f"{label}, no.", limits, whole=True)
             legend = {f"{places[value]:g}: {value}": Style() for value in values[:_MOST_LISTED]}
         lines, remarks = _values(table, second) if second else [], ""
         if len(lines) > len(SEVERAL):
@@ -87,7 +94,7 @@ class _Layout:
         return cls(key, axis, places, legend, second, evenly(lines), held, remarks)
 
     def line_title(self, value: str) -> str:
-        return f"{self.second.rpartition('.')[2]} = {value}"
+        return f"{_short(self.second)} = {value}"
 
     def scope(self, moment: str) -> str:
         held = [f"{key} = {value}" for key, value in self.held.items()]
@@ -101,6 +108,14 @@ class _Layout:
             part = _where(rows, self.second, value) if self.second else rows
             if len(part):
                 yield value, _pooled(part, part[self.key].map(_text).map(self.places))
+
+
+def _ticks(places: dict[str, float]) -> dict[float, str] | None:
+    """The swept numbers themselves, if each has room."""
+    numbers = sorted(places.values())
+    room = np.diff(numbers).min() / np.ptp(numbers) if len(numbers) > 1 else 1
+    fits = room * _TICK_LETTERS >= 1 + max(map(len, places))
+    return {place: value for value, place in places.items()} if fits else None
 
 
 def _pooled(rows: pd.DataFrame, places: pd.Series) -> pd.DataFrame:
@@ -156,14 +171,15 @@ def _of_kin(
                 series.insert(0, Series(GUIDE, ends, [par, par]))
             y = Axis(y_label.format(choice.status_title(each)))
             panels.append(Panel(choice.kin_title(name), layout.axis, y, series))
-        marks = " Points are simulated, with 95% intervals; lines are exact." if styles else ""
-        return Chart(
+        chart = Chart(
             f"{title} against {layout.key}",
-            caption + marks + layout.remarks + left_out,
+            caption + layout.remarks + left_out,
             panels,
             scope=layout.scope(", ".join(filter(None, [aged, when.lower()]))),
-            keys={layout.line_title(value): each for value, each in styles.items()} | layout.legend,
+            keys=layout.legend,
         )
+        keys = {layout.line_title(value): each for value, each in styles.items()}
+        return with_keys(chart, keys, "simulated")
 
     return figure
 
@@ -174,10 +190,7 @@ def _estimates(rows: pd.DataFrame, columns: tuple[str, ...], style: Style | None
     if style is None:
         label = "Simulated, 95% interval"
         return [Series(EXACT, x, exact, "Exact"), Series(SIMULATED, x, seen, label, low, high)]
-    return [
-        Series(replace(style, marker="none"), x, exact),
-        Series(replace(style, line="none"), x, seen, "", low, high),
-    ]
+    return points_on_line(style, x, exact, seen, low, high)
 
 
 bias = _of_kin(

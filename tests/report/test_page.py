@@ -1,0 +1,92 @@
+import re
+from dataclasses import replace
+from html import escape, unescape
+
+import matplotlib
+import pandas as pd
+import pytest
+
+from genealogy_sim.report.page import fragment, page
+from tests.report.results import AWKWARD, KINDS, MARKUP, findings_of, page_of, result_of
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_page_gives_the_verdict_first_then_the_notes_and_every_figure(kind):
+    result, html = result_of(kind), unescape(page_of(kind))
+    assert 'class="fault"' not in html
+    assert html.index(result.summary["verdict"]) < html.index("<svg")
+    assert all(note in html for note in result.summary["notes"])
+    assert set(re.findall(r"result\.plot\('(\w+)'", html)) == set(result.figures)
+    assert not re.search(r"\bnan\b", html, re.IGNORECASE)
+
+
+def test_a_disagreement_is_marked_as_an_alert():
+    agreeing = findings_of("replicates")
+    disagreeing = replace(agreeing, summary=agreeing.summary | {"agrees": False})
+    for render in (page, fragment):
+        assert 'role="alert"' in render(disagreeing)
+        assert 'role="alert"' not in render(agreeing)
+
+
+def test_the_same_findings_give_the_same_bytes_whatever_the_users_settings():
+    first = page_of("sweep")
+    with matplotlib.rc_context({"text.usetex": True, "font.size": 30, "axes.grid": True}):
+        before = matplotlib.rcParams.copy()
+        assert page(findings_of("sweep")) == first
+        assert matplotlib.rcParams.copy() == before
+
+
+def test_a_users_text_stays_text():
+    for html in (page_of("users_text"), fragment(findings_of("users_text"))):
+        assert "<script" not in html
+        assert escape(MARKUP) in html
+    assert f"<figcaption>{AWKWARD}</figcaption>" in page_of("users_text")
+    assert f">{AWKWARD}</text>" in page_of("sweep_of_three_keys")
+    assert ">&lt;b&gt;</text>" in page_of("sweep_of_three_keys")
+
+
+def test_a_file_name_that_is_not_unicode_can_still_be_written():
+    findings = findings_of("count")
+    html = fragment(replace(findings, summary=findings.summary | {"name": "caf\udce9.csv"}))
+    assert b"caf?.csv" in html.encode("utf-8")
+
+
+def test_no_two_pictures_share_an_id_and_every_reference_has_its_target():
+    ids = re.findall(r' id="([^"]+)"', page_of("run"))
+    assert len(ids) == len(set(ids))
+    assert set(re.findall(r'(?:href="|url\()#(\w+)', page_of("run"))) <= set(ids)
+
+
+def test_the_config_is_shown_with_its_seed_and_without_the_schedules_values():
+    html = page_of("run")
+    assert "Seed 1" in html
+    assert "fertility.female_share = <b>0.4867" in html
+    assert "4.95566" not in html
+
+
+def test_kin_that_nobody_has_are_named_and_not_drawn():
+    assert "next to none: Sisters." in page_of("one_child")
+    assert "<figcaption>Sisters" not in page_of("one_child")
+
+
+def test_a_table_without_a_figure_is_shown_if_it_is_small():
+    findings = findings_of("replicates")
+    more = {"homes": pd.DataFrame({"size": [3.14159]}), "vast": pd.DataFrame({"row": range(999)})}
+    html = page(replace(findings, tables={**findings.tables, **more}))
+    assert "<td>3.142</td>" in html
+    assert "<td>998</td>" not in html
+
+
+def test_a_figure_that_fails_is_reported_and_the_rest_is_drawn():
+    html = page(replace(findings_of("count"), family=lambda: 1 / 0))
+    assert "could not be drawn" in html
+    assert "ZeroDivisionError" in html
+    assert "<figcaption>Sisters" in html
+
+
+@pytest.mark.parametrize("kind", ["run", "count", "sweep"])
+def test_a_notebook_gets_the_verdict_and_a_table_with_no_style_sheet(kind):
+    html = result_of(kind)._repr_html_()
+    assert result_of(kind).summary["verdict"] in unescape(html)
+    assert "<table>" in html
+    assert "<style" not in html

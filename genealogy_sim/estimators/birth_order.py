@@ -84,17 +84,17 @@ def birth_indices(
     if not first_weights.any():
         raise InputError("The standard has no first births. Give it those of order 1.")
     indices.append(
-        _arithmetic(*_joined(births, first_weights, first, "first ", warnings), warnings)
+        _arithmetic(*_weighted(births, first_weights, first, "first ", warnings), warnings)
     )
-    joined, shares = _joined(births, weights, total, "", warnings)
-    indices.append(_harmonic(joined, shares))
+    with_births, shares = _weighted(births, weights, total, "", warnings)
+    indices.append(_harmonic(with_births, shares))
     for group in _SINGLE_GROUPS:
         name = f"mean_order_{_GROUP_NAMES[group].replace('-', '_')}"
         if total[group]:
             indices.append(_mean_order(name, births[[group]], np.ones(1), orders))
         else:
             warnings.append(f"{name} is left out: there are no births at those ages.")
-    indices.append(_mean_order("mean_order_weighted", joined, shares, orders))
+    indices.append(_mean_order("mean_order_weighted", with_births, shares, orders))
     return indices, warnings
 
 
@@ -127,22 +127,23 @@ def _orders(table: BirthTable, open_order_mean: float | None, warnings: list[str
     return orders
 
 
-def _joined(
+def _weighted(
     births: Floats, weights: Floats, needed: Floats, kind: str, warnings: list[str]
 ) -> tuple[Floats, Floats]:
-    """Each group with none of `needed` joined to the nearest with some, and the weights' shares."""
+    """The groups that have some of `needed`, and their shares of the weight.
+
+    The weight of any other group goes to the nearest of these.
+    """
     kept, groups = np.flatnonzero(needed), np.arange(len(needed))
     into = np.abs(groups - kept[:, None]).argmin(axis=0)
     empty = np.flatnonzero((needed == 0) & (weights > 0))
     if weights[empty].sum() > _NEGLIGIBLE_WEIGHT * weights.sum():
         warnings.append(
             f"There are no {kind}births at ages {', '.join(_GROUP_NAMES[each] for each in empty)}. "
-            f"In {'hajnal_arithmetic' if kind else 'the weighted indices'}, those ages "
-            f"({weights[empty].sum() / weights.sum():.1%} of the weight) join the nearest group "
-            "that has some."
+            f"In {'hajnal_arithmetic' if kind else 'the weighted indices'}, their weight "
+            f"({weights[empty].sum() / weights.sum():.1%}) goes to the nearest group that has some."
         )
-    members = into == np.arange(len(kept))[:, None]
-    return members @ births, members @ weights / weights.sum()
+    return births[kept], np.bincount(into, weights) / weights.sum()
 
 
 def _arithmetic(births: Floats, shares: Floats, warnings: list[str]) -> Index:

@@ -61,10 +61,7 @@ def test_standard_errors_match_the_spread_over_a_registers_years(tfr):
         births, women = register.draw(rng, 25_000)
         rows += birth_indices(births, standard)[0] + total_fertility(births, births.edges, women)
     found = dict(list(pd.DataFrame(rows).groupby("name")))
-    if tfr > 3:  # a handful of first births after 35 then make this index, and it says so
-        assert "Prefer hajnal_harmonic" in birth_indices(births, standard)[1][-1]
-        del found["hajnal_arithmetic"]
-    assert len(found) >= 9
+    assert len(found) == 10
     for name, each in found.items():
         assert np.sqrt((each["se"] ** 2).mean()) == pytest.approx(each["value"].std(), rel=0.1), (
             name
@@ -113,11 +110,16 @@ def test_an_open_last_order_counts_at_its_lower_limit_or_at_a_given_mean():
         birth_indices(births, EVEN, 2)
 
 
-def test_an_age_with_no_first_births_joins_its_neighbour_in_the_arithmetic_mean():
+def test_an_age_with_no_first_births_gives_its_weight_to_its_neighbour():
     indices, warnings = birth_indices(table([[50, 50], [0, 100]]), EVEN)
-    assert by_name(indices)["hajnal_arithmetic"][0] == 4 == by_name(indices)["hajnal_harmonic"][0]
+    assert by_name(indices)["hajnal_arithmetic"][0] == 2
+    assert by_name(indices)["hajnal_harmonic"][0] == 4
     assert "no first births at ages 25-29" in warnings[0]
     assert np.isfinite([each[1:] for each in indices]).all()
+
+
+def test_an_arithmetic_mean_that_rests_on_a_few_first_births_says_so():
+    assert "Prefer hajnal_harmonic" in birth_indices(table([[500, 500], [5, 900]]), EVEN)[1][0]
 
 
 def test_a_table_with_no_first_births_is_refused():

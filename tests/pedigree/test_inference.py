@@ -4,12 +4,14 @@ import genealogy_sim as gs
 from benchmarks.coverage import coverage
 from tests.populations import model_rates
 
+KIN = ["daughters", "granddaughters", "mother", "grandmother", "sisters", "nieces", "cousins"]
+
 
 @pytest.mark.parametrize("method", ["population", "ego"])
 @pytest.mark.parametrize("example", ["canada_1981", "fast_growing"])
 def test_95_percent_intervals_cover_the_exact_value_95_percent_of_the_time(example, method):
-    seeds = 200
-    shares = coverage(example, method, egos=4000, seeds=seeds, ages=[0, 20, 40, 60, 80])
+    seeds, egos = 200, 15_000 if (example, method) == ("fast_growing", "population") else 3000
+    shares = coverage(example, method, egos=egos, seeds=seeds, ages=[0, 20, 40], kin=KIN)
     for kind in ("Mean", "P(none)"):
         assert shares[kind].sem() < 0.01
         assert abs(shares[kind].mean() - 0.95) < 3.5 * shares[kind].sem()

@@ -51,7 +51,7 @@ def test_pandas_opens_the_folder(stored):
 @pytest.mark.parametrize("method", ["population", "ego"])
 @pytest.mark.parametrize(
     ("asked", "message"),
-    [({"kin": "second_cousins"}, "does not hold all"), ({"ages": [90]}, "to age 85")],
+    [({"kin": "third_cousins"}, "does not hold all"), ({"ages": [90]}, "to age 85")],
 )
 def test_a_count_beyond_what_is_complete_is_refused(method, asked, message):
     pedigree = gs.simulate(model_rates(), egos=100, seed=1, method=method)

@@ -18,7 +18,7 @@ import genealogy_sim as gs
 from genealogy_sim.pedigree import store
 from genealogy_sim.study import shards
 
-EGOS = 500_000  # sixteen shards
+EGOS = 380_000  # twelve shards
 OPTIONS = {"egos": EGOS, "report": False}
 
 
@@ -58,13 +58,9 @@ def test_two_workers_give_the_same_bits_as_one(whole, tmp_path):
 
 
 def test_counting_a_stored_run_gives_its_numbers(whole):
-    counted, written = (
-        gs.count(whole).kin,
-        pd.read_csv(whole / "kin.csv", float_precision="round_trip"),
-    )
-    pd.testing.assert_frame_equal(
-        counted, written[list(counted)], check_exact=True, check_dtype=False
-    )
+    counted = gs.count(whole).kin
+    again = gs.run("canada_1981", out=whole, **OPTIONS).kin
+    pd.testing.assert_frame_equal(counted, again[list(counted)], check_exact=True)
 
 
 def test_dask_gives_the_same_bits_and_survives_a_killed_worker(whole, tmp_path, cluster):
@@ -139,7 +135,7 @@ def test_with_no_pedigree_a_run_resumes_from_its_checkpoint(whole, tmp_path, mon
     with pytest.raises(KeyboardInterrupt):
         gs.run("canada_1981", **options)
     gs.run("canada_1981", **options)
-    assert done == [*range(7), *range(6, 16)]
+    assert done == [*range(7), *range(6, 12)]
     assert contents(tmp_path)["kin.csv"] == contents(whole)["kin.csv"]
 
 

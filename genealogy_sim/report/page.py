@@ -74,19 +74,21 @@ def _rendered(template: str, findings: Findings, **more: Any) -> str:
 def _cell(value: Any) -> str:
     if pd.isna(value):
         return ""
-    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1000 else str(value)
+    if isinstance(value, float):
+        return f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"
+    return str(value)
 
 
 def _settings(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """As dotted keys. The schedules' own values are long, and are left to run.json."""
-    schedules = set()
-    for key, value in flattened(config).items():
+    schedules, settings = set(), flattened(config)
+    for key, value in settings.items():
         table, _, rest = key.partition(".")
         if table in ("mortality", "fertility") and rest.split(".")[0] == "values":
             if table not in schedules:
                 yield f"{table}.values", "in run.json"
             schedules.add(table)
-        elif value not in (None, [], {}):
+        elif value not in (None, [], {}) and f"sweep.{key}" not in settings:
             written = json.dumps(value, ensure_ascii=False)
             is_long = isinstance(value, list) and len(written) > _LONGEST_VALUE
             yield key, f"{len(value)} values, in run.json" if is_long else written

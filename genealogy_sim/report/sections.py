@@ -7,7 +7,9 @@ from typing import Any
 from markupsafe import Markup
 
 from genealogy_sim.report.figures import builders, sweep
-from genealogy_sim.report.figures.chart import SMALL, Chart, Style
+from genealogy_sim.report.figures.chart import SMALL, Chart
+from genealogy_sim.report.figures.choice import observed
+from genealogy_sim.report.figures.styles import Style
 from genealogy_sim.report.figures.svg import Studio, studio
 from genealogy_sim.study.findings import Findings
 
@@ -61,7 +63,7 @@ def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
         return
     yield "rates", {}, ""
     yield "kin", {}, ""
-    statuses = findings.tables["kin"].groupby("kin", sort=False)["status"].unique()
+    statuses = observed(findings.tables["kin"]).groupby("kin", sort=False)["status"].unique()
     for status in ("ever_born", "lost"):
         # The main figure has a relation's living kin, or failing those, its first status.
         if any(status in each and ("living" in each or each[0] != status) for each in statuses):

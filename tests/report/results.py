@@ -22,7 +22,7 @@ def _config(example, *changes):
     return gs.load_config(example, overrides={k: v for each in changes for k, v in each.items()})
 
 
-def _genealogy():
+def _genealogy(*ages):
     rows = ["id,mother,sex,birth,death"]
     for line, founder in enumerate([AWKWARD, "<b>&amp;", "plain"]):
         rows.append(f"{founder},,F,1800,1880")
@@ -32,7 +32,7 @@ def _genealogy():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "a & b.csv"
         path.write_text("\n".join(rows), encoding="utf-8")
-        return gs.count(path, kin=["mother", "sisters"], ages=[0, 30, 70, 100])
+        return gs.count(path, kin=["mother", "sisters"], ages=ages)
 
 
 def _sweep(lists):
@@ -59,7 +59,8 @@ KINDS = {
         _config("canada_1981", SISTERS, {"simulation.ages": [30]}), egos=5
     ),
     "users_text": lambda: gs.run(_config("canada_1981", SISTERS, _USERS_TEXT)),
-    "count": _genealogy,
+    "count": lambda: _genealogy(0, 30, 70, 100),
+    "nobody_so_old": lambda: _genealogy(110),
     "sweep": lambda: _sweep({"births.sterile_share": [0, 0.1, 0.3], "replicates": 2}),
     "sweep_of_three_keys": lambda: _sweep(
         {

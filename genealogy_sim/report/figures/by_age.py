@@ -9,11 +9,6 @@ import pandas as pd
 
 from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures.chart import (
-    CLASSICAL,
-    EXACT,
-    SEVERAL,
-    SIMULATED,
-    SPREAD,
     Axis,
     Chart,
     Panel,
@@ -24,7 +19,10 @@ from genealogy_sim.report.figures.chart import (
     with_keys,
 )
 from genealogy_sim.report.figures.choice import Kin, column
+from genealogy_sim.report.figures.styles import CLASSICAL, EXACT, SEVERAL, SIMULATED, SPREAD
 from genealogy_sim.study.findings import Findings
+
+_FEWEST_KIN_WITH_AN_AGE = 1e-3
 
 
 class Curves(NamedTuple):
@@ -80,7 +78,9 @@ def kin_ages(findings: Findings, *, kin: Kin = None, year: int | None = None) ->
     def curves(rows: pd.DataFrame) -> Curves:
         mean, margin = column(rows, "mean_age"), 1.96 * column(rows, "mean_age_se")
         deviation = column(rows, "sd_age" if "mean" in rows else "expected_sd_age")
-        exact = column(rows, "expected_mean_age")
+        # The formula goes on giving an age to kin who have all but died out.
+        exist = column(rows, "expected") > _FEWEST_KIN_WITH_AN_AGE
+        exact = np.where(exist, column(rows, "expected_mean_age"), np.nan)
         return Curves(mean, mean - margin, mean + margin, exact, deviation=deviation)
 
     if not choice.is_known(findings.tables["kin"], "mean_age", "expected_mean_age").any():

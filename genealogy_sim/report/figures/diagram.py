@@ -8,7 +8,8 @@ import pandas as pd
 
 from genealogy_sim.kinship import ANY_AGE, Relation
 from genealogy_sim.report.figures import choice
-from genealogy_sim.report.figures.chart import GUIDE, PALE_BLUE, Axis, Box, Chart, Panel, Series
+from genealogy_sim.report.figures.chart import Axis, Box, Chart, Panel, Series
+from genealogy_sim.report.figures.styles import GUIDE, PALE_BLUE
 from genealogy_sim.study.findings import Findings
 
 _CELL = (0.86, 0.64)  # inches

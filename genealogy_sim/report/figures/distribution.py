@@ -3,8 +3,9 @@
 import numpy as np
 
 from genealogy_sim.report.figures import choice
-from genealogy_sim.report.figures.chart import BARS, VERMILION, Axis, Chart, Panel, Series, Style
+from genealogy_sim.report.figures.chart import Axis, Chart, Panel, Series
 from genealogy_sim.report.figures.choice import Kin, column
+from genealogy_sim.report.figures.styles import BARS, VERMILION, Style
 from genealogy_sim.study.findings import Findings
 
 _SHARE_SHOWN = 0.998

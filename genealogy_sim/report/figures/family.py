@@ -6,18 +6,8 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.report.figures import choice
-from genealogy_sim.report.figures.chart import (
-    BLUE,
-    GUIDE,
-    INK,
-    SKY,
-    VERMILION,
-    Axis,
-    Chart,
-    Panel,
-    Series,
-    Style,
-)
+from genealogy_sim.report.figures.chart import Axis, Chart, Panel, Series
+from genealogy_sim.report.figures.styles import BLUE, GUIDE, INK, SKY, VERMILION, Style
 from genealogy_sim.study.findings import Findings
 
 _MOST_WOMEN = 60

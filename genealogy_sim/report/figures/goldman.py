@@ -6,19 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from genealogy_sim.report.figures.chart import (
-    APPROXIMATE,
-    CLASSICAL,
-    EXACT,
-    MEDIUM,
-    SIMULATED,
-    Axis,
-    Chart,
-    Panel,
-    Series,
-    differ,
-)
+from genealogy_sim.report.figures.chart import MEDIUM, Axis, Chart, Panel, Series, differ
 from genealogy_sim.report.figures.choice import column, is_known
+from genealogy_sim.report.figures.styles import APPROXIMATE, CLASSICAL, EXACT, SIMULATED
 from genealogy_sim.study.findings import Findings
 
 TITLE = "Goldman's Z"

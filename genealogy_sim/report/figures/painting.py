@@ -10,12 +10,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Rectangle
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
-from genealogy_sim.report.figures.chart import GREY, INK, Axis, Box, Panel, Series, Style
+from genealogy_sim.report.figures.chart import Axis, Box, Panel, Series
+from genealogy_sim.report.figures.styles import GREY, INK, Style
 
 FONT_SIZE = 9
 # A user's `$`, `_` or `%` is neither mathematics nor TeX.
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _BOX = (0.92, 0.76)
+_DENSE = 50  # more points than this run together
 
 
 def printable(text: str) -> str:
@@ -53,7 +55,7 @@ def sample(style: Style) -> Artist:
 
 
 def _pen(style: Style, points: int) -> dict[str, Any]:
-    size = 5 if points <= 8 or style.marker in "X>" else 3.4 if points <= 50 else 1.8
+    size = 5 if points <= 8 or style.marker in "X>" else 3.4 if points <= _DENSE else 1.8
     return {
         "color": style.colour,
         "linestyle": style.line,
@@ -91,8 +93,9 @@ def _paint_series(axes: Axes, series: Series) -> None:
             pen |= {"marker": "_", "markersize": 16, "markeredgewidth": style.width}
         if series.low is not None:
             strokes(linewidth=0.8)
+        layer = 3.5 if len(x) > _DENSE and style.marker == "none" else 3
         # Unclipped, a point at zero is whole.
-        axes.add_line(Line2D(x, y, clip_on=False, zorder=3, in_layout=False, **pen))
+        axes.add_line(Line2D(x, y, clip_on=False, zorder=layer, in_layout=False, **pen))
 
 
 def _paint_box(axes: Axes, box: Box) -> None:

@@ -4,18 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from genealogy_sim.report.figures.chart import (
-    CLASSICAL,
-    EXACT,
-    MEDIUM,
-    SIMULATED,
-    Axis,
-    Chart,
-    Panel,
-    Series,
-    differ,
-)
+from genealogy_sim.report.figures.chart import MEDIUM, Axis, Chart, Panel, Series, differ
 from genealogy_sim.report.figures.choice import column
+from genealogy_sim.report.figures.styles import CLASSICAL, EXACT, SIMULATED
 from genealogy_sim.study.findings import Findings
 
 

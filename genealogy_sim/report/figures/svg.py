@@ -14,8 +14,9 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
-from genealogy_sim.report.figures.chart import INK, Panel, Style
+from genealogy_sim.report.figures.chart import Panel
 from genealogy_sim.report.figures.painting import paint, prepare, sample
+from genealogy_sim.report.figures.styles import INK, Style
 
 _SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",

@@ -11,21 +11,17 @@ import pandas as pd
 from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures import goldman as z
 from genealogy_sim.report.figures.chart import (
-    EXACT,
-    GUIDE,
     MEDIUM,
-    SEVERAL,
-    SIMULATED,
     Axis,
     Chart,
     Panel,
     Series,
-    Style,
     evenly,
     points_on_line,
     with_keys,
 )
 from genealogy_sim.report.figures.choice import Kin, column
+from genealogy_sim.report.figures.styles import EXACT, GUIDE, SEVERAL, SIMULATED, Style
 from genealogy_sim.study.findings import Findings
 
 _TICK_LETTERS = 24  # that fit under a small panel

@@ -55,7 +55,7 @@ def coverage(
         return pd.DataFrame(rows, dtype=float)
 
 
-def main(egos: int = 20_000, seeds: int = 1000) -> None:
+def main(egos: int = 50_000, seeds: int = 1000) -> None:
     cases = [
         (name, method)
         for name in ("canada_1981", "fast_growing")

@@ -1,1 +1,58 @@
-"""Kinship microsimulation, checked against the exact formulas."""
+"""Kinship from a life table and fertility rates: simulated, and checked against exact values.
+
+The names in `__all__` are the public interface. Each is imported on first use, so that the command
+line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from genealogy_sim.api import *  # noqa: F403
+
+__all__ = [
+    "BirthProcess",
+    "ChildMortality",
+    "Config",
+    "Fertility",
+    "GenealogySimError",
+    "InputError",
+    "Mortality",
+    "Pedigree",
+    "Rates",
+    "Relation",
+    "Result",
+    "birth_order",
+    "calibrate_index",
+    "coale_trussell",
+    "count",
+    "count_kin",
+    "estimate_r",
+    "eventual_kin",
+    "expect",
+    "expected_kin",
+    "household_size",
+    "kin_by_ego",
+    "load_config",
+    "read_pedigree",
+    "read_rates",
+    "reproduce",
+    "run",
+    "siler",
+    "simulate",
+    "survey_error",
+    "sweep",
+    "write_pedigree",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("genealogy-sim")
+    if name in __all__:
+        return getattr(import_module("genealogy_sim.api"), name)
+    raise AttributeError(f"module 'genealogy_sim' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

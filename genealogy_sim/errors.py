@@ -21,7 +21,8 @@ def located(place: object) -> Iterator[None]:
     except InputError as error:
         if str(error).startswith(str(place)):
             raise
-        raise InputError(f"{place}: {error}") from None
+        joint = " " if str(place).endswith("]") else ": "
+        raise InputError(f"{place}{joint}{error}") from None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -6,10 +6,10 @@ both work from these steps, so neither has a line for any one kind of kin.
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from genealogy_sim.errors import InputError, suggestion
 
@@ -206,12 +206,12 @@ class Query:
         periods: Iterable[int] = (),
         kin_ages: bool = False,
     ) -> "Query":
-        wanted = [kin] if isinstance(kin, str | Relation) else DEFAULT_KIN if kin is None else kin
+        wanted = DEFAULT_KIN if kin is None else _listed(kin)
         rows = {each.name: [each] for each in map(relation, wanted)}
         for name, members in (groups or {}).items():
             if name in rows or name in _named_relations():
                 raise InputError(f"The group '{name}' has the name of a relation. Rename it.")
-            if not members or isinstance(members, str):
+            if not members:
                 raise InputError(f"The group '{name}' needs a list of one relation or more.")
             rows[name] = [relation(member) for member in members]
         if not rows:
@@ -227,6 +227,26 @@ class Query:
         if len(born or seen) > MAX_YEARS_COUNTED:
             raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
         return cls(tuple(measures), exact_ages, born, seen, kin_ages)
+
+    @staticmethod
+    def arguments(asked: Mapping[str, Any]) -> dict[str, Any]:
+        """Those for `of` that are not None, as plain lists and names that JSON can hold."""
+
+        def names(given: Any) -> list[str]:
+            return [relation(each).name for each in _listed(given)]
+
+        plain: dict[str, Callable[[Any], Any]] = {
+            "kin": names,
+            "groups": lambda groups: {str(name): names(kin) for name, kin in groups.items()},
+            "statuses": _listed,
+            "ages": lambda ages: [float(age) for age in _listed(ages)],
+            "cohorts": lambda years: [int(year) for year in _listed(years)],
+            "periods": lambda years: [int(year) for year in _listed(years)],
+            "kin_ages": bool,
+        }
+        if unknown := sorted(asked.keys() - plain.keys()):
+            raise TypeError(f"There is no argument '{unknown[0]}'. {suggestion(unknown[0], plain)}")
+        return {key: plain[key](value) for key, value in asked.items() if value is not None}
 
     @property
     def years(self) -> tuple[int, ...]:
@@ -251,6 +271,10 @@ class Query:
         )
 
 
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
 def _measures(name: str, relations: list[Relation], statuses: list[str]) -> list[Measure]:
     members = _members(relations)
     if any(ages != ANY_AGE for _, ages in members):
@@ -261,7 +285,7 @@ def _measures(name: str, relations: list[Relation], statuses: list[str]) -> list
 
 
 def _checked_statuses(statuses: Iterable[str]) -> list[str]:
-    given = [statuses] if isinstance(statuses, str) else list(statuses)
+    given = _listed(statuses)
     for status in given or [""]:
         if status not in STATUSES:
             raise InputError(f"There is no status '{status}'. {suggestion(status, STATUSES)}")

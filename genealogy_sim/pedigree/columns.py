@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 Floats = NDArray[np.float64]
-Integers = NDArray[np.integer]
+Integers = NDArray[Any]
+IDS_PER_PART = 10**9
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +90,13 @@ class Pedigree:
     parts: Sequence[Part]
     coverage: Coverage
     defaults: Mapping[str, Any] = field(default_factory=dict)  # what it was simulated to count
+    seed: int | None = None
+    notes: tuple[str, ...] = ()  # how a user's file was understood
+    source: Mapping[str, Any] = field(default_factory=dict)  # its path, and how it was read
 
     def query(self, **asked: Any) -> Query:
         """What to count: the arguments of `Query.of` that are not None, and else the defaults."""
-        given = {key: value for key, value in asked.items() if value is not None}
+        given = Query.arguments(asked)
         defaults = dict(self.defaults)
         for alternatives in ({"kin", "groups"}, {"cohorts", "periods"}):
             if alternatives & given.keys():
@@ -104,10 +108,12 @@ class Pedigree:
         return query
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each woman, with the columns of the Parquet store."""
+        """A row for each woman, with the columns of the Parquet store, and a file's own ids."""
         import pyarrow as pa
 
-        return pa.concat_tables(part.to_arrow() for part in self.parts).to_pandas()
+        frame = pa.concat_tables(part.to_arrow() for part in self.parts).to_pandas()
+        labels = self.parts[0].labels
+        return frame if labels is None else frame.assign(label=list(labels))
 
     def __repr__(self) -> str:
         return f"Pedigree({len(self.parts)} parts, observed to {self.coverage.end:g})"

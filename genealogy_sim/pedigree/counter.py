@@ -117,7 +117,7 @@ class _Counter:
         self._slots = 2 * (self._ages + 1)
         self._shift = self._slots.bit_length()
         egos = len(relatives.egos)
-        self._event_type = np.int32 if egos << self._shift < 2**31 else np.int64
+        self._event_type: type = np.int32 if egos << self._shift < 2**31 else np.int64
         self._events: dict[tuple[Branch, str, AgeRange], Integers] = {}
         lives = Spans(np.arange(egos), window.start, np.maximum(*window), relatives.ego_birth)
         self._egos_by_batch = batches.by_age(lives, self._ages)
@@ -197,7 +197,7 @@ def completed_sisters(
     part, egos = relatives.part, relatives.egos
     complete = relatives.ego_birth + coverage.sisters_born_by
     seen = (complete <= coverage.end + SAME_TIME) & (complete < part.death.take(egos))
-    seen &= ~relatives.unknown(Query.of(kin="older_sisters", statuses="ever_born").measures[0])
+    seen &= ~relatives.unknown(Query.of(kin=["older_sisters"], statuses=["ever_born"]).measures[0])
     younger, older = (
         np.bincount(relatives.pairs(branch).ego, minlength=len(egos))
         for branch in (Branch(1, 1, "younger"), Branch(1, 1, "older"))
@@ -209,7 +209,7 @@ def _sisters(relatives: Relatives, query: Query, coverage: Coverage, batches: Ba
     seen, younger, older = completed_sisters(relatives, coverage)
     born = np.floor(relatives.ego_birth)
     sums = []
-    for chosen in [seen & (born == year) for year in query.birth_years()] or [seen]:
+    for chosen in [seen & (born == year) for year in query.birth_years()] + [seen]:
         batch = batches.of_ego[chosen]
         sums.append(
             ratio_sums(np.bincount(batch, younger[chosen]), np.bincount(batch, older[chosen]))

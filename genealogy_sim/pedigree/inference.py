@@ -10,10 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from genealogy_sim.pedigree.columns import Floats
-from genealogy_sim.pedigree.tally import Ratio
+from genealogy_sim.pedigree.tally import TAIL, Ratio
 
 FEWEST_EVENTS = 100
-_TAIL = 0.025
 
 
 @dataclass(frozen=True)
@@ -39,22 +38,21 @@ class Estimate:
 
     def interval(self) -> tuple[Floats, Floats]:
         """95%: Student's, or for a rare cell Garwood's or Clopper and Pearson's."""
-        from scipy.special import betaincinv, gammaincinv, stdtrit
+        from scipy.special import betaincinv, gammaincinv
 
-        mean, se, degrees_of_freedom = self.ratio
-        margin = se * stdtrit(degrees_of_freedom, 1 - _TAIL)
+        mean, se, margin = self.ratio.value, self.ratio.se, self.ratio.margin()
         events, per_mean = self._clumps()
         bounded, ceiling, misses = self._misses(events, per_mean)
         with np.errstate(divide="ignore", invalid="ignore"):
             low = np.where(
                 bounded,
-                ceiling * betaincinv(events, misses + 1, _TAIL),
-                gammaincinv(events, _TAIL) / per_mean,
+                ceiling * betaincinv(events, misses + 1, TAIL),
+                gammaincinv(events, TAIL) / per_mean,
             )
             high = np.where(
                 bounded,
-                np.where(misses > 0, ceiling * betaincinv(events + 1, misses, 1 - _TAIL), ceiling),
-                gammaincinv(events + 1, 1 - _TAIL) / per_mean,
+                np.where(misses > 0, ceiling * betaincinv(events + 1, misses, 1 - TAIL), ceiling),
+                gammaincinv(events + 1, 1 - TAIL) / per_mean,
             )
         low = np.where(self.rare, np.where(events > 0, low, 0), np.maximum(mean - margin, 0))
         high = np.where(self.rare, high, np.minimum(mean + margin, self.ceiling))

@@ -5,8 +5,10 @@ taken for a whole one. Its name starts with `_`, which Parquet readers pass over
 """
 
 import json
+import re
+import secrets
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, overload
@@ -15,18 +17,24 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Relation
-from genealogy_sim.pedigree.columns import Coverage, Part, Pedigree
+from genealogy_sim.pedigree.columns import IDS_PER_PART, Coverage, Part, Pedigree
 
 FORMAT_VERSION = 1
 MANIFEST = "_manifest.json"
 _METADATA_KEY = b"genealogy_sim"
 _COUNTING_UP = dict.fromkeys(("id", "mother_id", "lineage"), "DELTA_BINARY_PACKED")
+_PART_NAME = re.compile(r"part-\d{6,}\.parquet")
+_DRAFT_NAME = re.compile(r"\..+\.[0-9a-f]{12}\.draft")
+
+
+class DamagedError(InputError):
+    """A file of ours is missing, or is not as it was written."""
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Write under a hidden name and then rename, so that a file is whole or absent."""
-    draft = path.with_name(f".{path.name}.tmp")
+    draft = path.with_name(f".{path.name}.{secrets.token_hex(6)}.draft")
     try:
         yield draft
         draft.replace(path)
@@ -34,9 +42,17 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def remove_drafts(folder: Path) -> None:
+    """Those that a killed process left."""
+    for path in folder.glob(".*.draft"):
+        if _DRAFT_NAME.fullmatch(path.name):
+            with suppress(OSError):
+                path.unlink()
+
+
 def check_format(version: object, path: Path) -> None:
     if not isinstance(version, int) or version < 1:
-        raise InputError(f"{path} has no valid format version. Repeat the run that wrote it.")
+        raise DamagedError(f"{path} has no valid format version. Repeat the run that wrote it.")
     if version > FORMAT_VERSION:
         raise InputError(
             f"{path} has format version {version}, which is newer than this release reads "
@@ -49,7 +65,7 @@ def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError) as error:
-        raise InputError(f"{path} is damaged ({error}). Repeat the run with --force.") from None
+        raise DamagedError(f"{path} is damaged ({error}). Give the run's command again.") from None
     check_format(content.get("format_version") if isinstance(content, dict) else None, path)
     return content
 
@@ -61,6 +77,14 @@ def write_json(path: Path, content: Mapping[str, Any]) -> None:
 
 def part_path(folder: Path, number: int) -> Path:
     return folder / f"part-{number:06d}.parquet"
+
+
+def part_files(folder: Path) -> list[Path]:
+    return [path for path in folder.glob("part-*.parquet") if _PART_NAME.fullmatch(path.name)]
+
+
+def is_part(path: Path) -> bool:
+    return bool(_PART_NAME.fullmatch(path.name)) and path.with_name(MANIFEST).exists()
 
 
 def _description(coverage: Coverage) -> dict[str, Any]:
@@ -93,12 +117,13 @@ def write_part(path: Path, part: Part, coverage: Coverage) -> None:
         )
 
 
-def read_part(path: Path, women: int) -> Part:
+def read_part(path: Path, *, first_id: int, women: int | None = None) -> Part:
+    """The other arguments say what it must hold, so that no other part passes for it."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    def damaged(cause: object) -> InputError:
-        return InputError(
+    def damaged(cause: object) -> DamagedError:
+        return DamagedError(
             f"{path} is damaged: {cause}. Give the run's command again to rebuild it."
         )
 
@@ -107,29 +132,34 @@ def read_part(path: Path, women: int) -> Part:
     try:
         with pq.ParquetFile(path, page_checksum_verification=True) as file:
             version = json.loads(file.schema_arrow.metadata[_METADATA_KEY])["format_version"]
+            check_format(version, path)
             table = file.read(use_threads=False)
-        ids, mother = table["id"].to_numpy(), table["mother_id"].fill_null(-1).to_numpy()
+        ids, mother = table["id"].to_numpy(), table["mother_id"].fill_null(first_id - 1).to_numpy()
         columns = {name: table[name].to_numpy() for name in ("birth", "lineage", "is_ego")}
         death = table["death"].fill_null(np.inf).to_numpy()
+    except InputError:
+        raise
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError) as error:
         raise damaged(f"it cannot be read as a part ({str(error).strip()})") from None
-    check_format(version, path)
-    if len(ids) != women:
+    if women is not None and len(ids) != women:
         raise damaged(f"it holds {len(ids):,} women, not {women:,}")
-    rows = np.where(mother < 0, -1, mother - ids[0])
-    if (np.diff(ids) != 1).any() or rows.min() < -1 or rows.max() >= women:
+    rows = mother - first_id
+    in_order = len(ids) and ids[0] == first_id and (np.diff(ids) == 1).all()
+    if not in_order or rows.min() < -1 or rows.max() >= len(ids):
         raise damaged("its ids are not as they were written")
-    return Part(mother=rows, death=death, first_id=int(ids[0]), **columns)
+    return Part(mother=rows, death=death, first_id=first_id, **columns)
 
 
 def write_manifest(
-    folder: Path, coverage: Coverage, defaults: Mapping[str, Any], women: Sequence[int]
+    folder: Path,
+    coverage: Coverage,
+    defaults: Mapping[str, Any],
+    seed: int | None,
+    women: Sequence[int],
 ) -> None:
     """`women` is the size of each part."""
-    write_json(
-        folder / MANIFEST,
-        _description(coverage) | {"defaults": dict(defaults), "women": list(women)},
-    )
+    content = {"defaults": dict(defaults), "seed": seed, "women": list(women)}
+    write_json(folder / MANIFEST, _description(coverage) | content)
 
 
 class _StoredParts(Sequence[Part]):
@@ -147,7 +177,8 @@ class _StoredParts(Sequence[Part]):
         number = range(len(self))[index]
         if isinstance(number, range):
             return [self[each] for each in number]
-        return read_part(part_path(self._folder, number), self._women[number])
+        path, women = part_path(self._folder, number), self._women[number]
+        return read_part(path, first_id=number * IDS_PER_PART, women=women)
 
 
 def open_store(folder: Path) -> Pedigree:
@@ -164,7 +195,8 @@ def open_store(folder: Path) -> Pedigree:
             last_age=manifest["last_age"],
             sisters_born_by=manifest["sisters_born_by"],
         )
-        return Pedigree(_StoredParts(folder, manifest["women"]), coverage, manifest["defaults"])
+        parts = _StoredParts(folder, manifest["women"])
+        return Pedigree(parts, coverage, manifest["defaults"], manifest["seed"])
     except (KeyError, TypeError) as error:
         raise InputError(
             f"{folder / MANIFEST} is damaged ({error!r}). Give the run's command again."
@@ -181,4 +213,4 @@ def save(pedigree: Pedigree, folder: Path) -> None:
     for number, part in enumerate(pedigree.parts):
         write_part(part_path(folder, number), part, pedigree.coverage)
         women.append(len(part))
-    write_manifest(folder, pedigree.coverage, pedigree.defaults, women)
+    write_manifest(folder, pedigree.coverage, pedigree.defaults, pedigree.seed, women)

@@ -8,6 +8,7 @@ import numpy as np
 from genealogy_sim.pedigree.columns import Floats, Integers
 
 RATIO_SUMS = 6
+TAIL = 0.025  # on each side of an interval
 
 
 def ratio_sums(numerator: np.ndarray, denominator: np.ndarray) -> Floats:
@@ -35,6 +36,12 @@ class Ratio(NamedTuple):
             se = np.sqrt(np.where(x * x > xx, residuals / (x * x - xx), np.nan))
             return cls(value, se, np.maximum(xx * xx / xxxx - 1, 1))
 
+    def margin(self) -> Floats:
+        """Half the width of Student's 95% interval."""
+        from scipy.special import stdtrit
+
+        return self.se * stdtrit(self.degrees_of_freedom, 1 - TAIL)
+
 
 @dataclass(frozen=True, eq=False)
 class Tally:
@@ -46,7 +53,7 @@ class Tally:
     kin_age: Floats  # the ages of living kin to living kin
     kin_age_squares: Floats
     left_out: Integers  # by measure: egos whose count cannot be known
-    sisters: Floats  # by year of birth: younger to older sisters
+    sisters: Floats  # by year of birth, and last for all egos: younger to older sisters
     women: Integers
     egos: Integers
     growth: Floats  # births in a later span to births in an earlier one

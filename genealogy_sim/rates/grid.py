@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from genealogy_sim.errors import InputError
 
-Floats = NDArray[np.float64]
+Floats = NDArray[Any]  # of float64, which numpy's type stubs lose track of in arithmetic
 
 CELLS_PER_YEAR = 24
 CELL = 1 / CELLS_PER_YEAR  # years

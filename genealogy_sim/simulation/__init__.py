@@ -7,8 +7,9 @@ from genealogy_sim.simulation.families import Families
 from genealogy_sim.simulation.plan import Plan
 from genealogy_sim.simulation.population import Population
 
-__all__ = ["MAX_WOMEN", "Plan", "plan"]
+__all__ = ["DEFAULT_EGOS", "MAX_WOMEN", "Plan", "plan"]
 
+DEFAULT_EGOS = 100_000
 MAX_WOMEN = 1_000_000_000
 _MAX_WOMEN_PER_UNIT = (
     500_000  # the largest lineages are many times the mean, and must fit in memory

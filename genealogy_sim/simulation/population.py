@@ -89,7 +89,7 @@ class Population(Plan):
         ].sum()
 
     def _pilot_r(self) -> float:
-        """Where survival depends on the family no formula gives r, so weigh one drawn generation."""
+        """With family mortality no formula gives r, so weigh one drawn generation."""
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(_PILOT_STREAM,)))
         regime, lives = self._regime, self.lives
         born = np.full(_PILOT_WOMEN, regime.first_year - 2.0 * regime.last_age)

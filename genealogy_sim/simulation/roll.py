@@ -6,10 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from genealogy_sim.pedigree import Part
+from genealogy_sim.pedigree.columns import IDS_PER_PART
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.simulation.lives import Births, Lives
-
-_IDS_PER_SHARD = 10**9
 
 
 class Generation(NamedTuple):
@@ -58,5 +57,5 @@ class Roll:
         death += birth
         np.putmask(death, death > self._end, np.inf)
         return Part(
-            mother, birth, death, lineage, np.zeros(len(birth), dtype=bool), number * _IDS_PER_SHARD
+            mother, birth, death, lineage, np.zeros(len(birth), dtype=bool), number * IDS_PER_PART
         )

@@ -28,11 +28,11 @@ class Spread:
     probabilities: Floats | None  # (age, count)
 
 
-def spreads(regime: Regime, query: Query) -> dict[Measure, Spread]:
-    """Needs fixed rates, Poisson births and independent deaths."""
+def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Spread]:
+    """Needs fixed rates, Poisson births and independent deaths. `whole` adds probabilities."""
     support = _FIRST_SUPPORT
     probes = np.append(0, np.exp(1j * np.array([_FOR_MEAN, _FOR_VARIANCE])))
-    turns = np.arange(1, support // 2 + 1) / support
+    turns = np.arange(1, support // 2 + 1 if whole else 0) / support
     first = _evaluate(regime, query, list(query.measures), np.append(probes, _on_circle(turns)))
     means = {each: values[:, 1].imag / _FOR_MEAN for each, values in first.items()}
     variances = {
@@ -42,7 +42,7 @@ def spreads(regime: Regime, query: Query) -> dict[Measure, Spread]:
     circles = {
         each: np.insert(values[:, len(probes) :], 0, 1, axis=1)
         for each, values in first.items()
-        if (means[each] + 5 * np.sqrt(variances[each])).max() < MOST_KIN
+        if whole and (means[each] + 5 * np.sqrt(variances[each])).max() < MOST_KIN
     }
     probabilities: dict[Measure, Floats] = {}
     while circles:

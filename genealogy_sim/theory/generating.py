@@ -69,7 +69,7 @@ class GeneratingFunctions:
         self._known: dict[object, Complexes] = {}
 
     def at_ages(self, measure: Measure) -> Complexes:
-        """E[z^count] at each node of ego's age. Ask for the kin furthest up first: it saves work."""
+        """E[z^count] at each node of ego's age. Asking for the furthest up first saves work."""
         own, levels = _shape(measure)
         nodes = math.ceil(self._last_age * self._per_year) + 1
         *_, descendants = self._march(own, nodes, lambda cell: 1.0)
@@ -174,7 +174,7 @@ class GeneratingFunctions:
         return between(self._survival(np.arange(self._last + 1)))
 
     def _counted(self, nodes: int) -> Floats:
-        """By (fertile node, age at observation): the chance to pass the first and have the status."""
+        """By (fertile node, age at observation): the chance to pass it and have the status."""
         passed = self._survival(np.arange(self._last + 1))[:, None]
         now = np.arange(nodes)
         if self._status == "ever_born":

@@ -12,6 +12,7 @@ from genealogy_sim.rates.grid import Floats, between
 from genealogy_sim.rates.lexis import Lexis
 
 _BLOCK = 128  # rows multiplied at once
+_FAST_LENGTH = 1024  # the Fourier transform is quick on multiples of it
 
 
 class Step:
@@ -21,15 +22,18 @@ class Step:
         self.total = weights.sum(axis=1)
         self._weights = weights if later else weights[:, ::-1]
         self._later = later
+        self._spectra: dict[int, np.ndarray] = {}
 
     def __call__(self, by_cell: Floats) -> Floats:
         """From (cell, column) to (node, column)."""
         width, nodes = self._weights.shape[1], len(by_cell) + 1
         padded = np.pad(by_cell, ((0, width) if self._later else (width, 0), (0, 0)))
         if len(self._weights) == 1:
-            size = 1 << len(padded).bit_length()
-            spectrum = np.fft.rfft(self._weights[0], size).conj()[:, None]
-            return np.fft.irfft(np.fft.rfft(padded, size, axis=0) * spectrum, size, axis=0)[:nodes]
+            size = len(padded) + -len(padded) % _FAST_LENGTH
+            if size not in self._spectra:
+                self._spectra[size] = np.fft.rfft(self._weights[0], size).conj()[:, None]
+            spectrum = np.fft.rfft(padded, size, axis=0) * self._spectra[size]
+            return np.fft.irfft(spectrum, size, axis=0)[:nodes]
         starts = range(0, nodes, _BLOCK)
         return np.concatenate(
             [
@@ -57,6 +61,7 @@ class Kernels:
         self.lexis = lexis
         self._rows = np.arange(len(lexis.daughters))
         self._mother_ages = lexis.mother_ages_at_nodes()
+        self._to_sisters: dict[bool, dict[str, Step]] = {}
         self.to_daughters = Step(lexis.daughters, later=True)
         self.to_own_daughters = Step(lexis.daughters_if_alive, later=True)  # ego is alive
         self.to_mother = Step(self._mother_ages, later=False)
@@ -66,6 +71,11 @@ class Kernels:
 
     def to_sisters(self, *, poisson: bool) -> dict[str, Step]:
         """The one step that the birth process changes."""
+        if poisson not in self._to_sisters:
+            self._to_sisters[poisson] = self._sister_steps(poisson)
+        return self._to_sisters[poisson]
+
+    def _sister_steps(self, poisson: bool) -> dict[str, Step]:
         lexis = self.lexis
         younger = self._younger_sisters(poisson)
         # Each pair of sisters is counted once from either end.

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from genealogy_sim.kinship import ANY_AGE, AgeRange, Branch, Measure, Query
+from genealogy_sim.kinship import AgeRange, Branch, Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
 from genealogy_sim.rates.lexis import Lexis
-from genealogy_sim.theory.kernels import Kernels, Step
+from genealogy_sim.theory.kernels import Kernels
 
 _CHANGING_PER_YEAR = 6
 # Egos' births within a year: nodes clear of 1 January, when the rates jump.
@@ -37,21 +37,15 @@ class Means:
             lexis = Lexis(regime, int(born.min() // 1) - reach, int(stop) + 1, _CHANGING_PER_YEAR)
             for year in query.birth_years():
                 lexis.births_in_year(year)
-            at_birth = (born, born)
+            at_birth = born
         else:
             born = np.repeat(-ages, len(query.years) or 1, axis=0)
             lexis = Lexis(regime, int(born.min() // 1) - reach, 0, CELLS_PER_YEAR)
-            at_birth = (0 * born, 0 * born)
+            at_birth = 0 * born
         self._lexis, self._kernels = lexis, Kernels(lexis)
-        # Each holds egos' times of birth and of observation, by (year, age, birthday).
-        self._now, self._at_birth = (born, born + ages), at_birth
-        needs_birth = any(measure.status == "lost" for measure in query.measures)
-        self._times = np.unique(
-            lexis.node(np.append(born + ages, at_birth[1] if needs_birth else []))
-        )
+        self._now = _Sums(self._kernels, born, born + ages)
+        self._at_birth = _Sums(self._kernels, at_birth, at_birth)
         self._weights = self._ego_weights(born, ages)
-        self._known: dict[tuple[Branch, Trait, bool], Floats] = {}
-        self._sister_steps: dict[bool, dict[str, Step]] = {}
 
     def _ego_weights(self, born: Floats, ages: Floats) -> Floats:
         """How a year's egos of each age are spread over its birthdays."""
@@ -82,7 +76,7 @@ class Means:
 
     def sisters(self, year: int | None, *, poisson: bool) -> tuple[float, float]:
         """Younger and older sisters ever born, in the end: the two parts of Goldman's Z."""
-        steps, lexis = self._to_sisters(poisson), self._lexis
+        steps, lexis = self._kernels.to_sisters(poisson=poisson), self._lexis
         if year is None or not self._regime.is_changing:
             return float(steps["younger"].total[0]), float(steps["older"].total[0])
         born = year + _BIRTHDAYS[None, None]
@@ -104,57 +98,68 @@ class Means:
         return float(np.log(after / before)) / (2 * _GROWTH_YEARS) if before and after else np.nan
 
     def _total(
-        self, measure: Measure, status: str, power: int, poisson: bool, when: tuple[Floats, Floats]
+        self, measure: Measure, status: str, power: int, poisson: bool, sums: "_Sums"
     ) -> Floats:
-        lexis, (born, seen) = self._lexis, when
-        position = np.round((born - lexis.start) * lexis.per_year, 9)
-        node, fraction = position.astype(np.intp), position % 1
-        column = np.searchsorted(self._times, lexis.node(seen))
-        total = np.zeros(born.shape)
+        total = np.zeros(self._weights.shape)
         for branch, ages in measure.members:
             if branch.down or status == "living":  # ancestors are all born before ego
-                values = self._chain(branch, (status, ages, power), poisson or not branch.side)
-                total += values[node, column] * (1 - fraction) + values[node + 1, column] * fraction
+                total += sums.over(branch, (status, ages, power), poisson or not branch.side)
         return _tidy((total * self._weights).sum(axis=-1))
 
+
+class _Sums:
+    """Traits summed over kin, for egos who are `born` at some times and `seen` at others."""
+
+    def __init__(self, kernels: Kernels, born: Floats, seen: Floats) -> None:
+        self._kernels, lexis = kernels, kernels.lexis
+        position = np.round((born - lexis.start) * lexis.per_year, 9)
+        self._node, self._fraction = position.astype(np.intp), position % 1
+        self._times = np.unique(lexis.node(seen))
+        self._column = np.searchsorted(self._times, lexis.node(seen))
+        self._chains: dict[tuple[Branch, Trait, bool], Floats] = {}
+        self._lines: dict[tuple[Trait, int], Floats] = {}
+
+    def over(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
+        values = self._chain(branch, trait, poisson)
+        before, after = values[self._node, self._column], values[self._node + 1, self._column]
+        return before + self._fraction * (after - before)
+
     def _chain(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
-        """By (node of ego's birth, time of observation): the trait, summed over a branch."""
-        key = (branch, trait, poisson)
-        if key not in self._known:
-            kernels = self._kernels
+        """By (node of ego's birth, time of observation)."""
+        key, kernels = (branch, trait, poisson), self._kernels
+        if key not in self._chains:
             if branch.up > 1:
                 mothers = self._chain(branch._replace(up=branch.up - 1), trait, poisson)
-                self._known[key] = kernels.to_mother(_in_cells(mothers))
+                step, values = kernels.to_mother, _in_cells(mothers)
             elif branch.down == 0:
-                self._known[key] = kernels.to_surviving_mother(self._trait(*trait))
+                step, values = kernels.to_surviving_mother, self._line(trait, 0)
             else:
-                values = self._trait(*trait)
-                for _ in range(branch.down - 1):
-                    values = _in_cells(kernels.to_daughters(values))
-                step = (
-                    self._to_sisters(poisson)[branch.side]
-                    if branch.up
-                    else kernels.to_own_daughters
-                )
-                self._known[key] = step(values)
-        return self._known[key]
+                step, values = kernels.to_own_daughters, self._line(trait, branch.down - 1)
+                if branch.up:
+                    step = kernels.to_sisters(poisson=poisson)[branch.side]
+            self._chains[key] = step(values)
+        return self._chains[key]
 
-    def _to_sisters(self, poisson: bool) -> dict[str, Step]:
-        if poisson not in self._sister_steps:
-            self._sister_steps[poisson] = self._kernels.to_sisters(poisson=poisson)
-        return self._sister_steps[poisson]
+    def _line(self, trait: Trait, down: int) -> Floats:
+        """By (cell of a girl's birth, time of observation): her descendants so many steps down."""
+        if (trait, down) not in self._lines:
+            self._lines[trait, down] = (
+                _in_cells(self._kernels.to_daughters(self._line(trait, down - 1)))
+                if down
+                else self._of_herself(*trait)
+            )
+        return self._lines[trait, down]
 
     @cached_property
     def _age_cells(self) -> np.ndarray:
-        return self._times - 1 - np.arange(self._lexis.cells)[:, None]
+        return self._times - 1 - np.arange(self._kernels.lexis.cells)[:, None]
 
     @cached_property
     def _alive(self) -> Floats:
-        return self._lexis.alive(self._times, self._age_cells)
+        return self._kernels.lexis.alive(self._times, self._age_cells)
 
-    def _trait(self, status: str, ages: AgeRange = ANY_AGE, power: int = 0) -> Floats:
-        """By (cell of a girl's birth, time of observation): what she adds to the total."""
-        age = (self._age_cells + 0.5) * self._lexis.step
+    def _of_herself(self, status: str, ages: AgeRange, power: int) -> Floats:
+        age = (self._age_cells + 0.5) * self._kernels.lexis.step
         counted = (age > ages[0]) & (age < ages[1])
         return counted * (self._alive * age**power if status == "living" else 1.0)
 

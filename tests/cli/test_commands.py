@@ -72,7 +72,8 @@ def test_expect_and_count_write_their_own_columns():
     call(f"run {FILES} --egos 1000 --seed 3 --no-report --set births.sterile_share=0.1")
     call(f"expect {FILES} --no-report")
     call(
-        'count outputs/births --no-report --kin sisters,aunts --ages 0:40:20 --set \'groups.both=["mother", "aunts"]\''
+        "count outputs/births --no-report --kin sisters,aunts --ages 0:40:20 "
+        """--set 'groups.both=["mother", "aunts"]'"""
     )
     run, expect, count = (
         pd.read_csv(f"outputs/births{end}/kin.csv") for end in ("", "_expect", "_count")
@@ -91,9 +92,9 @@ def test_count_reads_anybodys_pedigree_and_says_who_was_left_out():
         "id,mum,sex,birth,death\nAda,,F,1900,1980\nBea,Ada,F,1925,2000\nCy,Ada,M,1927,1990\nDi,Ada,F,1930,\n"
     )
     result = call(
-        "count family.csv --column mother=mum --end 2010 --kin sisters --ages 40 --out kin --no-report"
+        "count family.csv --column mother=mum --end 2010 --kin sisters --ages 40 --no-report"
     )
-    row = pd.read_csv("kin/kin.csv").iloc[0]
+    row = pd.read_csv("outputs/family_count/kin.csv").iloc[0]
     assert (row["egos"], row["mean"], row["left_out"]) == (2, 1, 1)
     assert "sisters 1. This biases" in result.stderr
 

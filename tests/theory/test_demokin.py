@@ -53,12 +53,14 @@ def test_demokins_model_comes_to_our_values_as_its_step_shrinks(outside):
         pd.read_csv(outside / "demokin" / f"swe_{name}.csv")["2015"].to_numpy()
         for name in ("px", "asfr")
     )
-    yearly, coarse, fine = (matrix_kin(px, asfr / 2.04, steps) for steps in (1, 4, 8))
+    yearly = matrix_kin(px, asfr / 2.04, 1)
+    # px is 0 at 100, which kills at once in the matrix and over the year here: leave that age out.
+    coarse, fine = (matrix_kin(px[:100], asfr[:100] / 2.04, steps) for steps in (4, 8))
     config = {
         name: table | {"interpolation": "step"}
         for name, table in sweden(outside, year=2015).items()
     }
-    kin = {code: f"{name}_under_101" for code, name in DEMOKIN.items()}  # the matrix ends there
+    kin = {code: f"{name}_under_100" for code, name in DEMOKIN.items()}
     ours = gs.expected_kin(gs.read_rates(config), kin=kin.values(), ages=range(61))
     for code, theirs in their_results(outside, "stable_2015.csv").query("age <= 60").groupby("kin"):
         assert yearly[code][theirs["age"]] == pytest.approx(theirs["count_living"], abs=0.002)

@@ -1,0 +1,3 @@
+from genealogy_sim.cli import main
+
+main()

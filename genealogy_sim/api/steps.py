@@ -1,0 +1,118 @@
+"""The steps of a study, one at a time: rates, a pedigree, its counts, and the exact values."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypedDict, Unpack
+
+import pandas as pd
+
+from genealogy_sim.api.studies import count
+from genealogy_sim.errors import InputError
+from genealogy_sim.kinship import Query, Relation
+from genealogy_sim.pedigree import Pedigree, store
+from genealogy_sim.pedigree.by_ego import counts_by_ego
+from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
+from genealogy_sim.simulation import DEFAULT_EGOS, plan
+from genealogy_sim.study.config import ConfigSource, load_config, naming_files
+from genealogy_sim.study.exact import Exact
+from genealogy_sim.study.jobs import new_seed
+from genealogy_sim.study.scenario import rates_of
+from genealogy_sim.study.tables import kin_table
+from genealogy_sim.study.workers import Pool
+
+_MAX_WOMEN_IN_MEMORY = 150_000_000  # about 5 GB
+
+
+class Asked(TypedDict, total=False):
+    """What to count. The keys mean what they do in a config."""
+
+    kin: Iterable[str | Relation] | None
+    groups: Mapping[str, Sequence[str | Relation]] | None
+    statuses: Iterable[str] | None
+    ages: Iterable[float] | None
+    cohorts: Iterable[int] | None
+    periods: Iterable[int] | None
+    kin_ages: bool | None
+
+
+def read_rates(
+    config: ConfigSource | None = None,
+    *,
+    mortality: str | Path | Mapping[str, Any] | None = None,
+    fertility: str | Path | Mapping[str, Any] | None = None,
+    year: int | None = None,
+) -> Rates:
+    """The rates of a config or an example, or of two files.
+
+    Each of the two is a path, or a config's table: `{"file": "wpp.csv", "where": {...}}`.
+    """
+    overrides = naming_files(mortality, fertility, year)
+    return rates_of(load_config({} if config is None else config, overrides=overrides), {})[0]
+
+
+def simulate(
+    rates: Rates,
+    *,
+    births: BirthProcess | None = None,
+    child_mortality: ChildMortality | None = None,
+    egos: int = DEFAULT_EGOS,
+    seed: int | None = None,
+    method: str = "population",
+    workers: int | None = None,
+    max_women: int = _MAX_WOMEN_IN_MEMORY,
+    **asked: Unpack[Asked],
+) -> Pedigree:
+    """A pedigree in memory, which holds in full the `kin` and `ages` that are asked for.
+
+    With no seed, one is drawn and kept in the pedigree's `seed`. `run` gives the same pedigree for
+    the same seed, and needs little memory at any size.
+    """
+    defaults = Query.arguments(asked)
+    planned = plan(
+        _regime(rates, births, child_mortality),
+        Query.of(**defaults),
+        method=method,
+        egos=egos,
+        seed=new_seed() if seed is None else seed,
+        max_women=max_women,
+    )
+    with Pool(workers) as pool, pool.in_order(planned.simulate, range(planned.shards)) as parts:
+        return Pedigree(tuple(parts), planned.coverage, defaults, planned.seed)
+
+
+def count_kin(
+    pedigree: Pedigree | str | Path, *, workers: int | None = None, **asked: Unpack[Asked]
+) -> pd.DataFrame:
+    """Kin by ego's age: the simulated columns of `kin.csv`. `count` gives the other tables too."""
+    return count(pedigree, workers=workers, **asked).kin
+
+
+def kin_by_ego(pedigree: Pedigree, **asked: Unpack[Asked]) -> pd.DataFrame:
+    """A row for each ego and age at which she is alive, and a column for each kin and status."""
+    return counts_by_ego(pedigree, pedigree.query(**asked))
+
+
+def expected_kin(
+    rates: Rates,
+    *,
+    births: BirthProcess | None = None,
+    exact_distributions: bool = True,
+    **asked: Unpack[Asked],
+) -> pd.DataFrame:
+    """The exact columns of `kin.csv`. Means alone, without `exact_distributions`, come faster."""
+    query = Query.of(**Query.arguments(asked))
+    exact = Exact(_regime(rates, births), query, exact_distributions, whole=False)
+    return kin_table(query, None, exact)
+
+
+def write_pedigree(pedigree: Pedigree, folder: str | Path) -> None:
+    """Store a simulated pedigree as Parquet, in a new or empty folder."""
+    store.save(pedigree, Path(folder).expanduser())
+
+
+def _regime(
+    rates: Rates, births: BirthProcess | None, child_mortality: ChildMortality | None = None
+) -> Regime:
+    if not isinstance(rates, Rates):
+        raise InputError("rates must be a Rates. For those of a config or files, use read_rates.")
+    return Regime(rates, births, child_mortality)

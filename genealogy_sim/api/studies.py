@@ -1,0 +1,109 @@
+"""The commands as functions: a whole study in one call."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from genealogy_sim.api.result import Result, output_to
+from genealogy_sim.kinship import Relation
+from genealogy_sim.pedigree import Pedigree
+from genealogy_sim.study import counting, jobs
+from genealogy_sim.study import sweep as sweeps
+from genealogy_sim.study.config import Config, ConfigSource, load_config
+from genealogy_sim.study.scenario import Scenario
+from genealogy_sim.study.workers import Pool
+
+
+def _sized(config: ConfigSource, egos: int | None, seed: int | None, folder: Path | None) -> Config:
+    given = {"simulation.egos": egos, "simulation.seed": seed}
+    overrides = {key: value for key, value in given.items() if value is not None}
+    return jobs.seeded(load_config(config, overrides=overrides), folder)
+
+
+def run(
+    config: ConfigSource,
+    *,
+    egos: int | None = None,
+    seed: int | None = None,
+    out: str | Path | None = None,
+    pedigree: bool = True,
+    report: bool = True,
+    force: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Simulate, count kin, and compare with the exact values.
+
+    `config` is anything that `load_config` takes. With `out`, the run is written to that folder,
+    with or without its `pedigree` and `report`, and resumes from what is there. `force` replaces a
+    different run. `scheduler` is a Dask client or address, in place of `workers` threads.
+    """
+    output = output_to(out, force=force, report=report, pedigree=pedigree)
+    scenario = Scenario.of(_sized(config, egos, seed, output.folder))
+    with Pool(workers, scheduler) as pool:
+        return Result(jobs.run(scenario, output, pool, progress))
+
+
+def sweep(
+    config: ConfigSource,
+    *,
+    egos: int | None = None,
+    seed: int | None = None,
+    out: str | Path | None = None,
+    pedigree: bool = True,
+    report: bool = True,
+    force: bool = False,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
+) -> Result:
+    """Run every scenario of the config's `[sweep]`. The options are those of `run`."""
+    output = output_to(out, force=force, report=report, pedigree=pedigree)
+    with Pool(workers, scheduler) as pool:
+        return Result(
+            sweeps.sweep(_sized(config, egos, seed, output.folder), output, pool, progress)
+        )
+
+
+def expect(
+    config: ConfigSource, *, out: str | Path | None = None, report: bool = True, force: bool = False
+) -> Result:
+    """The exact values alone, with no simulation. The options are those of `run`."""
+    return Result(jobs.expect(load_config(config), output_to(out, force=force, report=report)))
+
+
+def count(
+    pedigree: Pedigree | str | Path,
+    *,
+    kin: Iterable[str | Relation] | None = None,
+    groups: Mapping[str, Sequence[str | Relation]] | None = None,
+    statuses: Iterable[str] | None = None,
+    ages: Iterable[float] | None = None,
+    cohorts: Iterable[int] | None = None,
+    periods: Iterable[int] | None = None,
+    kin_ages: bool | None = None,
+    out: str | Path | None = None,
+    report: bool = True,
+    force: bool = False,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Result:
+    """Count kin in a pedigree, or in a path that `read_pedigree` opens.
+
+    What is left out is as the pedigree was simulated, or else the usual default. The options from
+    `out` on are those of `run`.
+    """
+    opened = pedigree if isinstance(pedigree, Pedigree) else counting.read_pedigree(pedigree)
+    query = opened.query(
+        kin=kin,
+        groups=groups,
+        statuses=statuses,
+        ages=ages,
+        cohorts=cohorts,
+        periods=periods,
+        kin_ages=kin_ages,
+    )
+    output = output_to(out, force=force, report=report)
+    with Pool(workers) as pool:
+        return Result(counting.count(opened, query, output, pool, progress))

@@ -1,0 +1,60 @@
+"""The commands, and what becomes of their errors."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+import genealogy_sim
+from genealogy_sim.cli import counting, papers, starting, studies
+from genealogy_sim.errors import GenealogySimError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"genealogy-sim {genealogy_sim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Kinship from a life table and fertility rates: simulated, and checked against exact values.
+
+    To start: genealogy-sim run canada_1981
+    """
+
+
+def _explaining(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def explained(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except GenealogySimError as error:
+            typer.echo(f"Error: {error}", err=True)
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except KeyboardInterrupt:
+            typer.echo("Stopped. Give the same command again to go on from here.", err=True)
+            raise typer.Exit(1) from None
+
+    return explained
+
+
+for _command in (
+    *(studies.run, studies.expect, counting.count, studies.sweep),
+    *(papers.estimate_r, papers.birth_order, papers.reproduce, starting.init),
+):
+    app.command()(_explaining(_command))

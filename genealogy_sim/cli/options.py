@@ -1,0 +1,79 @@
+"""The options that commands share, and how their text is read."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from genealogy_sim.errors import InputError
+
+ConfigName = Annotated[
+    str | None,
+    Argument(
+        metavar="CONFIG",
+        help="A TOML file, a run's run.json, or an example's name.",
+        show_default=False,
+    ),
+]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="The output folder. [default: in outputs/]")
+]
+Seed = Annotated[
+    int | None, Option(help="The random seed. [default: the config's, the folder's, or new]")
+]
+Egos = Annotated[int | None, Option(help="How many girls to follow from birth.")]
+Workers = Annotated[int | None, Option(help="How many cores to use. [default: all available]")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Run the shards on a Dask cluster.")
+]
+Set = Annotated[
+    list[str] | None,
+    Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a config key: births.sterile_share=0.1. Repeatable.",
+    ),
+]
+Force = Annotated[
+    bool, Option("--force", help="Start afresh, replacing the run that the folder holds.")
+]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress or summary, only warnings.")]
+NoReport = Annotated[bool, Option("--no-report", help="Write no report.html.")]
+NoPedigree = Annotated[bool, Option("--no-pedigree", help="Store no pedigree.")]
+Json = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else.")]
+MortalityFile = Annotated[Path | None, Option(metavar="FILE", help="A life table, or death rates.")]
+FertilityFile = Annotated[Path | None, Option(metavar="FILE", help="Fertility rates by age.")]
+Year = Annotated[int | None, Option(help="The year to take from both files.")]
+Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
+# `expect` takes these and has no use for them, so that one line of options serves it and `run`.
+UnusedNumber = Annotated[int | None, Option(hidden=True)]
+UnusedNoPedigree = Annotated[bool, Option("--no-pedigree", hidden=True)]
+
+
+def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
+    """The values of a repeatable option of the form KEY=VALUE."""
+    for each in given or []:
+        if "=" not in each:
+            raise InputError(f"{option} {each} has no '='. Write it like: {option} {example}")
+    return {
+        key.strip(): value.strip() for key, value in (each.split("=", 1) for each in given or [])
+    }
+
+
+def overrides(given: list[str] | None) -> dict[str, Any]:
+    """Each value of --set is TOML if it can be, and else text. An empty one removes the key."""
+
+    def value(text: str) -> Any:
+        try:
+            return tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            return text or None
+
+    return {
+        key: value(text) for key, text in pairs(given, "--set", "births.sterile_share=0.1").items()
+    }
+
+
+def default_folder(stem: str, command: str) -> Path:
+    return Path("outputs") / (stem if command == "run" else f"{stem}_{command}")

@@ -1,0 +1,112 @@
+"""The commands that start from rates: run, expect and sweep."""
+
+import re
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import genealogy_sim as gs
+from genealogy_sim.cli import console
+from genealogy_sim.cli import options as o
+from genealogy_sim.errors import InputError
+
+if TYPE_CHECKING:
+    from genealogy_sim.api import Config
+
+
+@contextmanager
+def _loaded(
+    name: str | None,
+    mortality: Path | None,
+    fertility: Path | None,
+    year: int | None,
+    changes: list[str] | None,
+) -> Iterator["Config"]:
+    from genealogy_sim.study.config import example_names, naming_files
+
+    if name is None and not (mortality and fertility) and not changes:
+        raise InputError(
+            "Give a config, or both --mortality FILE and --fertility FILE. "
+            f"The examples are: {', '.join(example_names())}."
+        )
+    overrides = naming_files(mortality, fertility, year) | o.overrides(changes)
+    try:
+        yield gs.load_config({} if name is None else name, overrides=overrides)
+    except InputError as error:
+        raise InputError(f"{error}{'' if name else _as_option(str(error))}") from None
+
+
+def _as_option(message: str) -> str:
+    """With no config, the line that a message says to add has to be given as an option."""
+    table = re.search(r"\[(mortality|fertility)\]", message)
+    line = re.search(r"\b(\w+) = (\{.*\}|\"[^\"]*\"|\w+)\.?$", message)
+    if not (table and line):
+        return ""
+    return f"\nAs an option: --set {shlex.quote(f'{table[1]}.{line[1]}={line[2]}')}"
+
+
+def _simulating(command: str, description: str) -> Callable[..., None]:
+    def simulate(
+        config: o.ConfigName = None,
+        mortality: o.MortalityFile = None,
+        fertility: o.FertilityFile = None,
+        year: o.Year = None,
+        changes: o.Set = None,
+        egos: o.Egos = None,
+        seed: o.Seed = None,
+        out: o.Out = None,
+        workers: o.Workers = None,
+        scheduler: o.Scheduler = None,
+        force: o.Force = False,
+        no_report: o.NoReport = False,
+        no_pedigree: o.NoPedigree = False,
+        quiet: o.Quiet = False,
+        as_json: o.Json = False,
+    ) -> None:
+        with _loaded(config, mortality, fertility, year, changes) as loaded:
+            folder = out or o.default_folder(loaded.stem, command)
+            result = getattr(gs, command)(
+                loaded,
+                egos=egos,
+                seed=seed,
+                out=folder,
+                pedigree=not no_pedigree,
+                report=not no_report,
+                force=force,
+                workers=workers,
+                scheduler=scheduler,
+                progress=not quiet,
+            )
+        console.finish(result, folder, as_json=as_json, quiet=quiet)
+
+    simulate.__name__, simulate.__doc__ = command, description
+    return simulate
+
+
+run = _simulating("run", "Simulate, count kin, and compare with the exact values.")
+sweep = _simulating("sweep", "Run every scenario of the config's [sweep].")
+
+
+def expect(
+    config: o.ConfigName = None,
+    mortality: o.MortalityFile = None,
+    fertility: o.FertilityFile = None,
+    year: o.Year = None,
+    changes: o.Set = None,
+    out: o.Out = None,
+    force: o.Force = False,
+    no_report: o.NoReport = False,
+    quiet: o.Quiet = False,
+    as_json: o.Json = False,
+    egos: o.UnusedNumber = None,
+    seed: o.UnusedNumber = None,
+    workers: o.UnusedNumber = None,
+    no_pedigree: o.UnusedNoPedigree = False,
+) -> None:
+    """The exact values alone, with no simulation."""
+    with _loaded(config, mortality, fertility, year, changes) as loaded:
+        folder = out or o.default_folder(loaded.stem, "expect")
+        result = gs.expect(loaded, out=folder, report=not no_report, force=force)
+    console.finish(result, folder, as_json=as_json, quiet=quiet)

@@ -1,0 +1,144 @@
+"""Findings at a glance, in plain text."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.kinship import DEFAULT_KIN
+from genealogy_sim.study.findings import Findings
+
+_MAIN_KIN = (
+    *("daughters", "granddaughters", "mother", "grandmother"),
+    *("sisters", "nieces", "aunts", "cousins"),
+)
+_MOST_ROWS = 12
+
+
+def describe(findings: Findings) -> str:
+    summary = findings.summary
+    blocks = [[summary["name"], *(f"  {label:<11}{text}" for label, text in facts(summary))]]
+    if "kin" in findings.tables:
+        caption, table = glance(findings.tables["kin"])
+        blocks.append([caption, _indented(table)])
+        blocks.append(list(goldman_lines(findings.tables["goldman"])))
+    else:
+        blocks.append(["Goldman's Z by scenario", _indented(scenarios_glance(findings))])
+    blocks.append([summary["verdict"]])
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The rates as understood and the size of the job, as labelled lines."""
+    if stable := summary.get("stable"):
+        sources, years = summary["sources"], summary["years"]
+        when = f" in {years[0]}" if years else " in scenario 1" if "swept" in summary else ""
+        yield "Mortality", f"e0 {stable['e0']:.2f}{when} ({sources['mortality']})"
+        yield "Fertility", f"TFR {stable['tfr']:.3f}{when} ({sources['fertility']})"
+        if years:
+            yield "Years", f"{years[0]} to {years[1]}; stable before, and unchanging after"
+        yield (
+            "Stable",
+            "r {r:.5f}, GRR {grr:.3f}, NRR {nrr:.3f}, kappa {kappa:.2f}, sigma {sigma:.2f}".format(
+                **stable
+            )
+            + when,
+        )
+        if "swept" not in summary:
+            yield "Births", _births(summary["config"])
+    if "swept" in summary:
+        times = f", {summary['replicates']} times each" if summary["replicates"] > 1 else ""
+        yield "Sweep", f"{summary['scenarios']} scenarios{times}: {', '.join(summary['swept'])}"
+    if summary["command"] in ("run", "sweep"):
+        method = summary["config"]["simulation"]["method"]
+        size = "{egos:,} egos among {women:,} women; seed {seed}".format(**summary)
+        yield "Simulated", f"{size}; {method} method"
+    if (growth := summary.get("growth")) and growth["r_se"] is not None:
+        yield (
+            "Growth",
+            "r {r_simulated:.5f} +/- {r_se:.5f} in the simulated births".format(**growth),
+        )
+    if (precision := summary.get("precision")) and precision["reached"]:
+        yield "Precision", f"every standard error is below {precision['target']:g}"
+
+
+def _births(config: Mapping[str, Any]) -> str:
+    births, deaths = config["births"], config["child_mortality"]
+    departures = {
+        "a pause of {non_susceptible_months:g} months": births["non_susceptible_months"],
+        "heterogeneity cv {heterogeneity_cv:g}": births["heterogeneity_cv"],
+        "{sterile_share:.1%} sterile": births["sterile_share"],
+        "parity factors {parity_factors}": births["parity_factors"] != [1],
+        "not calibrated, so TFR is as realised": not births["calibrate"],
+    }
+    text = ", ".join(each for each, holds in departures.items() if holds).format(**births)
+    dependent = deaths["older_sibling_factor"] != 1 or deaths["frailty_cv"]
+    return (text or "Poisson") + ("; child mortality depends on the family" if dependent else "")
+
+
+def glance(kin: pd.DataFrame) -> tuple[str, pd.DataFrame]:
+    """A caption, and a small table of text: the main kin at a few ages."""
+    rows = kin["status"].value_counts()
+    status = "living" if rows.get("living", 0) == rows.max() else rows.idxmax()
+    kin, caption = (
+        kin[kin["status"] == status],
+        {"living": "Living kin"}.get(status, f"Kin {status.replace('_', ' ')}"),
+    )
+    for column in {"cohort", "period"} & set(kin):
+        kin = kin[kin[column] == kin[column].max()]
+        caption += f", {column} {kin[column].iloc[0]},"
+    names = list(kin["kin"].unique())
+    if len(names) > _MOST_ROWS:
+        names = [name for name in names if name in _MAIN_KIN or name not in DEFAULT_KIN]
+    ages = kin["age"].unique()
+    if len(ages) > 4:
+        targets = np.arange(20, 100, 20) if ages[-1] >= 80 else np.linspace(ages[0], ages[-1], 4)
+        ages = ages[np.abs(ages - targets[:, None]).argmin(axis=1)]
+    kin = kin[kin["kin"].isin(names[:_MOST_ROWS]) & kin["age"].isin(ages)]
+    shown = {"mean": "simulated" if "expected" in kin else "mean", "expected": "exact"}
+    shown = {column: label for column, label in shown.items() if column in kin}
+    if "expected" in kin and not np.allclose(kin["expected"], kin["classical"], atol=5e-4):
+        shown["classical"] = "classical"
+    cells = kin[list(shown)].map(lambda value: _number(value, 3)).agg(" / ".join, axis=1)
+    table = kin.assign(cell=cells).pivot(index="kin", columns="age", values="cell")
+    table = table.loc[names[:_MOST_ROWS]].rename(columns=lambda age: f"age {age:g}")
+    return f"{caption} by ego's age: {' / '.join(shown.values())}", table.rename_axis(
+        index=None, columns=None
+    )
+
+
+def goldman_lines(goldman: pd.DataFrame) -> Iterator[str]:
+    rows = goldman.iloc[np.unique(np.linspace(0, len(goldman) - 1, 6).round().astype(int))]
+    yield "Goldman's Z, younger to older sisters"
+    for row in rows.to_dict("records"):
+        parts = {
+            f"{row['z_simulated']:.3f} +/- {_number(row['z_se'], 3)} counted": row["z_simulated"],
+            f"{row['z_expected']:.3f} exact": row["z_expected"],
+            f"{row['z_approximation']:.3f} from exp(r kappa)": row["z_approximation"],
+        }
+        text = ", ".join(part for part, value in parts.items() if np.isfinite(value))
+        if np.isnan(row["z_simulated"]) and np.isnan(row["z_expected"]):
+            text = "none: no ego who is old enough to have all her sisters has an older one"
+        elif "cohort" in row and np.isfinite(row["r_true"]):
+            text += f"; r {_number(row['r_estimated'], 4)} from Z, {row['r_true']:.4f} in births"
+        yield f"  born {row['cohort']}: {text}" if "cohort" in row else f"  {text}"
+
+
+def scenarios_glance(findings: Findings) -> pd.DataFrame:
+    """The first replicate of the first scenarios."""
+    table = findings.tables["scenarios"]
+    table = table[table["replicate"] == 1].head(2 * _MOST_ROWS)
+    keys = [*findings.summary["swept"], *(["cohort"] if "cohort" in table else [])]
+    digits = {"z_simulated": 3, "z_se": 3, "z_expected": 3, "r_estimated": 4, "r_true": 4}
+    figures = {name: [_number(each, n) for each in table[name]] for name, n in digits.items()}
+    return table[keys].assign(**figures).set_axis(table["scenario"].to_numpy())
+
+
+def _number(value: float, digits: int) -> str:
+    return f"{value:.{digits}f}" if np.isfinite(value) else "-"
+
+
+def _indented(table: pd.DataFrame) -> str:
+    wide = table.astype(str).map(lambda cell: f" {cell}")
+    return "\n".join(f"  {line}" for line in wide.to_string().splitlines())

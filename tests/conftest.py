@@ -1,4 +1,6 @@
 import os
+import pkgutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -7,6 +9,14 @@ from hypothesis import settings
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, before numpy loads
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
+
+
+def pytest_configure():
+    # Hypothesis draws constants from the modules loaded so far, so its examples would otherwise
+    # depend on which tests ran before.
+    for module in pkgutil.walk_packages(import_module("genealogy_sim").__path__, "genealogy_sim."):
+        if not module.name.endswith("__main__"):
+            import_module(module.name)
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,8 @@ def graduate(edges: Floats, totals: Floats, interpolation: str) -> Floats:
     from scipy.interpolate import PchipInterpolator
 
     # A monotone curve through the running total can give no negative rate.
-    cumulative = PchipInterpolator(edges, running_total(totals))(EDGES[: len(rate) + 1])
+    with np.errstate(over="ignore"):  # 1 / a vanishing total is infinite, which gives a slope of 0
+        cumulative = PchipInterpolator(edges, running_total(totals))(EDGES[: len(rate) + 1])
     return np.where(rate > 0, np.maximum(np.diff(cumulative), 0) / CELL, 0)
 
 

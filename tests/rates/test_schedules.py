@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
@@ -56,6 +56,7 @@ def test_survival_never_rises_and_passes_through_the_table(interpolation, dying)
 
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
 @given(st.lists(st.floats(0, 0.4), min_size=7, max_size=7))
+@example(rates=[0, 0, 0, 0, 0, 0, 1e-313])
 def test_fertility_is_never_negative_and_keeps_each_groups_total(interpolation, rates):
     fertility = gs.Fertility.from_asfr(range(15, 50, 5), rates, interpolation=interpolation)
     fine = fertility.asfr(15 + (np.arange(35 * 240) + 0.5) / 240)

@@ -40,7 +40,11 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(code, names)
         elif language == "toml":
-            assert isinstance(gs.load_config(study() | tomllib.loads(code)), gs.Config)
+            tables = tomllib.loads(code)
+            for name in ("mortality", "fertility"):
+                if not tables.get(name, {}).keys() & {"file", "model", "values"}:
+                    tables[name] = study()[name] | tables.get(name, {})
+            assert isinstance(gs.load_config(tables), gs.Config)
         else:
             done = subprocess.run(["sh", "-ec", code], capture_output=True, text=True)
             assert done.returncode == 0, done.stderr

@@ -15,8 +15,8 @@ from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
 from genealogy_sim.simulation import DEFAULT_EGOS, plan
 from genealogy_sim.study.config import ConfigSource, load_config, naming_files
 from genealogy_sim.study.exact import Exact
-from genealogy_sim.study.jobs import new_seed
 from genealogy_sim.study.scenario import rates_of
+from genealogy_sim.study.seeds import new_seed
 from genealogy_sim.study.tables import kin_table
 from genealogy_sim.study.workers import Pool
 

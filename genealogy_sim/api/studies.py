@@ -11,13 +11,15 @@ from genealogy_sim.study import counting, jobs
 from genealogy_sim.study import sweep as sweeps
 from genealogy_sim.study.config import Config, ConfigSource, load_config
 from genealogy_sim.study.scenario import Scenario
+from genealogy_sim.study.seeds import seed_for
 from genealogy_sim.study.workers import Pool
 
 
 def _sized(config: ConfigSource, egos: int | None, seed: int | None, folder: Path | None) -> Config:
     given = {"simulation.egos": egos, "simulation.seed": seed}
     overrides = {key: value for key, value in given.items() if value is not None}
-    return jobs.seeded(load_config(config, overrides=overrides), folder)
+    loaded = load_config(config, overrides=overrides)
+    return loaded.changed({"simulation.seed": seed_for(loaded, folder=folder)})
 
 
 def run(

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import genealogy_sim
-from genealogy_sim.cli import counting, papers, starting, studies
+from genealogy_sim.cli import counting, estimators, papers, starting, studies
 from genealogy_sim.errors import GenealogySimError, InputError
 
 app = typer.Typer(
@@ -55,6 +55,6 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
 
 for _command in (
     *(studies.run, studies.expect, counting.count, studies.sweep),
-    *(papers.estimate_r, papers.birth_order, papers.reproduce, starting.init),
+    *(estimators.estimate_r, estimators.birth_order, papers.reproduce, starting.init),
 ):
     app.command()(_explaining(_command))

@@ -1,242 +1,15 @@
-"""The commands that come from the papers: estimate-r, birth-order and reproduce."""
+"""The command that sets the papers' figures beside ours."""
 
-import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated
 
-import typer
 from typer import Argument, Option
 
-from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
-from genealogy_sim.errors import InputError
+from genealogy_sim.cli.answers import Out, Shown, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from genealogy_sim.study.config import Config
-
-Out = Annotated[Path | None, Option(metavar="DIR", help="Also write the tables to this folder.")]
-Where = Annotated[
-    list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
-]
-
-
-class _Shown(NamedTuple):
-    """How a command's answer is to be given."""
-
-    command: str
-    out: Path | None
-    force: bool
-    quiet: bool
-    as_json: bool
-
-    def finish(self, parts: Mapping[str, Any], text: str, source: str | Path | None = None) -> None:
-        from genealogy_sim.study.answers import summary_of, write_answer
-
-        if self.out:
-            write_answer(self.out, self.command, parts, source=source, force=self.force)
-        console.warn(parts.get("warnings", ()))
-        if self.as_json:
-            console.print_json(summary_of(parts))
-        elif not self.quiet:
-            typer.echo(text + (f"\n\nWritten to {self.out}" if self.out else ""))
-
-    def seed(self, given: int | None, config: "Config") -> int | None:
-        """With none given, the folder's seed lets the same command succeed twice."""
-        from genealogy_sim.study.folder import recorded_seed
-
-        known = (given, config.simulation.seed, recorded_seed(self.out))
-        return next((each for each in known if each is not None), None)
-
-
-def _config(name: str | None, changes: list[str] | None) -> "Config | None":
-    from genealogy_sim.study.config import load_config
-
-    if name is None:
-        _unused("a config", set=changes)
-        return None
-    return load_config(name, overrides=o.overrides(changes))
-
-
-def _unused(needs: str, **options: Any) -> None:
-    for name, value in options.items():
-        if value is not None and value is not False:
-            raise InputError(f"--{name.replace('_', '-')} applies only to {needs}. Remove it.")
-
-
-@contextmanager
-def _as_options() -> Iterator[None]:
-    """The readers word a mend as a config's key, and here it is an option."""
-    try:
-        yield
-    except InputError as error:
-        message = re.sub(r"\b(standard_year|year|sheet) = ", _option, str(error))
-        raise InputError(re.sub(r"where = \{ (.*) \}", _where_options, message)) from None
-
-
-def _option(match: re.Match[str]) -> str:
-    return f"--{match[1].replace('_', '-')} "
-
-
-def _where_options(match: re.Match[str]) -> str:
-    entries = re.findall(r'"?([^",]+?)"? = "(.*?)"(?:, |$)', match[1])
-    return " ".join(f'--where "{name}={value}"' for name, value in entries)
-
-
-def _table(frame: "pd.DataFrame", places: int) -> str:
-    return frame.to_string(index=False, float_format=lambda number: f"{number:z.{places}f}")
-
-
-def estimate_r(
-    survey: Annotated[
-        str | None,
-        Argument(help="A row for each woman, a DHS sibling history, or a run's folder."),
-    ] = None,
-    config: Annotated[
-        str | None, Option(help="A config or an example, for the life table and the age pattern.")
-    ] = None,
-    sigma: Annotated[
-        float | None, Option(help="The standard deviation of the fertility schedule, in years.")
-    ] = None,
-    kappa: Annotated[
-        float | None,
-        Option(help="The mean gap between births as Goldman summed it: 0.95 of the exact kappa."),
-    ] = None,
-    kin: Annotated[str, Option(help="sisters, aunts or nieces.")] = "sisters",
-    min_age: Annotated[float | None, Option(help="Leave out younger respondents.")] = None,
-    unweighted: Annotated[bool, Option("--unweighted", help="Ignore the weights.")] = False,
-    where: Where = None,
-    sheet: o.Sheet = None,
-    women: Annotated[
-        list[int] | None,
-        Option(
-            help="In place of a survey: simulate surveys of this size, for their error. Repeatable."
-        ),
-    ] = None,
-    replicates: Annotated[
-        int | None, Option(help="How many surveys to simulate. [default: 400]")
-    ] = None,
-    ages: Annotated[
-        tuple[int, int] | None,
-        Option(metavar="YOUNGEST OLDEST", help="The ages of simulated respondents."),
-    ] = None,
-    seed: o.Seed = None,
-    changes: o.Set = None,
-    out: Out = None,
-    force: o.Force = False,
-    quiet: o.Quiet = False,
-    as_json: o.Json = False,
-) -> None:
-    """Estimate the growth rate from older and younger sisters, or the error of such a survey."""
-    from genealogy_sim.study import growth
-    from genealogy_sim.study.answers import parts_of
-
-    shown = _Shown("estimate-r", out, force, quiet, as_json)
-    is_run = survey is not None and (Path(survey) / "run.json").is_file()
-    study = _config(config or (survey if is_run and changes else None), changes)
-    if survey is None:
-        if not (women and study):
-            raise InputError("Give a survey; or --config and --women, to simulate surveys.")
-        _unused("a survey", sigma=sigma, kappa=kappa, min_age=min_age, unweighted=unweighted)
-        _unused("a survey", where=where, sheet=sheet)
-        size = {} if replicates is None else {"replicates": replicates}
-        errors = growth.survey_error(
-            study, women=women, kin=kin, ages=ages, seed=shown.seed(seed, study), **size
-        )
-        first = errors.iloc[0]
-        heading = f"Simulated surveys, with a true r of {first['r_true']:.5f}; seed {first['seed']}"
-        text = f"{heading}\n\n{_table(errors.drop(columns=['r_true', 'seed']), 5)}"
-        shown.finish({"seed": int(first["seed"]), "survey_error": errors}, text)
-        return
-    _unused("simulated surveys", women=women, replicates=replicates, ages=ages)
-    with _as_options():
-        found = growth.estimate_r(
-            survey,
-            config=study,
-            sigma=sigma,
-            kappa=kappa,
-            kin=kin,
-            min_age=min_age,
-            weighted=not unweighted,
-            where=o.pairs(where, "--where", "region=north"),
-            sheet=sheet,
-        )
-    blocks = [
-        f"{found.women:,} women: {found.source}.\n"
-        f"Z, younger over older {kin}: {found.z:.4f} (standard error {found.z_se:.4f})"
-    ]
-    if len(found.estimates):
-        blocks.append(_table(found.estimates, 5))
-    if found.by_age["age_from"].nunique() > 1:
-        blocks.append(f"By age:\n{_table(found.by_age, 4)}")
-    shown.finish(parts_of(found), "\n\n".join(blocks), survey)
-
-
-def birth_order(
-    table: Annotated[
-        str, Argument(help="Births by mother's age and order, or a config to simulate them from.")
-    ],
-    year: Annotated[int | None, Option(help="The year of the births and the exposure.")] = None,
-    exposure: Annotated[
-        Path | None, Option(metavar="FILE", help="Woman-years by age, for F, F1 and F/F1.")
-    ] = None,
-    standard: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Rates by age and order, as weights. [default: a model]"),
-    ] = None,
-    standard_year: Annotated[int | None, Option(help="The year of the standard.")] = None,
-    open_order_mean: Annotated[
-        float | None, Option(help="The mean of an open last order. [default: its lower limit]")
-    ] = None,
-    where: Where = None,
-    sheet: o.Sheet = None,
-    calibrate: Annotated[
-        bool,
-        Option("--calibrate", help="TABLE is a series of F, F1 and indices: fit the regressions."),
-    ] = False,
-    egos: Annotated[int | None, Option(help="How many women to simulate, from a config.")] = None,
-    seed: o.Seed = None,
-    changes: o.Set = None,
-    out: Out = None,
-    force: o.Force = False,
-    quiet: o.Quiet = False,
-    as_json: o.Json = False,
-) -> None:
-    """Compute indices of fertility from births by mother's age and order of birth."""
-    from genealogy_sim.study import birth_order as study
-    from genealogy_sim.study.answers import parts_of
-
-    shown = _Shown("birth-order", out, force, quiet, as_json)
-    config = _config(table if study.is_config(table) and not calibrate else None, changes)
-    if config is None:
-        _unused("a config", egos=egos)
-    elif egos is not None:
-        config = config.changed({"simulation.egos": egos})
-    if calibrate:
-        _unused("births", year=year, exposure=exposure, standard=standard, where=where, sheet=sheet)
-        _unused("births", standard_year=standard_year, open_order_mean=open_order_mean)
-        lines = study.calibrate_index(table)
-        shown.finish({"regressions": lines}, _table(lines, 4), table)
-        return
-    with _as_options():
-        found = study.birth_order(
-            config or table,
-            year=year,
-            exposure=exposure,
-            standard=standard,
-            standard_year=standard_year,
-            open_order_mean=open_order_mean,
-            where=o.pairs(where, "--where", "country=Sweden"),
-            sheet=sheet,
-            seed=shown.seed(seed, config) if config else None,
-        )
-    seeded = "" if found.seed is None else f"; seed {found.seed}"
-    heading = f"{found.births['births'].sum():,.0f} births: {found.source}{seeded}."
-    heading += f"\nStandard: {found.standard}."
-    shown.finish(parts_of(found), f"{heading}\n\n{_table(found.indices, 4)}", table)
 
 
 def reproduce(
@@ -270,7 +43,7 @@ def reproduce(
             f"Tables II to VII of {papers.WITH_DATA} need the counts behind them (Keyfitz and "
             "Flieger, 1971). Without --data, Table VIII is computed from the paper's own S and N."
         )
-    shown = _Shown("reproduce", out, force, quiet, as_json)
+    shown = Shown("reproduce", out, force, quiet, as_json)
     shown.finish({"figures": figures, "warnings": warnings}, "\n\n".join(blocks), data)
 
 
@@ -290,4 +63,4 @@ def _comparison(title: str, rows: "pd.DataFrame", *, in_full: bool) -> str:
         return "\n".join(lines)
     hidden = ["paper", "tolerance", "agrees", *([] if emulated else ["emulated"])]
     listed = rows.assign(cause=rows["cause"].map(marks | {"": ""})).drop(columns=hidden)
-    return "\n".join([_table(listed, 4), "", *lines])
+    return "\n".join([as_text(listed, 4), "", *lines])

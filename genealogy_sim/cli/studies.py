@@ -1,7 +1,5 @@
 """The commands that start from rates: run, expect and sweep."""
 
-import re
-import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +8,7 @@ from typing import TYPE_CHECKING
 import genealogy_sim as gs
 from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
+from genealogy_sim.cli.mends import as_set_option
 from genealogy_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -35,16 +34,7 @@ def _loaded(
     try:
         yield gs.load_config({} if name is None else name, overrides=overrides)
     except InputError as error:
-        raise InputError(f"{error}{'' if name else _as_option(str(error))}") from None
-
-
-def _as_option(message: str) -> str:
-    """With no config, the line that a message says to add has to be given as an option."""
-    table = re.search(r"\[(mortality|fertility)\]", message)
-    line = re.search(r"\b(\w+) = (\{.*\}|\"[^\"]*\"|\w+)\.?$", message)
-    if not (table and line):
-        return ""
-    return f"\nAs an option: --set {shlex.quote(f'{table[1]}.{line[1]}={line[2]}')}"
+        raise InputError(f"{error}{'' if name else as_set_option(str(error))}") from None
 
 
 def _simulating(command: str, description: str) -> Callable[..., None]:

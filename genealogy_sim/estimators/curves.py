@@ -5,8 +5,6 @@ in a ratio of kin, so r is free, and each ratio can be solved for it.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -106,15 +104,10 @@ class _Ages:
 def kin_curve(regime: Regime, kin: str) -> RatioCurve:
     """Younger kin over older, ever born. For sisters who are all born, Goldman's equation 7."""
     query = Query.of(kin=sides_of(kin)[::-1], statuses="ever_born", ages=AGES)
-    after_a_birth = cache(regime.births_after_a_birth)
+    growing_at = regime.by_growth()
 
     def by_age(r: float) -> Floats:
-        # The same lives, in a stream of births that grows at r.
-        trial = object.__new__(Regime)
-        vars(trial).update(
-            vars(regime), stable=replace(regime.stable, r=r), births_after_a_birth=after_a_birth
-        )
-        means = Means(trial, query)
+        means = Means(growing_at(r), query)
         # Without memory, a birth process multiplies both sides alike.
         poisson = not regime.births.has_memory
         return np.stack([means.mean(each, poisson=poisson)[0] for each in query.measures])

@@ -35,7 +35,7 @@ class Estimate(NamedTuple):
     se: float
 
 
-class Findings(NamedTuple):
+class Estimates(NamedTuple):
     z: float
     z_se: float
     estimates: list[Estimate]
@@ -93,7 +93,7 @@ class Methods:
         }
         return [name for name, applied in applies.items() if applied]
 
-    def apply(self, survey: Survey) -> Findings:
+    def apply(self, survey: Survey) -> Estimates:
         if self.kin == "nieces" and survey.age is None:
             raise InputError("The ratio of nieces depends on age. Add a column 'age'.")
         for name, counts in zip(self.sides, (survey.older, survey.younger), strict=True):
@@ -105,7 +105,7 @@ class Methods:
                 estimates.append(Estimate(method, *self._estimate(method, survey, z, z_se)))
             except InputError as error:
                 failures.append(f"{method} is left out. {error}")
-        return Findings(z, z_se, estimates, failures)
+        return Estimates(z, z_se, estimates, failures)
 
     def _estimate(self, method: str, survey: Survey, z: float, z_se: float) -> tuple[float, float]:
         if method == "exact":

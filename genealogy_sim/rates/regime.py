@@ -1,7 +1,9 @@
 """Rates and a birth process together: all that the simulator and the theory need to know."""
 
+from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -88,6 +90,17 @@ class Regime:
         """Under fixed rates and births that are not Poisson: see the function of this name."""
         baseline = self.birth_rate[0] * self.course.baseline_factor[0]
         return births_after_a_birth(baseline, self.course.mothers, self.births)
+
+    def by_growth(self) -> Callable[[float], "Regime"]:
+        """The same lives, in a stream of births that grows at any r."""
+        after_a_birth = cache(self.births_after_a_birth)  # costly, and the same for every r
+
+        def growing_at(r: float) -> Regime:
+            twin = copy(self)
+            vars(twin).update(stable=replace(self.stable, r=r), births_after_a_birth=after_a_birth)
+            return twin
+
+        return growing_at
 
     def check(self, query: Query) -> None:
         """Refuse a question that these rates cannot answer."""

@@ -1,7 +1,6 @@
-"""Births by mother's age and order of birth, long or wide, and the exposure that goes with them."""
+"""Births by mother's age and order of birth, long or wide."""
 
 import re
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +10,13 @@ from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.age_groups import Group, finest_groups
 from genealogy_sim.readers.by_age import ByAge, Schedule, Series
 from genealogy_sim.readers.cells import fold, listing, name_key
+from genealogy_sim.readers.exposure import Exposure, edges_of, exposure_beside
 from genealogy_sim.readers.frames import Source, by_age_from, name_of
 from genealogy_sim.readers.labels import Age, is_total_or_unknown, parse_period
-from genealogy_sim.readers.measures import measure_named
 from genealogy_sim.readers.selection import EVERYTHING, Selection
-from genealogy_sim.readers.series import find_series
 
 _ORDER_COLUMN = ("order", "birth_order", "ord_brth", "live_birth_order", "parity", "rank")
 _COUNT_COLUMN = ("births", "live_births", "value", "obs_value", "count", "n", "asfr", "rate")
-_EXPOSURE_COLUMN = ("exposure", "women", "population", "person_years")
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
 _FILLER = re.compile(r"(?<![a-z])(?:live|births?|order|parity|child|asfr|rates?|b|f|x)(?![a-z])")
 _ORDER = re.compile(
@@ -38,11 +35,6 @@ class Order(NamedTuple):
     is_open: bool
 
 
-class Exposure(NamedTuple):
-    edges: Floats
-    woman_years: Floats
-
-
 class BirthsReading(NamedTuple):
     edges: Floats  # of the age groups
     births: Floats  # (group, order from 1)
@@ -58,12 +50,12 @@ class BirthsReading(NamedTuple):
 def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsReading:
     """Long (age, order, births), or wide with a column for each order."""
     with located(name_of(source)):
-        data = _table_of_births(source, selection)
+        data = by_age_from(source, selection)
         order_column = data.table.find(*_ORDER_COLUMN)
         series = _wide(data) if order_column is None else _long(data, order_column)
         orders = _checked_orders(data, [each for each in series if isinstance(each, Order)])
         groups = _age_groups(data)
-        edges, values = _edges(Schedule(groups, {})), _by_age(data, series, groups)
+        edges, values = edges_of(Schedule(groups, {})), _by_age(data, series, groups)
         births = np.zeros((len(edges) - 1, orders[-1].number - orders[0].number + 1))
         for order in orders:
             births[:, order.number - orders[0].number] = values[order]
@@ -93,7 +85,7 @@ def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsRead
         span = f"orders 1 to {births.shape[1]}{'+' * last_is_open}"
         span += f"; ages {edges[0]:g} to {edges[-1] - 1:g}"
         understood = "; ".join([span, *data.chosen])
-        exposure = _own_exposure(data, series, groups)
+        exposure = exposure_beside(data, series.values(), groups)
         notes = list(dict.fromkeys(data.notes))
         return BirthsReading(
             edges,
@@ -106,15 +98,6 @@ def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsRead
             understood,
             notes,
         )
-
-
-def _table_of_births(source: Source, selection: Selection) -> ByAge:
-    try:
-        return by_age_from(source, selection)
-    except InputError as error:
-        if "no header was found" not in str(error):
-            raise
-        raise InputError(f"{error} Write orders like B1, B2, B3+.") from None
 
 
 def _year(data: ByAge) -> int | None:
@@ -163,8 +146,7 @@ def _long(data: ByAge, order_column: int) -> dict[Order | str, Series]:
     if wrong := [row for row in np.flatnonzero(aged).tolist() if meanings[row] is None]:
         raise InputError(
             f"{table.place(wrong[0], order_column)}: '{table.cells[wrong[0], order_column][:40]}' "
-            "is "
-            "not an order of birth. Write it like 1, 2, 5+, total or unknown."
+            "is not an order of birth. Write it like 1, 2, 5+, total or unknown."
         )
     counts = not _RATES.search(name_key(table.names[column]))
     return {
@@ -179,8 +161,8 @@ def _checked_orders(data: ByAge, orders: list[Order]) -> list[Order]:
     if not orders:
         raise InputError(
             f"no orders of birth were found. The columns are: {listing(data.table.names, 30)}. "
-            "Give "
-            "the columns age, order and births, or a column for each order, such as B1, B2, B3+."
+            "Give the columns age, order and births, or a column for each order, such as B1, B2, "
+            "B3+."
         )
     orders = sorted(orders)
     if orders[0].number == 0:
@@ -226,8 +208,8 @@ def _by_age(
                 if age == wrong[0] and (rows is None or rows[r])
             )
             raise InputError(
-                f"{table.place(row, series[meaning].column)}: the births are negative. Correct "
-                "them."
+                f"{table.place(row, series[meaning].column)}: the births are negative. "
+                "Correct them."
             )
     columns = {
         meaning: np.array([by_age.get(group.age, 0) for group in groups], dtype=float)
@@ -259,16 +241,9 @@ def _refuse_lost_births(
     if (lost & blank).any():
         raise InputError(
             f"nothing is given for order {order.number} at age "
-            f"{groups[(lost & blank).argmax()].start:g}. Fill it in, with 0 if there were no "
-            "births."
+            f"{groups[(lost & blank).argmax()].start:g}. "
+            "Fill it in, with 0 if there were no births."
         )
-
-
-def _edges(schedule: Schedule) -> Floats:
-    ages, widths = schedule.ages, schedule.widths
-    if len(ages) > 1 and ages[0] == 0 and ages[1] >= 10:
-        ages[0] = ages[1] - min(widths[:2])  # "under 15" is as wide as the group after it
-    return np.append(ages, ages[-1] + widths[-1])
 
 
 def _beyond_the_orders(edges: Floats, total: Floats, summed: Floats) -> Floats:
@@ -282,41 +257,3 @@ def _beyond_the_orders(edges: Floats, total: Floats, summed: Floats) -> Floats:
             f"total, {total[at]:,g}. Correct one of them."
         )
     return np.maximum(rest, 0) if (rest > slack).any() else 0 * rest
-
-
-def _own_exposure(
-    data: ByAge, series: dict[Order | str, Series], groups: tuple[Group, ...]
-) -> Exposure | None:
-    """A long table repeats each age's exposure for every order."""
-    named = [c for c, name in enumerate(data.table.names) if measure_named(name) == "exposure"]
-    if not named:
-        return None
-    column = named[0] if len(named) == 1 else data.table.require(*_EXPOSURE_COLUMN)
-    by_age: dict[Age, float] = {}
-    for one in series.values():
-        for age, value in data.values(Series(column, one.rows, counts=True))[None].items():
-            if value > 0 and by_age.setdefault(age, value) != value:
-                raise InputError(
-                    f"the exposure at age {age.start:g} differs between orders. Give that of all "
-                    "women of the age, whatever their parity."
-                )
-    woman_years = np.array([by_age.get(group.age, 0) for group in groups], dtype=float)
-    return Exposure(_edges(Schedule(groups, {})), woman_years)
-
-
-def read_exposure(source: Source, selection: Selection = EVERYTHING) -> Exposure:
-    """Woman-years by age. A file of one year alone need not name it."""
-    with located(name_of(source)):
-        data = by_age_from(source, selection)
-        found = find_series(data, ("exposure",), "exposure")
-        women = found.named or found.one("exposure")
-        if women is None or women.measure not in ("exposure", None):
-            raise InputError("there is no exposure. Name the column of woman-years 'exposure'.")
-        schedule = data.schedules({"exposure": replace(women.series, counts=True)})[None]
-        woman_years = np.array(schedule.values["exposure"])
-        if (woman_years < 0).any():
-            raise InputError(
-                f"the exposure is negative at age {schedule.ages[woman_years.argmin()]:g}. Correct "
-                "it."
-            )
-        return Exposure(_edges(schedule), woman_years)

@@ -140,7 +140,7 @@ def _precedes_header(page: list[list[str]], index: int, numeric: list[int]) -> b
 
 
 def _is_axis(page: list[list[str]], index: int, numeric: list[int], *, ages_too: bool) -> bool:
-    """Whether a row is the years or the ages across the top of a matrix."""
+    """Whether a row is the years, ages or orders across the top of a matrix."""
     cells = page[index]
     if is_value(cells[0]) or parse_age(cells[0]) or _NOTE.match(fold(cells[0])):
         return False
@@ -153,7 +153,8 @@ def _is_axis(page: list[list[str]], index: int, numeric: list[int], *, ages_too:
     ages = [parse_age(cells[column]) for column in columns]
     starts = [age.start for age in ages if age]
     rising = all(younger < older for younger, older in pairwise(starts))
-    return ages_too and len(starts) == len(ages) >= 4 and rising
+    is_orders = starts in ([1, 2], [1, 2, 3])  # of birth: "Age, 1, 2, 3+"
+    return ages_too and len(starts) == len(ages) and rising and (len(ages) >= 4 or is_orders)
 
 
 def _top_of_header(page: list[list[str]], header: int, numeric: list[int]) -> int:

@@ -48,8 +48,8 @@ def read_married(
         if (wrong := ~((married >= 0) & (married <= 1))).any():
             raise InputError(
                 f"'{table.names[column]}' gives no share from 0 to 1 at age "
-                f"{ages[wrong.argmax()]:g}. "
-                "Give shares, percentages, or counts beside a column 'women'."
+                f"{ages[wrong.argmax()]:g}. Give shares, percentages, or counts beside a column "
+                "'women'."
             )
         end = schedule.groups[-1].end
         if end is not None and end < _OLD_AGE:

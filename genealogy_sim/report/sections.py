@@ -1,5 +1,6 @@
 """Which figures the page shows, in what order, drawn and ready for its template."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -47,7 +48,9 @@ def sections(findings: Findings) -> list[Section]:
                 if chart.panels:
                     drawn.append(_section(call, chart, bool(heading), pictures))
             except Exception as error:  # hours of simulation must not be lost to a picture
-                drawn.append(Section(call, Chart(name), fault=f"{type(error).__name__}: {error}"))
+                fault = f"{type(error).__name__}: {error}"
+                logging.getLogger(__name__).warning("The report lacks '%s' (%s).", name, fault)
+                drawn.append(Section(call, Chart(name), fault=fault))
     return drawn
 
 

@@ -13,13 +13,14 @@ from genealogy_sim.estimators.birth_order import BirthTable, Standard
 from genealogy_sim.estimators.samples import Register
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers import Selection, Table
-from genealogy_sim.readers.births import Exposure, read_births, read_exposure
+from genealogy_sim.readers.births import read_births
 from genealogy_sim.readers.cells import is_word, name_key
+from genealogy_sim.readers.exposure import Exposure, read_exposure
 from genealogy_sim.readers.frames import Source, name_of, table_from
 from genealogy_sim.readers.where import Where
 from genealogy_sim.study.config import Config, ConfigSource, example_names, load_config
-from genealogy_sim.study.sampling import seed_for
 from genealogy_sim.study.scenario import Scenario
+from genealogy_sim.study.seeds import seed_for
 
 _MOST_WOMEN = 200_000_000
 _LEAST_REAL_PAUSE = 9  # months

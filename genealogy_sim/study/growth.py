@@ -21,8 +21,8 @@ from genealogy_sim.readers.frames import name_of
 from genealogy_sim.readers.survey import read_survey
 from genealogy_sim.study.config import ConfigSource, load_config
 from genealogy_sim.study.folder import PEDIGREE, RECORD
-from genealogy_sim.study.sampling import seed_for
 from genealogy_sim.study.scenario import Scenario
+from genealogy_sim.study.seeds import seed_for
 
 _AGE_GROUP = 5  # years
 _BY_AGE = ("age_from", "age_to", "women", "z", "z_se", "method", "r", "se")

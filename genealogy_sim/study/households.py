@@ -16,7 +16,6 @@ from genealogy_sim.readers.married import read_married
 from genealogy_sim.study.settings import Settings
 from genealogy_sim.theory import households as theory
 
-EVENTUAL_KIN, HOUSEHOLDS = "eventual_kin.csv", "households.csv"
 _FILE_KEYS = ("file", "year", "where", "column", "sheet")
 
 
@@ -88,15 +87,17 @@ def household_size(
 
 
 def household_tables(regime: Regime, settings: HouseholdSettings | None) -> dict[str, pd.DataFrame]:
-    """By the name of the file for each. `settings` are resolved."""
-    tables = {} if regime.is_changing else {EVENTUAL_KIN: _eventual_kin(regime)}
+    """By the stem of each one's file. `settings` are resolved."""
+    tables = {} if regime.is_changing else {"eventual_kin": _eventual_kin(regime)}
     if settings:
         with located("[households]"):
             if regime.is_changing or not regime.child_mortality.is_independent:
                 raise InputError(
                     "The formulas need fixed rates, and no [child_mortality]. Remove [households]."
                 )
-            tables[HOUSEHOLDS] = _household_size(regime, _in_cells(settings.ages, settings.married))
+            tables["households"] = _household_size(
+                regime, _in_cells(settings.ages, settings.married)
+            )
     return tables
 
 

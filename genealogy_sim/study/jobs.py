@@ -1,8 +1,6 @@
 """The jobs of one scenario: its exact values alone, or a simulation checked against them."""
 
-import secrets
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -19,18 +17,6 @@ from genealogy_sim.study.scenario import Scenario
 from genealogy_sim.study.shards import Progress, run_shards
 from genealogy_sim.study.tables import distribution_table, kin_table
 from genealogy_sim.study.workers import Pool
-
-
-def new_seed() -> int:
-    return secrets.randbelow(10**9)
-
-
-def seeded(config: Config, folder: Path | None) -> Config:
-    """With no seed given, a folder's own lets its run be resumed or repeated."""
-    if config.simulation.seed is not None:
-        return config
-    recorded = folders.recorded_seed(folder)
-    return config.changed({"simulation.seed": new_seed() if recorded is None else recorded})
 
 
 def expect(config: Config, output: Output) -> Findings:
@@ -108,8 +94,7 @@ def _side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame
     if regime.is_changing:
         tables["rates_by_year"] = portraits.rates_by_year_table(regime)
     with located(scenario.config.place):
-        households = household_tables(regime, scenario.config.households)
-    return tables | {Path(file).stem: table for file, table in households.items()}
+        return tables | household_tables(regime, scenario.config.households)
 
 
 def _overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[str, Any]:

@@ -9,7 +9,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from genealogy_sim.cli import papers
+from genealogy_sim.cli import estimators, papers
 from genealogy_sim.errors import InputError
 
 FILES = {
@@ -33,7 +33,7 @@ def command(tmp_path, monkeypatch):
     for name, text in FILES.items():
         Path(name).write_text(text)
     app = typer.Typer()
-    for each in (papers.estimate_r, papers.birth_order, papers.reproduce):
+    for each in (estimators.estimate_r, estimators.birth_order, papers.reproduce):
         app.command()(each)
     return lambda line: CliRunner().invoke(app, line, catch_exceptions=False)
 

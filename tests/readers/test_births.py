@@ -3,7 +3,8 @@ import pytest
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers import Selection
-from genealogy_sim.readers.births import read_births, read_exposure
+from genealogy_sim.readers.births import read_births
+from genealogy_sim.readers.exposure import read_exposure
 
 BIRTHS = [[400, 100, 0], [300, 500, 200], [100, 200, 300]]
 AGES = ("20-24", "25-29", "30-34")
@@ -79,6 +80,11 @@ def test_bare_numbers_serve_as_headings(file):
         [170, 160, 80, 29, 11],
         True,
     )
+
+
+@pytest.mark.parametrize("header", ["Age,1,2,3+", "Births in 2019\nAge,1,2,3"])
+def test_three_bare_numbers_serve_too(file, header):
+    assert read_births(file(wide(header))).births.tolist() == list(map(list, BIRTHS))
 
 
 def test_a_small_tally_may_lack_single_ages_and_orders(file):

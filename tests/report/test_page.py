@@ -20,6 +20,14 @@ def test_a_page_gives_the_verdict_first_then_the_notes_and_every_figure(kind):
     assert not re.search(r"\bnan\b", html, re.IGNORECASE)
 
 
+def test_a_figure_that_fails_is_named_and_costs_no_other(caplog):
+    found = findings_of("replicates")
+    spoilt = found.tables | {"sweep": found.tables["sweep"].assign(z_score="?")}
+    html = page(replace(found, tables=spoilt))
+    assert html.count('class="fault"') == 1 and "<svg" in html
+    assert "The report lacks 'z_scores'" in caplog.text
+
+
 def test_a_disagreement_is_marked_as_an_alert():
     agreeing = findings_of("replicates")
     disagreeing = replace(agreeing, summary=agreeing.summary | {"agrees": False})

@@ -36,7 +36,7 @@ def test_proportions_married_come_in_any_form(tmp_path):
     frame.to_csv(tmp_path / "married.csv", index=False)
     settings = HouseholdSettings(file="married.csv").resolved(tmp_path)
     assert settings.plain() == MARRIED
-    expected = household_tables(Regime(RATES), settings)["households.csv"]
+    expected = household_tables(Regime(RATES), settings)["households"]
     for married in (
         {40: 0.6, 20: 0.8},
         frame,
@@ -48,7 +48,7 @@ def test_proportions_married_come_in_any_form(tmp_path):
 
 
 def test_a_run_has_eventual_kin_under_fixed_rates_alone():
-    assert list(household_tables(Regime(RATES), None)) == ["eventual_kin.csv"]
+    assert list(household_tables(Regime(RATES), None)) == ["eventual_kin"]
     assert household_tables(Regime(CHANGING), None) == {}
     with pytest.raises(InputError, match="need fixed rates"):
         household_tables(Regime(CHANGING), HouseholdSettings(**MARRIED))
@@ -58,7 +58,7 @@ def test_a_run_has_eventual_kin_under_fixed_rates_alone():
 
 def test_deaths_that_run_in_families_leave_the_classical_numbers_alone():
     regime = Regime(RATES, child_mortality=ChildMortality(frailty_cv=1))
-    assert "expected" not in household_tables(regime, None)["eventual_kin.csv"]
+    assert "expected" not in household_tables(regime, None)["eventual_kin"]
 
 
 @pytest.mark.parametrize(

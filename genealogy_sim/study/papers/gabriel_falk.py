@@ -7,9 +7,8 @@ _TOLERANCE = 0.012
 _STATISTICS = ("mean", "slope", "intercept", "se_of_estimate", "correlation")
 _CAUSE = (
     "Table A-1 does not give the printed regressions exactly. The scan has slips, which show in "
-    "two "
-    "columns' means; other columns keep their means and still differ, for a reason that is not "
-    "known."
+    "two columns' means; other columns keep their means and still differ, for a reason that is "
+    "not known."
 )
 
 

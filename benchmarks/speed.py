@@ -5,10 +5,12 @@ Prints the tables of docs/performance.md. It needs Linux, which lets it hold a p
 
 import csv
 import os
+import re
 import shutil
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
@@ -26,7 +28,7 @@ class Cost(NamedTuple):
 
 
 def cost_of(command: list[str], cores: int = 1) -> Cost:
-    """Of a whole process. The peak is read from /proc, as `rusage` would include this process's."""
+    """Of a process and its children. Peaks come from /proc, as `rusage` would include our own."""
     start = time.perf_counter()
     process = subprocess.Popen(
         command,
@@ -34,15 +36,17 @@ def cost_of(command: list[str], cores: int = 1) -> Cost:
         stderr=subprocess.DEVNULL,
         preexec_fn=lambda: os.sched_setaffinity(0, CORES[:cores]),
     )
-    peak = 0
+    peaks: dict[str, int] = {}
     while process.poll() is None:
-        for line in Path(f"/proc/{process.pid}/status").read_text().splitlines():
-            if line.startswith("VmHWM"):
-                peak = max(peak, int(line.split()[1]))
-        time.sleep(0.01)
+        with suppress(OSError):  # any of them may have just ended
+            threads = Path(f"/proc/{process.pid}/task").glob("*/children")
+            for each in [str(process.pid), *" ".join(map(Path.read_text, threads)).split()]:
+                if found := re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{each}/status").read_text()):
+                    peaks[each] = int(found[1])
+        time.sleep(0.02)
     if process.returncode:
         raise RuntimeError(f"{' '.join(command)} ended with status {process.returncode}")
-    return Cost(time.perf_counter() - start, peak * 1024 / 1e6)
+    return Cost(time.perf_counter() - start, sum(peaks.values()) * 1024 / 1e6)
 
 
 def table(heading: list[str], rows: list[list[str]]) -> None:

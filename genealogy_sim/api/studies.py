@@ -7,6 +7,7 @@ from typing import Any
 from genealogy_sim.api.result import Result, output_to
 from genealogy_sim.kinship import Relation
 from genealogy_sim.pedigree import Pedigree
+from genealogy_sim.simulation.plan import EGOS_PER_SHARD
 from genealogy_sim.study import counting, jobs
 from genealogy_sim.study import sweep as sweeps
 from genealogy_sim.study.config import Config, ConfigSource, load_config
@@ -42,9 +43,10 @@ def run(
     different run. `scheduler` is a Dask client or address, in place of `workers` threads.
     """
     output = output_to(out, force=force, report=report, pedigree=pedigree)
-    scenario = Scenario.of(_sized(config, egos, seed, output.folder))
+    sized = _sized(config, egos, seed, output.folder)
     with Pool(workers, scheduler) as pool:
-        return Result(jobs.run(scenario, output, pool, progress))
+        pool.prepare_for(sized.simulation.egos // EGOS_PER_SHARD)  # while the rates are read
+        return Result(jobs.run(Scenario.of(sized), output, pool, progress))
 
 
 def sweep(

@@ -17,6 +17,7 @@ from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums, widened
 # Lineages are dealt into batches, which are as independent as they are and cost less to sum by
 # age. The first parts get the most, so that a small run has enough of them too.
 _MOST_BATCHES, _FEWEST_BATCHES = 2048, 128
+_SORTED_BLOCK = 256
 
 
 class Window(NamedTuple):
@@ -126,10 +127,11 @@ class _Counter:
 
     def count(self, measure: Measure) -> tuple[Integers, Floats, Floats, Floats, Floats]:
         """The measure's share of the first five fields of a tally."""
-        events = np.concatenate(
-            [self._branch_events(branch, measure.status, ages) for branch, ages in measure.members]
-        )
-        events.sort()
+        runs = [self._branch_events(each, measure.status, ages) for each, ages in measure.members]
+        events = runs[0]
+        if len(runs) > 1:
+            events = np.concatenate(runs)
+            events.sort(kind="stable")  # which only has to merge
         slot, leaving = events & ((1 << self._shift) - 1), events & 1
         # Every relative who enters also leaves, so the sum is back at 0 before the next ego.
         level = np.cumsum(1 - 2 * leaving, dtype=np.intp)
@@ -158,7 +160,9 @@ class _Counter:
         if (branch, status, ages) not in self._events:
             spans = self._window.clip(self._relatives.spans(branch, status, ages))
             ego = spans.ego.astype(self._event_type) << self._shift
-            events = np.concatenate([ego + 2 * spans.start, ego + (2 * spans.stop + 1)])
+            events: Integers = np.empty(2 * len(ego), self._event_type)
+            events[::2], events[1::2] = ego + 2 * spans.start, ego + (2 * spans.stop + 1)
+            _sort_within_egos(events)
             self._events[branch, status, ages] = events
         return self._events[branch, status, ages]
 
@@ -178,6 +182,12 @@ class _Counter:
         age = np.array(self._query.ages)
         squares = age**2 * kin - 2 * age * born + born_squares
         return ratio_sums(age * kin - born, kin), squares.sum(axis=0)
+
+
+def _sort_within_egos(events: Integers) -> None:
+    """Short blocks first, then a merge. One plain sort is ten times slower on AMD's Zen 4."""
+    events[: len(events) - len(events) % _SORTED_BLOCK].reshape(-1, _SORTED_BLOCK).sort()
+    events.sort(kind="stable")
 
 
 def _sums_over_egos(histogram: Integers) -> tuple[Floats, Floats]:

@@ -162,7 +162,7 @@ def write_manifest(
     write_json(folder / MANIFEST, _description(coverage) | content)
 
 
-class _StoredParts(Sequence[Part]):
+class StoredParts(Sequence[Part]):
     def __init__(self, folder: Path, women: list[int]) -> None:
         self._folder, self._women = folder, women
 
@@ -195,7 +195,7 @@ def open_store(folder: Path) -> Pedigree:
             last_age=manifest["last_age"],
             sisters_born_by=manifest["sisters_born_by"],
         )
-        parts = _StoredParts(folder, manifest["women"])
+        parts = StoredParts(folder, manifest["women"])
         return Pedigree(parts, coverage, manifest["defaults"], manifest["seed"])
     except (KeyError, TypeError) as error:
         raise InputError(

@@ -7,6 +7,7 @@ is counted from it, so stopping loses no more than the shards in hand.
 import math
 import time
 import zipfile
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -18,7 +19,7 @@ from tqdm import tqdm
 
 from genealogy_sim.errors import GenealogySimError
 from genealogy_sim.kinship import Query
-from genealogy_sim.pedigree import Pedigree, Ratio, Tally, count_part, store
+from genealogy_sim.pedigree import Coverage, Part, Pedigree, Ratio, Tally, count_part, store
 from genealogy_sim.pedigree.columns import IDS_PER_PART
 from genealogy_sim.study.scenario import Scenario
 from genealogy_sim.study.workers import Pool
@@ -114,7 +115,7 @@ def run_shards(
         return progress.largest_error() < (settings.precision or 0)
 
     numbers = range(0 if folder else counted, counted if is_precise() else most)
-    task = partial(run_shard, scenario, folder, counted)
+    task = pool.helped(partial(run_shard, scenario, folder, counted), len(numbers))
     with pool.in_order(task, numbers) as outcomes, bar("Simulating", numbers, show) as shown:
         try:
             for outcome in outcomes:
@@ -144,12 +145,16 @@ def _finish_store(folder: Path, scenario: Scenario, women: tuple[int, ...]) -> N
 
 
 def count_parts(pedigree: Pedigree, query: Query, pool: Pool, show: bool = False) -> Tally:
-    def count(number: int) -> Tally:
-        return count_part(pedigree.parts[number], number, query, pedigree.coverage)
-
     numbers = range(len(pedigree.parts))
-    with pool.in_order(count, numbers) as tallies:
+    task: Callable[[int], Tally] = partial(_count, pedigree.parts, query, pedigree.coverage)
+    if isinstance(pedigree.parts, store.StoredParts):  # parts in memory would cost more to send
+        task = pool.helped(task, len(numbers))
+    with pool.in_order(task, numbers) as tallies:
         return reduce(add, bar("Counting", numbers, show, tallies))
+
+
+def _count(parts: Sequence[Part], query: Query, coverage: Coverage, number: int) -> Tally:
+    return count_part(parts[number], number, query, coverage)
 
 
 def bar(doing: str, numbers: range, show: bool, over: Any = None, unit: str = "shard") -> tqdm:

@@ -1,8 +1,4 @@
-"""Where shards run: in this thread, in a pool of threads, or on a Dask cluster.
-
-Threads need no guard in a script or a notebook on any platform, and numpy and Arrow let go of the
-interpreter's lock for nearly all of a shard's work.
-"""
+"""Where shards run: in this thread, in threads with processes to help, or on a Dask cluster."""
 
 import os
 from collections import deque
@@ -11,12 +7,15 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
+from threading import Lock
 from typing import Any, Self, TypeVar
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.study.helpers import Helpers
 
 Outcome = TypeVar("Outcome")
 MAX_WORKERS = 1024
+FEWEST_SHARDS_FOR_HELP, _SHARDS_PER_HELPER = 32, 8  # a helper takes a second or two to start
 _CONNECT_SECONDS = 20
 
 
@@ -35,6 +34,8 @@ class Pool:
         self.workers, self._client = workers or available_cores(), scheduler
         self._submit: Callable[..., Any] | None = None
         self._resources, self._stopped = ExitStack(), False
+        self._helpers: Helpers | None = None
+        self._hiring = Lock()
 
     def __enter__(self) -> Self:
         if isinstance(self._client, str):
@@ -48,7 +49,23 @@ class Pool:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._resources.close()
+        try:
+            self._resources.close()
+        finally:
+            if self._helpers:
+                self._helpers.close()
+
+    def prepare_for(self, shards: int) -> None:
+        """Start the helpers, if so many shards repay it."""
+        if self._client is None and self.workers > 1 and shards >= FEWEST_SHARDS_FOR_HELP:
+            with self._hiring:
+                number = min(self.workers - 1, shards // _SHARDS_PER_HELPER)
+                self._helpers = self._helpers or Helpers(number)
+
+    def helped(self, task: Callable[[Any], Outcome], shards: int) -> Callable[[Any], Outcome]:
+        """The same task, run by the helpers if there are any. It must pickle."""
+        self.prepare_for(shards)
+        return partial(self._helpers.run, task) if self._helpers else task
 
     def stop(self) -> None:
         """Make every thread that is using the pool give up at its next shard."""

@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,6 +20,7 @@ import typer
 
 from benchmarks.stages import exact_on_sweden, stages
 
+COMMAND = [sys.executable, "-m", "genealogy_sim"]
 CORES = sorted(os.sched_getaffinity(0))
 
 
@@ -63,49 +65,57 @@ def peers(folder: Path) -> dict[str, float]:
         return {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
 
 
-def whole_jobs(folder: Path, egos: int, repeats: int, socsim: float | None) -> None:
-    def ours(*arguments: str, cores: int = 1) -> Cost:
-        costs = []
-        for _ in range(repeats):
-            shutil.rmtree(folder / arguments[0], ignore_errors=True)
-            options = ["--out", str(folder / arguments[0]), "--no-report"]
-            costs.append(
-                cost_of([sys.executable, "-m", "genealogy_sim", *arguments, *options], cores)
-            )
-        return Cost(min(each.seconds for each in costs), max(each.megabytes for each in costs))
+def in_turns(repeats: int, jobs: list[Callable[[], Cost]]) -> list[Cost]:
+    """Each job's best time and worst memory. They take turns, as a machine's speed drifts."""
+    rounds = [[job() for job in jobs] for _ in range(repeats)]
+    return [
+        Cost(min(each.seconds for each in costs), max(each.megabytes for each in costs))
+        for costs in zip(*rounds, strict=True)
+    ]
 
-    def run(size: int, *options: str, example: str = "canada_1981", cores: int = 1) -> Cost:
-        return ours("run", example, "--egos", str(size), *options, cores=cores)
+
+def whole_jobs(folder: Path, egos: int, repeats: int, socsim: float | None) -> None:
+    def ours(*arguments: str, cores: int = 1) -> Callable[[], Cost]:
+        def job() -> Cost:
+            shutil.rmtree(folder / arguments[0], ignore_errors=True)
+            return cost_of([*COMMAND, *arguments, "--out", str(folder / arguments[0])], cores)
+
+        return job
+
+    def run(
+        size: int, *options: str, example: str = "canada_1981", cores: int = 1
+    ) -> Callable[[], Cost]:
+        return ours("run", example, "--egos", str(size), "--no-report", *options, cores=cores)
 
     ego = ("--set", "simulation.method=ego")
-    base = run(egos)
     jobs = {
-        "Population method": base,
+        "Population method": run(egos),
         "Ego method": run(egos, *ego),
         "Ego method, no pedigree": run(egos, *ego, "--no-pedigree"),
         "Single years of age": run(egos, "--set", "simulation.ages={stop=85,step=1}"),
         "A pause of 18 months": run(egos, example="postpartum"),
     }
+    costs = in_turns(repeats, list(jobs.values()))
     table(
         [f"{egos:,} egos, one core", "Seconds", "Against the first row", "Times rsocsim", "MB"],
         [
             [
                 name,
                 f"{seconds:.2f}",
-                f"{seconds / base.seconds:.2f}",
+                f"{seconds / costs[0].seconds:.2f}",
                 f"{egos / seconds / socsim:.0f}" if socsim else "-",
                 f"{megabytes:.0f}",
             ]
-            for name, (seconds, megabytes) in jobs.items()
+            for name, (seconds, megabytes) in zip(jobs, costs, strict=True)
         ],
     )
     rows = []
     for example, small in (("canada_1981", egos), ("fast_growing", egos // 5)):
-        costs = [
-            (run(size, example=example), ours("count", str(folder / "run")))
-            for size in (small, 10 * small)
-        ]
-        for command, less, more in zip(("run", "count"), *costs, strict=True):
+        count = ours("count", str(folder / "run"), "--no-report")
+        costs = in_turns(
+            repeats, [run(small, example=example), count, run(10 * small, example=example), count]
+        )
+        for command, less, more in zip(("run", "count"), costs[:2], costs[2:], strict=True):
             rows.append(
                 [
                     f"`{command}`, {example}, {small:,} egos",
@@ -116,19 +126,18 @@ def whole_jobs(folder: Path, egos: int, repeats: int, socsim: float | None) -> N
             )
     table(["One core", "Seconds", "Ten times the egos: times as long", "MB at each size"], rows)
     if len(CORES) > 1:
-        one, two = (run(5 * egos, "--workers", str(workers), cores=2) for workers in (1, 2))
+        one, two = in_turns(repeats, [run(5 * egos, "--workers", n, cores=2) for n in "12"])
         print(
             f"{5 * egos:,} egos: {one.seconds:.1f} s with one worker, {two.seconds:.1f} s with two "
             f"({one.seconds / two.seconds:.2f} times as fast, {two.megabytes:.0f} MB)."
         )
-    command = [sys.executable, "-m", "genealogy_sim"]
-    demo = [*command, "run", "canada_1981", "--out", str(folder / "demo"), "--force"]
-    for name, arguments in (
-        ("--help", [*command, "--help"]),
-        ("The demo", demo),
-        ("The demo with no report", [*demo, "--no-report"]),
-    ):
-        print(f"{name}: {min(cost_of(arguments, 2).seconds for _ in range(3)):.2f} s.")
+    jobs = {
+        "--help": lambda: cost_of([*COMMAND, "--help"]),
+        "The demo": ours("run", "canada_1981", cores=2),
+        "The demo with no report": ours("run", "canada_1981", "--no-report", cores=2),
+    }
+    for name, cost in zip(jobs, in_turns(repeats, list(jobs.values())), strict=True):
+        print(f"{name}: {cost.seconds:.2f} s.")
 
 
 def each_stage(folder: Path, egos: int) -> None:

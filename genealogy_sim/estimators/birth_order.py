@@ -65,9 +65,9 @@ def model_standard() -> Standard:
 def birth_indices(
     table: BirthTable, standard: Standard, open_order_mean: float | None = None
 ) -> tuple[list[Index], list[str]]:
-    """The indices that need no exposure, and warnings. Births of unknown order play no part."""
+    """The indices that need no exposure, and warnings."""
     warnings: list[str] = []
-    births = _in_groups(table.edges, table.births, "The births")
+    births, all_births = _shared_out(table)
     total, first = births.sum(axis=1), births[:, 0]
     if not first.any():
         raise InputError(
@@ -75,7 +75,8 @@ def birth_indices(
             "Check that orders start at 1."
         )
     orders = _orders(table, open_order_mean, warnings)
-    gini = total.sum() / first.sum()
+    seen = total > 0
+    gini = all_births[seen].sum() / (all_births[seen] @ (first[seen] / total[seen]))
     indices = [Index("gini", gini, math.sqrt(max(gini * (gini - 1), 0) / first.sum()))]
     weights, first_weights = (
         _in_groups(standard.edges, each, "The standard's births")
@@ -96,6 +97,20 @@ def birth_indices(
             warnings.append(f"{name} is left out: there are no births at those ages.")
     indices.append(_mean_order("mean_order_weighted", with_births, shares, orders))
     return indices, warnings
+
+
+def _shared_out(table: BirthTable) -> tuple[Floats, Floats]:
+    """By group: the births by order, and all births, with those of unknown order.
+
+    These are like the others of their age. They tell nothing of order, so they do not add to the
+    first of the two, whose size gives the standard errors.
+    """
+    known = table.births.sum(axis=1)
+    scaled = table.births * (1 + table.unknown / np.where(known > 0, known, 1))[:, None]
+    births, known, unknown = (
+        _in_groups(table.edges, each, "The births") for each in (scaled, known, table.unknown)
+    )
+    return births * (known / np.where(known > 0, births.sum(axis=1), 1))[:, None], known + unknown
 
 
 def _in_groups(edges: Floats, amounts: Floats, what: str) -> Floats:

@@ -59,9 +59,10 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
         lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES), len(lineages) == len(egos)
     )
     unknown = [relatives.unknown(measure) for measure in query.measures]
-    counts = []
+    counts, observed = [], []
     for window in windows(relatives, query, coverage):
         everyone = _Counter(relatives, query, window, batches)
+        observed.append(everyone.egos)
         for measure, left_out in zip(query.measures, unknown, strict=True):
             known = window._replace(stop=window.stop * ~left_out) if left_out.any() else None
             counter = _Counter(relatives, query, known, batches) if known else everyone
@@ -78,6 +79,7 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
         none=none,
         kin_age=kin_age,
         kin_age_squares=squares,
+        observed=np.stack(observed),
         left_out=np.array([np.count_nonzero(each) for each in unknown]),
         sisters=_sisters(relatives, query, coverage, batches),
         women=np.array(len(part)),
@@ -122,7 +124,7 @@ class _Counter:
         self._events: dict[tuple[Branch, str, AgeRange], Integers] = {}
         lives = Spans(np.arange(egos), window.start, np.maximum(*window), relatives.ego_birth)
         self._egos_by_batch = batches.by_age(lives, self._ages)
-        self._egos = self._egos_by_batch.sum(axis=0).astype(np.int64)
+        self.egos = self._egos_by_batch.sum(axis=0).astype(np.int64)
         self._batch_slot = batches.of_ego * (2 * self._slots)
 
     def count(self, measure: Measure) -> tuple[Integers, Floats, Floats, Floats, Floats]:
@@ -139,7 +141,7 @@ class _Counter:
         highest = int(level.max(initial=0))
         moves = np.bincount(level * self._slots + slot, minlength=(highest + 2) * self._slots)
         at_least = self._running(moves.reshape(highest + 2, -1))
-        at_least[0] = self._egos
+        at_least[0] = self.egos
         histogram = (at_least[:-1] - at_least[1:]).T
         if self._batches.egos_are_independent:
             kin, none = _sums_over_egos(histogram)
@@ -173,6 +175,8 @@ class _Counter:
             self._window.clip(self._relatives.spans(branch, "living", ages))
             for branch, ages in measure.members
         ]
+        # An ancestor may be known to be alive, with no date of birth.
+        spans = [Spans(*(column[~np.isnan(each.born)] for column in each)) for each in spans]
         kin, born, born_squares = (
             np.sum(
                 [self._batches.by_age(each, self._ages, each.born**power) for each in spans], axis=0

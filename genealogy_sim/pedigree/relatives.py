@@ -125,7 +125,10 @@ class Relatives:
         if status == "ever_born":
             return life._replace(stop=for_good)
         died = self.part.death.take(self.pairs(branch).kin) - self.ego_birth.take(life.ego)
-        return life._replace(start=life.stop, stop=for_good * (died > SAME_TIME))
+        # A death on the date of ego's birth came after it for her mother, and for a twin.
+        was_alive = (branch == Branch(1, 0)) | (life.born > -SAME_TIME)
+        since = died > np.where(was_alive, -SAME_TIME, SAME_TIME)
+        return life._replace(start=life.stop, stop=for_good * since)
 
     def unknown(self, measure: Measure) -> NDArray[np.bool_]:
         """The egos whose count cannot be known: an ancestor is missing, or a date that it needs."""

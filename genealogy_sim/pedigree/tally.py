@@ -52,6 +52,7 @@ class Tally:
     none: Floats  # egos with no kin to egos
     kin_age: Floats  # the ages of living kin to living kin
     kin_age_squares: Floats
+    observed: Integers  # by (cohort or period, age): egos, whether their counts are known or not
     left_out: Integers  # by measure: egos whose count cannot be known
     sisters: Floats  # by year of birth, and last for all egos: younger to older sisters
     women: Integers

@@ -9,6 +9,7 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query
+from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats
 from genealogy_sim.rates.march import Course, births_after_a_birth, march
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
@@ -85,6 +86,16 @@ class Regime:
         rate = given.fertility.rate.copy()
         rate[: self.birth_rate.shape[1]] *= self.course.realised_factor[0]
         return StablePopulation.of(given.mortality, replace(given.fertility, rate=rate))
+
+    def realised_in(self, year: int) -> Fertility:
+        """A calendar year's fertility, after a birth process that is not calibrated."""
+        given = self.rates.in_year(year)[1]
+        if self.births.calibrate:
+            return given
+        cell, rate = np.arange(self.birth_rate.shape[1]), given.rate.copy()
+        born = year + 0.5 - (cell + 0.5) * CELL
+        rate[cell] *= self.for_cohort(self.course.realised_factor, born, cell)
+        return replace(given, rate=rate)
 
     def births_after_a_birth(self) -> Floats:
         """Under fixed rates and births that are not Poisson: see the function of this name."""

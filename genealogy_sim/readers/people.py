@@ -85,6 +85,11 @@ def read_people(path: str | Path, sheet: str | None, names: Mapping[str, str]) -
         notes.append("This is a SOCSIM population: a year is the number of the month over 12.")
     elif columns["ego"] is not None:  # one of our own runs
         said_alive |= np.isnan(death) & ~said_dead
+    if not (np.append(birth, death) % 1 > 0).any():
+        notes.append(
+            "Dates are whole years, so an age stands for the end of the year in which ego reaches "
+            "it: on average, half a year after her birthday."
+        )
     everyone = np.ones(len(table), dtype=bool)
     may_be_ego = everyone if columns["ego"] is None else _truths(table, columns["ego"])[0]
     return People(

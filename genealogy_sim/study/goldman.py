@@ -63,10 +63,10 @@ def goldman_table(
 
 
 def _kappa(regime: Regime, year: int | None) -> float:
-    """Of the fertility in the year of ego's birth."""
+    """Of the fertility realised in the year of ego's birth."""
     if year is None:
         return regime.stable.kappa
-    mortality, fertility = regime.rates.in_year(year)
+    mortality, fertility = regime.rates.in_year(year)[0], regime.realised_in(year)
     return StablePopulation.of(mortality, fertility).kappa if fertility.tfr else np.nan
 
 

@@ -43,8 +43,11 @@ def rates_table(regime: Regime, seed: int | None) -> pd.DataFrame:
 
 def rates_by_year_table(regime: Regime) -> pd.DataFrame:
     schedules = {year: regime.rates.in_year(year) for year in regime.rates.years}
-    rows = [(year, deaths.e0, births.tfr) for year, (deaths, births) in schedules.items()]
-    return pd.DataFrame(rows, columns=["year", "e0", "tfr"])
+    rows = [
+        (year, deaths.e0, births.tfr, regime.realised_in(year).tfr)
+        for year, (deaths, births) in schedules.items()
+    ]
+    return pd.DataFrame(rows, columns=["year", "e0", "tfr", "tfr_realised"])
 
 
 def family_table(part: Part, coverage: Coverage) -> pd.DataFrame:

@@ -36,7 +36,7 @@ def kin_table(
 ) -> pd.DataFrame:
     columns: dict[str, Any] = cell_figures(tally, query) if tally else {}
     if tally and with_left_out:
-        columns["left_out"] = tally.left_out[:, None] + 0 * columns["egos"]
+        columns["left_out"] = tally.observed[:, None] - columns["egos"]
     columns |= exact.columns if exact else {}
     if tally and exact:
         trusted = np.where(columns["rare"] | ~(columns["se"] > 0), np.nan, columns["se"])

@@ -3,6 +3,7 @@
 All are read off the generating function: near z = 1, at z = 0, and around the unit circle.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,18 +87,32 @@ def _evaluate(
     )
     for status in {each.status for each in measures}:
         chosen = [each for each in furthest_first if each.status == status]
-        everyone = np.arange(len(ages))
-        for rows in everyone[:, None] if status == "lost" else [everyone]:
-            for start in range(0, len(z), _POINTS_AT_ONCE):
-                points = slice(start, start + _POINTS_AT_ONCE)
-                for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3)):
-                    functions = GeneratingFunctions(
-                        regime, status, ages[rows[-1]], z[points], nodes
-                    )
+        for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3)):
+            for last_age, rows, position, share in _readings(status, ages, nodes):
+                for start in range(0, len(z), _POINTS_AT_ONCE):
+                    points = slice(start, start + _POINTS_AT_ONCE)
+                    functions = GeneratingFunctions(regime, status, last_age, z[points], nodes)
                     for measure in chosen:
-                        at_ages = _interpolated(functions.at_ages(measure), ages[rows] * nodes)
-                        values[measure][rows, points] += weight * at_ages
+                        at_ages = _interpolated(functions.at_ages(measure), position)
+                        values[measure][rows, points] += weight * share * at_ages
     return values
+
+
+def _readings(
+    status: str, ages: Floats, nodes: int
+) -> Iterator[tuple[float, slice, Floats, float]]:
+    """Each function's last age, the ages that it serves, their places on its grid, and its share.
+
+    A function of kin lost holds for one age of ego alone, so each node needs its own.
+    """
+    if status != "lost":
+        yield ages[-1], slice(None), ages * nodes, 1
+        return
+    for row, position in enumerate(ages * nodes):
+        below, beyond = divmod(position, 1)
+        for node, share in ((below, 1 - beyond), (below + 1, beyond)):
+            if share:
+                yield node / nodes, slice(row, row + 1), np.array([node]), share
 
 
 def _interpolated(at_nodes: Complexes, position: Floats) -> Complexes:

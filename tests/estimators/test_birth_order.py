@@ -162,3 +162,13 @@ def test_a_regression_skips_missing_pairs_and_needs_three():
     assert line == pytest.approx((4, 2.5, 1.8, 1.5, np.sqrt(1.8 / 2), np.sqrt(0.9)))
     assert regression(np.array([1.0, 2]), np.array([1.0, 2])) is None
     assert regression(np.ones(3), np.arange(3.0)) is None
+
+
+def test_births_of_unknown_order_weigh_like_the_others_of_their_age():
+    edges = np.array([20.0, 22, 25, 30])
+    known = [[400, 100, 0], [300, 300, 100], [100, 300, 400]]
+    partly = by_name(birth_indices(table(known, edges, [500, 0, 0]), EVEN)[0])
+    wholly = by_name(birth_indices(table([[800, 200, 0], *known[1:]], edges), EVEN)[0])
+    assert partly["gini"][0] == pytest.approx(2500 / 1200)
+    assert [each[0] for each in partly.values()] == pytest.approx([x[0] for x in wholly.values()])
+    assert partly["gini"][1] > wholly["gini"][1]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import genealogy_sim as gs
 from genealogy_sim.errors import InputError
 from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.readers import read_pedigree
@@ -222,3 +223,32 @@ def test_an_impossible_row_is_refused_with_its_id_or_set_aside(saved, rows, mess
 def test_an_unclear_pedigree_is_refused_with_the_cause(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_pedigree(saved(text))
+
+
+def test_whole_years_are_explained(saved):
+    assert "half a year after her birthday" in notes(saved(FAMILY))
+    assert "half a year" not in notes(saved(FAMILY.replace("1950", "1950.9")))
+
+
+def counted(saved, rows, **asked):
+    return gs.count_kin(saved("id,mother,birth,death\n" + "\n".join(rows.split())), **asked)
+
+
+def test_a_mother_who_dies_in_childbirth_is_lost(saved):
+    rows = "a,,1900-01-05,1925-06-01 b,a,1925-06-01,2000-01-01"
+    found = counted(saved, rows, kin="mother", statuses=["living", "lost"], ages=[10])
+    assert dict(zip(found["status"], found["mean"], strict=True)) == {"living": 0, "lost": 1}
+
+
+def test_each_cell_counts_its_own_egos_left_out(saved):
+    rows = "a,,1900,1980 b,a,1925,2000 c,,1900,1950 d,c,1925,2000"
+    found = counted(saved, rows, kin="mother", ages=[10, 60], cohorts=[1900, 1925])
+    assert found["left_out"].tolist() == [2, 1, 0, 0]
+
+
+def test_kins_ages_are_of_those_with_a_date_of_birth(saved):
+    rows = "a,,,1980 b,a,1925,2000 c,,1900,1980 d,c,1925,2000 e,,1895,1980 f,e,1925,2000"
+    found = counted(saved, rows, kin="mother", ages=[0], kin_ages=True)
+    assert found[["egos", "mean_age", "sd_age"]].iloc[0].tolist() == pytest.approx(
+        [3, 27.5, np.std([25, 30], ddof=1)]
+    )

@@ -47,10 +47,15 @@ class PlainPedigree:
             return None
         now = self.birth[ego] + age + SAME_TIME
         if status == "lost":
-            return [w for w in kin if self.birth[ego] + SAME_TIME < self.death[w] <= now]
+            return [w for w in kin if self.died_since_birth_of(ego, w) and self.death[w] <= now]
         if needs_birth:
             kin = [w for w in kin if low <= now - self.birth[w] < high]
         return kin if status == "ever_born" else [w for w in kin if self.death[w] > now]
+
+    def died_since_birth_of(self, ego, woman):
+        if woman == self.mother[ego] or self.birth[woman] > self.birth[ego] - SAME_TIME:
+            return self.death[woman] > self.birth[ego] - SAME_TIME
+        return self.death[woman] > self.birth[ego] + SAME_TIME
 
     def counts(self, egos, relation, status, age, end):
         """The count of each ego who is alive and observed at that age, and whose count is known."""

@@ -6,6 +6,7 @@ import genealogy_sim as gs
 from genealogy_sim.errors import InputError
 from genealogy_sim.study.growth import estimate_r, survey_error
 from tests.estimators.regimes import MORTALITY, PATTERN, growing
+from tests.populations import study
 
 RATES = growing(0.02).rates
 FRAIL = gs.load_config(RATES, overrides={"child_mortality.frailty_cv": 1})
@@ -123,3 +124,14 @@ def test_tiny_surveys_that_give_no_estimate_are_counted_out():
 def test_surveys_that_cannot_be_simulated_are_explained(config, options, message):
     with pytest.raises(InputError, match=message):
         survey_error(config, **options)
+
+
+def test_kappa_is_that_of_the_realised_rates_when_they_change_too():
+    births = {"parity_factors": [1, 1, 0.1], "calibrate": False}
+    asked = {"cohorts": [1980], "kin": ["sisters"]}
+    fixed, changing = (
+        gs.expect(study(tfr, births=births, simulation=asked)) for tfr in (6, {1970: 6, 1971: 6})
+    )
+    assert changing.summary["goldman"]["kappa"] == pytest.approx(fixed.summary["goldman"]["kappa"])
+    realised = changing.tables["rates_by_year"]["tfr_realised"].tolist()
+    assert realised == pytest.approx([fixed.summary["stable"]["tfr"]] * 2)

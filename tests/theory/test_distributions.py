@@ -58,3 +58,9 @@ def test_other_birth_processes_have_no_exact_distribution():
     result = gs.expect(study(births={"non_susceptible_months": 12}))
     assert np.isnan(result.kin["expected_variance"]).all()
     assert result.distribution.empty
+
+
+def test_a_lost_mother_is_bernoulli_between_the_nodes_too():
+    rates = gs.read_rates(study())
+    lost = gs.expected_kin(rates, kin="mother", statuses="lost", ages=[1 / 12, 0.3, 20.1])
+    assert (1 - lost["expected_p_none"]).to_numpy() == pytest.approx(lost["expected"], rel=2e-3)

@@ -9,6 +9,7 @@ from genealogy_sim.rates.grid import CELL, MIDDLES, OLDEST, Floats, mean_decay, 
 _CERTAIN_DEATH = 40.0  # a total hazard that nobody outlives
 _OLDEST_OLD_HAZARD = 1.0  # a Gompertz extension levels off here
 _STEEPEST_AGEING = 0.15
+_PLATEAU_AGE = 100  # an open group that starts here or later has a constant hazard
 
 
 def hazard_from_table(
@@ -33,9 +34,14 @@ def hazard_from_table(
             totals = totals * np.clip(columns["mx"][:groups] / np.maximum(rate, 1e-300), 0.5, 2)
             hazard = _closed_groups(edges, totals, mean_wait, interpolation)
     remaining = _remaining_life(columns, hazard, edges, last_is_closed)
+    tail = _ageing(edges, totals)
     if remaining > 0:
-        return np.append(hazard, np.full(len(MIDDLES) - len(hazard), 1 / remaining)), notes
-    return _extended(hazard, edges, totals, notes), notes
+        ages_on = interpolation == "smooth" and edges[-1] < _PLATEAU_AGE
+        tail = _open_group(tail if ages_on else np.ones(len(tail)), remaining)
+    elif (left := np.exp(-totals.sum())) > 0.01:
+        how = "the hazard goes on as a Gompertz curve" if tail.any() else f"they live to {OLDEST}"
+        notes.append(f"{left:.0%} outlive the table at age {edges[-1]:g}; after it, {how}.")
+    return np.append(hazard, tail), notes
 
 
 def _last_is_closed(columns: dict[str, Floats], open_ended: bool | None) -> bool:
@@ -114,22 +120,36 @@ def _remaining_life(
     return last.get("ex") or from_rate or from_person_years or last.get("ax", 0)
 
 
-def _extended(hazard: Floats, edges: Floats, totals: Floats, notes: list[str]) -> Floats:
-    """Carry the ageing of the last fifteen years on, where the table gives no open group."""
+def _ageing(edges: Floats, totals: Floats) -> Floats:
+    """The hazard after the closed groups, if the ageing of their last fifteen years goes on."""
     rates, middles = totals / np.diff(edges), (edges[:-1] + edges[1:]) / 2
     recent = (edges[1:] > edges[-1] - 15) & (rates > 0)
-    tail = np.zeros(len(MIDDLES) - len(hazard))
-    if recent.any():
-        ages, logs = middles[recent], np.log(rates[recent])
-        slope = np.polyfit(ages, logs, 1)[0] if recent.sum() > 1 else 0.0
-        slope = np.clip(slope, 0, _STEEPEST_AGEING)
-        tail = np.exp(logs.mean() + slope * (MIDDLES[len(hazard) :] - ages.mean()))
-        tail = np.minimum(tail, max(_OLDEST_OLD_HAZARD, rates[-1]))
-    left = np.exp(-totals.sum())
-    if left > 0.01:
-        how = "the hazard goes on as a Gompertz curve" if tail.any() else f"they live to {OLDEST}"
-        notes.append(f"{left:.0%} outlive the table at age {edges[-1]:g}; after it, {how}.")
-    return np.append(hazard, tail)
+    later = MIDDLES[cell_of(edges)[-1] :]
+    if not recent.any():
+        return np.zeros(len(later))
+    ages, logs = middles[recent], np.log(rates[recent])
+    slope = np.polyfit(ages, logs, 1)[0] if recent.sum() > 1 else 0.0
+    tail = np.exp(logs.mean() + np.clip(slope, 0, _STEEPEST_AGEING) * (later - ages.mean()))
+    return np.minimum(tail, max(_OLDEST_OLD_HAZARD, rates[-1]))
+
+
+def _open_group(shape: Floats, remaining: float) -> Floats:
+    """A hazard of this shape, at the level that leaves `remaining` years to live.
+
+    A constant one from 85 would leave four times too many women of 80 with a living mother.
+    """
+    if not len(shape) or shape[0] == shape[-1]:
+        return np.full(len(shape), 1 / remaining)
+    from scipy.optimize import brentq
+
+    def surplus(log_level: float) -> float:
+        totals = np.exp(log_level) * shape * CELL
+        alive = np.exp(-running_total(totals))
+        lived = alive[:-1] @ mean_decay(totals) + alive[-1] / totals[-1]
+        return float(lived * CELL - remaining)
+
+    ends = -np.log(remaining * shape[[-1, 0]])
+    return np.exp(brentq(surplus, ends[0] - 1, ends[1] + 1)) * shape
 
 
 def _fit_to_person_years(

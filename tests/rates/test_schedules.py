@@ -45,6 +45,18 @@ def test_the_open_group_keeps_its_person_years():
     assert quad(mortality.survival, 80, np.inf)[0] == pytest.approx(4, rel=1e-4)
 
 
+def test_women_go_on_ageing_in_the_open_group_unless_the_curve_is_in_steps():
+    ages, later = ABRIDGED[ABRIDGED <= 75], np.arange(75, 120)
+    table = {name: life_table(ages)[name] for name in ("lx", "Lx")}
+    smooth, step = (
+        gs.Mortality.from_table(ages, **table, interpolation=each) for each in INTERPOLATIONS
+    )
+    assert smooth.survival(later) == pytest.approx(survival(later), abs=0.005)
+    assert np.diff(np.log(step.survival(later))) == pytest.approx(
+        -table["lx"][-1] / table["Lx"][-1]
+    )
+
+
 @pytest.mark.parametrize("interpolation", INTERPOLATIONS)
 @given(st.lists(st.floats(0, 0.9), min_size=2, max_size=20))
 def test_survival_never_rises_and_passes_through_the_table(interpolation, dying):

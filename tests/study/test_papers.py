@@ -81,7 +81,7 @@ def test_keyfitz_agrees_within_a_hundredth_by_his_own_steps(papers):
     assert len(cells) == 312
     assert off(cells, "emulated").max() < 0.01
     assert off(cells[cells["quantity"].str.endswith("ever_born")]).max() < 0.01
-    assert off(cells).max() == pytest.approx(0.08, abs=0.005)
+    assert off(cells).max() == pytest.approx(0.056, abs=0.005)
 
 
 def test_burchs_functions_give_his_table_to_a_thousandth(papers):

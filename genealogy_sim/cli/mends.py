@@ -14,6 +14,8 @@ def as_set_option(message: str) -> str:
     line = re.search(r"\b(\w+) = (\{.*\}|\"[^\"]*\"|\w+)\.?$", message)
     if not (table and line):
         return ""
+    if line[1] == "year":
+        return f"\nAs an option: --year {line[2]}"
     return f"\nAs an option: --set {shlex.quote(f'{table[1]}.{line[1]}={line[2]}')}"
 
 

@@ -12,22 +12,27 @@ from genealogy_sim.report import text
 from genealogy_sim.study.findings import Findings
 from genealogy_sim.study.settings import flattened
 
-_DRAWN = ("kin", "distribution", "goldman", "rates", "rates_by_year", "sweep", "scenarios")
-_MOST_ROWS, _MOST_UNFOLDED_ROWS, _LONGEST_VALUE = 200, 30, 160
+_LISTED = {
+    "households": "The mean number of people in a household, and of females among them. Every "
+    "married woman has a nuclear household, and an extended one only once her mother is dead.",
+    "eventual_kin": "The kin ever born to a girl's family, however long she lives: so many steps "
+    "up to an ancestor, and down from her. The two-sex figure is rough, and counts kin of either "
+    "sex through either parent.",
+}
+_LONGEST_VALUE = 160
 
 
 def page(findings: Findings) -> str:
     from genealogy_sim.report.sections import sections  # a notebook's table needs no matplotlib
 
-    others = {name: table for name, table in findings.tables.items() if name not in _DRAWN}
     return _rendered(
         "page.html",
         findings,
         sections=sections(findings),
         tables=[
-            (name, table.map(_cell), len(table) > _MOST_UNFOLDED_ROWS)
-            for name, table in others.items()
-            if 0 < len(table) <= _MOST_ROWS
+            (name, about, findings.tables[name].map(_cell))
+            for name, about in _LISTED.items()
+            if name in findings.tables
         ],
         files=[f"{name}.csv" for name in findings.tables],
         settings=list(_settings(findings.summary["config"])),

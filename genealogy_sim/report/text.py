@@ -23,6 +23,9 @@ def describe(findings: Findings) -> str:
         caption, table = glance(findings.tables["kin"])
         blocks.append([caption, _indented(table)])
         blocks.append(list(goldman_lines(findings.tables["goldman"])))
+        if (households := findings.tables.get("households")) is not None:
+            sizes = (f"{row.size:.2f} {row.household}" for row in households.itertuples())
+            blocks.append([f"Mean size of a household: {', '.join(sizes)}"])
     else:
         blocks.append(["Goldman's Z by scenario", _indented(scenarios_glance(findings))])
     blocks.append([summary["verdict"]])
@@ -86,8 +89,9 @@ def glance(kin: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         {"living": "Living kin"}.get(status, f"Kin {status.replace('_', ' ')}"),
     )
     for column in {"cohort", "period"} & set(kin):
+        years = kin[column].nunique()
         kin = kin[kin[column] == kin[column].max()]
-        caption += f", {column} {kin[column].iloc[0]},"
+        caption += f", {column} {kin[column].iloc[0]}{f' (the last of {years})' * (years > 1)},"
     names = list(kin["kin"].unique())
     if len(names) > _MOST_ROWS:
         names = [name for name in names if name in _MAIN_KIN or name not in DEFAULT_KIN]

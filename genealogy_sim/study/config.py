@@ -41,13 +41,20 @@ def _as_list(given: Any) -> Any:
     return [given] if isinstance(given, str | int | float | Relation) else given
 
 
+def _as_names(given: Any) -> Any:
+    """On a command line it is easier to write sisters,aunts than a list."""
+    return (
+        [name.strip() for name in given.split(",")] if isinstance(given, str) else _as_list(given)
+    )
+
+
 def _dotted(sweep: Any) -> Any:
     """TOML reads a dotted key without quotes as tables inside tables."""
     return flattened(sweep) if isinstance(sweep, Mapping) else sweep
 
 
 Name = Annotated[str, BeforeValidator(_relation_name)]
-Names = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_as_names)]
 Years = Annotated[
     tuple[Annotated[int, Field(ge=-10_000, le=10_000)], ...], BeforeValidator(_as_list)
 ]

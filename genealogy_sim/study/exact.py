@@ -86,7 +86,11 @@ class Exact:
         if not self.knows_sisters:
             return [
                 "`expected` is empty for collateral kin: with changing rates, their exact mean is "
-                "computed under Poisson births alone."
+                "computed under Poisson births alone. No variance is exact either."
+            ]
+        if self.with_distributions and not self._knows_spreads:
+            return [
+                "Only means are exact here: exact variances need Poisson births and fixed rates."
             ]
         if any(spread.probabilities is None for spread in self.spreads.values()):
             return [f"Exact distributions that reach past {MOST_KIN} kin are left out."]

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
+from textwrap import shorten
 from typing import Any
 
 from genealogy_sim.errors import GenealogySimError, InputError
@@ -142,7 +143,8 @@ def _difference(earlier: Mapping[str, Any], job: Mapping[str, Any]) -> str | Non
         if old.get(key) != new.get(key):
             if ".values" in key:
                 return f"its {key.split('.')[0]} has other values"
-            return f"its {key} is {old.get(key)!r:.60}, not {new.get(key)!r:.60}"
+            was, now = (shorten(repr(each.get(key)), 60, placeholder=" ...") for each in (old, new))
+            return f"its {key.removeprefix('counted.')} is {was}, not {now}"
     return None
 
 

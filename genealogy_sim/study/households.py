@@ -111,7 +111,9 @@ def _stable_regime(rates: Rates, births: BirthProcess | None) -> Regime:
 
 def _in_cells(ages: Any, married: Any) -> Floats:
     starts = checked_ages(ages)
-    shares = checked_column("married", married, starts, most=1)
+    shares = checked_column("married", married, starts)
+    if shares.max() > 1:
+        raise InputError(f"married has {shares.max():g}. Give shares from 0 to 1, not per cent.")
     return np.append(0, shares)[np.searchsorted(starts, MIDDLES)]
 
 

@@ -12,7 +12,7 @@ from genealogy_sim.simulation import Plan, plan
 from genealogy_sim.study.config import Config
 from genealogy_sim.study.schedules import Understanding
 
-_USUAL_E0 = (12, 100)
+_USUAL_E0, _HIGHEST_USUAL_TFR = (12, 100), 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,13 @@ class Scenario:
                 f"Mortality: e0 is {rates.stable.e0:.1f} years, which no population has. Check the "
                 "units, the decimal marks, and the oldest age group."
             )
+        if config.fertility.file and (tfr := rates.stable.fertility.tfr) > _HIGHEST_USUAL_TFR:
+            notes.append(
+                f"Fertility: the TFR is {tfr:.1f}, which hardly any population has. Check that the "
+                "rates are per year, and not per age group."
+            )
+        if config.fertility.file and not (config.name or config.place):
+            resolved = resolved.model_copy(update={"name": config.stem})
         with located(config.place):
             with located("[child_mortality]"):
                 child_mortality = ChildMortality(**config.child_mortality.plain())

@@ -161,6 +161,13 @@ class FertilitySettings(_Source):
             raise ValueError(f"{self.model} gives the pattern by age alone. Add tfr or grr.")
         return self
 
+    def resolved(self, folder: Path, readings: dict[str, Reading]) -> tuple[Self, Understanding]:
+        table, understood = super().resolved(folder, readings)
+        if not self.model and (levels := self._given(("tfr", "grr"))):
+            source = f"{understood.source}; rescaled to the config's {levels[0]}"
+            understood = understood._replace(source=source)
+        return table, understood
+
     def _read(self, path: Path, selection: Selection) -> Reading:
         return read_fertility(path, selection, per=self.per, daughters_only=self.daughters_only)
 

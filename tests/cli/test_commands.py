@@ -110,6 +110,23 @@ def test_init_writes_a_config_that_runs_and_loses_no_file():
     assert "Canada 1971" in call("expect config.toml --no-report").stdout
 
 
+def test_the_summary_says_when_a_file_is_rescaled_or_hard_to_believe():
+    quick = f"expect {FILES} --no-report --force --set simulation.kin=sisters,aunts"
+    plain, rescaled = call(quick), call(f"{quick} --set fertility.tfr=12")
+    assert plain.stdout.startswith("births\n") and "aunts" in plain.stdout
+    assert "rescaled" not in plain.stdout and "TFR" not in plain.stderr
+    assert "rescaled to the config's tfr" in rescaled.stdout
+    assert "the TFR is 12.0" in rescaled.stderr
+
+
+def test_the_summary_gives_households_and_says_why_variances_are_not_exact():
+    married = "--set households.ages=[0,20] --set households.married=[0,0.8]"
+    done = call(f"expect postpartum --no-report {married}")
+    size = pd.read_csv("outputs/postpartum_expect/households.csv")["size"][0]
+    assert f"{size:.2f} nuclear" in done.stdout
+    assert "exact variances need Poisson births" in done.stderr
+
+
 def test_an_ambiguous_file_gets_the_option_that_settles_it():
     rows = [f"{place},{line}" for place in ("Niger", "Chad") for line in FERTILITY.splitlines()[1:]]
     Path("births.csv").write_text("\n".join(["Location,age,asfr", *rows]))

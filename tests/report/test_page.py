@@ -20,14 +20,6 @@ def test_a_page_gives_the_verdict_first_then_the_notes_and_every_figure(kind):
     assert not re.search(r"\bnan\b", html, re.IGNORECASE)
 
 
-def test_a_figure_that_fails_is_named_and_costs_no_other(caplog):
-    found = findings_of("replicates")
-    spoilt = found.tables | {"sweep": found.tables["sweep"].assign(z_score="?")}
-    html = page(replace(found, tables=spoilt))
-    assert html.count('class="fault"') == 1 and "<svg" in html
-    assert "The report lacks 'z_scores'" in caplog.text
-
-
 def test_a_disagreement_is_marked_as_an_alert():
     agreeing = findings_of("replicates")
     disagreeing = replace(agreeing, summary=agreeing.summary | {"agrees": False})
@@ -77,16 +69,15 @@ def test_kin_that_nobody_has_are_named_and_not_drawn():
     assert "<figcaption>Sisters" not in page_of("one_child")
 
 
-def test_a_table_without_a_figure_is_shown_if_it_is_small():
-    findings = findings_of("replicates")
-    more = {"homes": pd.DataFrame({"size": [3.14159]}), "vast": pd.DataFrame({"row": range(999)})}
+def test_households_are_listed_and_explained():
+    findings, more = findings_of("replicates"), {"households": pd.DataFrame({"size": [3.14159]})}
     html = page(replace(findings, tables={**findings.tables, **more}))
-    assert "<td>3.142</td>" in html
-    assert "<td>998</td>" not in html
+    assert html.index("nuclear household") < html.index("<td>3.142</td>")
 
 
-def test_a_figure_that_fails_is_reported_and_the_rest_is_drawn():
+def test_a_figure_that_fails_is_reported_and_the_rest_is_drawn(caplog):
     html = page(replace(findings_of("count"), family=lambda: 1 / 0))
+    assert "The report lacks 'family'" in caplog.text
     assert "could not be drawn" in html
     assert "ZeroDivisionError" in html
     assert "<figcaption>Sisters" in html

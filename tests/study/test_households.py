@@ -68,7 +68,7 @@ def test_deaths_that_run_in_families_leave_the_classical_numbers_alone():
         ({"ages": [20]}, "needs the proportions married"),
         (MARRIED | {"file": "married.csv"}, "Give a file, or ages and married"),
         (MARRIED | {"year": 2000}, "year applies to a file"),
-        (MARRIED | {"married": [80, 60]}, "married is above 1 at age 20"),
+        (MARRIED | {"married": [80, 60]}, "not per cent"),
         (MARRIED | {"married": [0.8]}, "2 ages but 1 values"),
     ],
 )

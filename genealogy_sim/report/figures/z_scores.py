@@ -32,6 +32,7 @@ def z_scores(findings: Findings) -> Chart:
         "counted at many ages, so the errors move together, and even a correct run's bars can be "
         "lumpy or off centre."
     )
+    caption += " Rare cells have no score."
     if largest > reach:
         caption += f" Scores beyond {reach:g} are in the outermost bars."
     panel = Panel("", x, Axis("Density", (0, None)), series)

@@ -95,7 +95,7 @@ def whole_jobs(folder: Path, egos: int, repeats: int, socsim: float | None) -> N
         "Single years of age": run(egos, "--set", "simulation.ages={stop=85,step=1}"),
         "A pause of 18 months": run(egos, example="postpartum"),
     }
-    costs = in_turns(repeats, list(jobs.values()))
+    costs = in_turns(3 * repeats, list(jobs.values()))  # short jobs feel the drift most
     table(
         [f"{egos:,} egos, one core", "Seconds", "Against the first row", "Times rsocsim", "MB"],
         [

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import genealogy_sim as gs
+from genealogy_sim import progress
 from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
 from genealogy_sim.cli.mends import as_set_option
@@ -55,7 +56,10 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         quiet: o.Quiet = False,
         as_json: o.Json = False,
     ) -> None:
-        with _loaded(config, mortality, fertility, year, changes) as loaded:
+        with (
+            _loaded(config, mortality, fertility, year, changes) as loaded,
+            progress.shown(not quiet),
+        ):
             folder = out or o.default_folder(loaded.stem, command)
             result = getattr(gs, command)(
                 loaded,
@@ -96,7 +100,7 @@ def expect(
     no_pedigree: o.UnusedNoPedigree = False,
 ) -> None:
     """The exact values alone, with no simulation."""
-    with _loaded(config, mortality, fertility, year, changes) as loaded:
+    with _loaded(config, mortality, fertility, year, changes) as loaded, progress.shown(not quiet):
         folder = out or o.default_folder(loaded.stem, "expect")
         result = gs.expect(loaded, out=folder, report=not no_report, force=force)
     console.finish(result, folder, as_json=as_json, quiet=quiet)

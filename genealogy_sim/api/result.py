@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from genealogy_sim.paths import user_path
 from genealogy_sim.report import render_page
 from genealogy_sim.report.text import describe
 from genealogy_sim.study.findings import Findings, Output
@@ -74,7 +75,7 @@ class Result:
 def output_to(
     out: str | Path | None, *, force: bool, report: bool, pedigree: bool = False
 ) -> Output:
-    folder = None if out is None else Path(out).expanduser()
+    folder = None if out is None else user_path(out)
     return Output(
         folder=folder, force=force, pedigree=pedigree, report=render_page if report else None
     )

@@ -9,6 +9,7 @@ import pandas as pd
 from genealogy_sim.api.studies import count
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query, Relation
+from genealogy_sim.paths import user_path
 from genealogy_sim.pedigree import Pedigree, store
 from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
@@ -107,7 +108,7 @@ def expected_kin(
 
 def write_pedigree(pedigree: Pedigree, folder: str | Path) -> None:
     """Store a simulated pedigree as Parquet, in a new or empty folder."""
-    store.save(pedigree, Path(folder).expanduser())
+    store.save(pedigree, user_path(folder))
 
 
 def _regime(

@@ -8,6 +8,7 @@ import typer
 from typer import Option
 
 from genealogy_sim.cli import console
+from genealogy_sim.paths import user_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +29,7 @@ class Shown(NamedTuple):
         from genealogy_sim.study.answers import summary_of, write_answer
 
         if self.out:
-            write_answer(self.out, self.command, parts, source=source, force=self.force)
+            write_answer(user_path(self.out), self.command, parts, source=source, force=self.force)
         console.warn(parts.get("warnings", ()))
         if self.as_json:
             console.print_json(summary_of(parts))

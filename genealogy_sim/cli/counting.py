@@ -9,6 +9,7 @@ import genealogy_sim as gs
 from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
 from genealogy_sim.errors import InputError, located
+from genealogy_sim.paths import user_path
 
 
 def count(
@@ -64,7 +65,7 @@ def count(
     opened = gs.read_pedigree(
         pedigree, sheet=sheet, columns=columns, born=born, end=end, set_aside=set_aside
     )
-    named = pedigree.resolve()
+    named = user_path(pedigree).resolve()
     folder = out or o.default_folder(named.name if named.is_dir() else named.stem, "count")
     with located(pedigree):
         opened.query(**asked)

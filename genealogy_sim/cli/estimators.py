@@ -9,6 +9,7 @@ from genealogy_sim.cli import options as o
 from genealogy_sim.cli.answers import Out, Shown, as_text
 from genealogy_sim.cli.mends import as_options
 from genealogy_sim.errors import InputError
+from genealogy_sim.paths import user_path
 
 if TYPE_CHECKING:
     from genealogy_sim.study.config import Config
@@ -79,7 +80,7 @@ def estimate_r(
     from genealogy_sim.study.seeds import seed_for
 
     shown = Shown("estimate-r", out, force, quiet, as_json)
-    is_run = survey is not None and (Path(survey) / "run.json").is_file()
+    is_run = survey is not None and (user_path(survey) / "run.json").is_file()
     study = _config(config or (survey if is_run and changes else None), changes)
     if survey is None:
         if not (women and study):

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from genealogy_sim.errors import InputError, suggestion
+from genealogy_sim.paths import user_path
 
 
 def init(
@@ -21,6 +22,7 @@ def init(
     ] = False,
 ) -> None:
     """Write a commented config to start from."""
+    file = user_path(file)
     copies = _example(example, file) if example else {file: Path(__file__).with_name("start.toml")}
     try:
         changed = [

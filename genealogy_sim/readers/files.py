@@ -18,6 +18,7 @@ from pathlib import Path
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
+from genealogy_sim.paths import user_path
 from genealogy_sim.readers import body, text
 from genealogy_sim.readers.cells import is_value, parse_number
 from genealogy_sim.readers.header import Layout, Row, find_layout
@@ -49,7 +50,7 @@ def read_table(
     """
     with located(path):
         try:
-            reader = _Reader(Path(path), str(path), where or {}, keep, most_cells)
+            reader = _Reader(user_path(path), str(path), where or {}, keep, most_cells)
             return reader.read(sheet, preferred_sheet, names)
         except FileNotFoundError:
             raise InputError("there is no such file. Check the path.") from None

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.paths import user_path
 from genealogy_sim.study import folder as folders
 from genealogy_sim.study.findings import Findings, Output, as_json
 
@@ -30,7 +31,7 @@ def write_answer(
     folder: Path, command: str, parts: Mapping[str, Any], *, source: str | Path | None, force: bool
 ) -> None:
     """A CSV file for each table, and `run.json`. A folder with other tables needs `force`."""
-    if source and folders.would_replace(folder, Path(source).resolve()):
+    if source and folders.would_replace(folder, user_path(source).resolve()):
         raise InputError(f"{folder} holds the input, {source}. Choose another --out.")
     tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
     figures = "".join(table.to_csv(float_format="%.9g") for table in tables.values())

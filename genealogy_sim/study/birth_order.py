@@ -11,6 +11,7 @@ from genealogy_sim.errors import InputError, located
 from genealogy_sim.estimators import birth_order as indices
 from genealogy_sim.estimators.birth_order import BirthTable, Standard
 from genealogy_sim.estimators.samples import Register
+from genealogy_sim.paths import user_path
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers import Selection, Table
 from genealogy_sim.readers.births import read_births
@@ -43,7 +44,7 @@ def is_config(table: object) -> bool:
     """Whether `birth_order` would simulate this, and not read it."""
     if not isinstance(table, str | Path):
         return not isinstance(table, pd.DataFrame)
-    path = Path(table)
+    path = user_path(table)
     is_example = not path.is_file() and str(table) in example_names()
     return is_example or path.suffix.lower() in (".toml", ".json") or path.is_dir()
 

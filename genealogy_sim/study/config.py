@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr
 
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.kinship import DEFAULT_STATUSES, MAX_AGES, Query, Relation
+from genealogy_sim.paths import user_path
 from genealogy_sim.pedigree.store import check_format
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates
 from genealogy_sim.readers.text import text_lines
@@ -204,7 +205,7 @@ def naming_files(mortality: Any, fertility: Any, year: int | None) -> dict[str, 
         if given is not None:
             table = dict(given) if isinstance(given, Mapping) else {"file": given}
             if "file" in table:
-                table["file"] = str(Path(table["file"]).expanduser().absolute())
+                table["file"] = str(user_path(table["file"]).absolute())
             overrides[name] = table
         # With one file given, the year is that file's alone.
         if year is not None and (given is not None or mortality is fertility is None):
@@ -217,7 +218,7 @@ def example_names() -> list[str]:
 
 
 def _find(source: str | Path) -> Path:
-    path = Path(source).expanduser()
+    path = user_path(source)
     name = str(source).removesuffix(".toml")
     if path.is_file():
         return path

@@ -8,6 +8,7 @@ from typing import Any
 from genealogy_sim import readers
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query
+from genealogy_sim.paths import user_path
 from genealogy_sim.pedigree import Pedigree, Tally, store
 from genealogy_sim.study import folder as folders
 from genealogy_sim.study import goldman, portraits
@@ -35,7 +36,7 @@ def read_pedigree(
     observation. `set_aside` leaves out impossible records that would otherwise be refused. The
     result's `notes` say how the file was understood.
     """
-    path = Path(path).expanduser()
+    path = user_path(path)
     options: dict[str, Any] = {"sheet": sheet, "columns": columns, "born": born, "end": end}
     given = {key: value for key, value in options.items() if value not in (None, {})}
     source = as_json(

@@ -13,6 +13,7 @@ from genealogy_sim.estimators.growth import Estimate, Methods
 from genealogy_sim.estimators.samples import simulated_surveys, survey_of
 from genealogy_sim.estimators.survey import Survey, sides_of
 from genealogy_sim.kinship import MAX_EGO_AGE
+from genealogy_sim.paths import user_path
 from genealogy_sim.pedigree import Pedigree
 from genealogy_sim.pedigree.store import MANIFEST, open_store
 from genealogy_sim.rates import Regime
@@ -72,8 +73,8 @@ def estimate_r(
         scenario = Scenario.of(load_config(config))
         regime, notes = scenario.regime, list(scenario.notes)
     place = "The pedigree" if isinstance(survey, Pedigree) else name_of(survey)
-    if isinstance(survey, str | Path) and Path(survey).is_dir():
-        folder = Path(survey)
+    if isinstance(survey, str | Path) and user_path(survey).is_dir():
+        folder = user_path(survey)
         survey = open_store(folder if (folder / MANIFEST).is_file() else folder / PEDIGREE)
         regime = regime or _regime_of_run(folder, notes)
     methods = Methods(kin, regime, sigma=sigma, kappa=kappa)

@@ -9,6 +9,7 @@ import pandas as pd
 from pydantic import model_validator
 
 from genealogy_sim.errors import InputError, located
+from genealogy_sim.paths import user_path
 from genealogy_sim.rates import BirthProcess, Rates, Regime
 from genealogy_sim.rates.grid import MIDDLES, Floats, checked_ages, checked_column, sampled
 from genealogy_sim.readers import Selection
@@ -46,7 +47,7 @@ class HouseholdSettings(Settings):
         if not self.file:
             return self
         selection = Selection(self.year, None, self.where, self.column, self.sheet)
-        ages, married = read_married(folder / Path(self.file).expanduser(), selection)
+        ages, married = read_married(folder / user_path(self.file), selection)
         return self.checked({"ages": ages, "married": married})
 
 

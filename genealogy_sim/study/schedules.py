@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from genealogy_sim.errors import InputError, located, suggestion
+from genealogy_sim.paths import user_path
 from genealogy_sim.rates import Fertility, Mortality, models
 from genealogy_sim.rates.fertility import FEMALE_SHARE
 from genealogy_sim.rates.grid import CELL, EDGES
@@ -79,7 +80,7 @@ class _Source(Settings):
             return self, Understanding(
                 f"{self.model} model; {listed}" if self.model else "given values"
             )
-        path = folder / Path(self.file).expanduser()
+        path = folder / user_path(self.file)
         if not path.exists():
             raise InputError(
                 f"There is no file {path}. Correct the path, which starts at {folder}."

@@ -16,6 +16,7 @@ __all__ = [
     "Config",
     "Fertility",
     "GenealogySimError",
+    "GenealogySimWarning",
     "InputError",
     "Mortality",
     "Pedigree",

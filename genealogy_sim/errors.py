@@ -13,6 +13,10 @@ class InputError(GenealogySimError, ValueError):
     """Bad input. The message names the place, the cause and the mend."""
 
 
+class GenealogySimWarning(UserWarning):
+    """A note on a result that has no place for one, such as a bare table."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put a file or a config table in front of any InputError raised inside."""

@@ -32,7 +32,7 @@ class Relation:
     """Kin reached by `up` steps to an ancestor and `down` steps from her, off ego's own line.
 
     `side` keeps the branches that are older, or younger, than ego's line. `min_age` and `max_age`
-    keep living kin of those completed ages.
+    keep living kin of those completed ages, and lost kin who died at them.
     """
 
     up: int
@@ -193,6 +193,7 @@ class Query:
     cohorts: tuple[int, ...] = ()
     periods: tuple[int, ...] = ()
     kin_ages: bool = False
+    notes: tuple[str, ...] = ()  # what was asked for and cannot be given
 
     @classmethod
     def of(
@@ -217,7 +218,11 @@ class Query:
         if not rows:
             raise InputError("There are no kin to count. Name a relation, such as 'sisters'.")
         chosen = _checked_statuses(statuses)
-        measures = [each for name in rows for each in _measures(name, rows[name], chosen)]
+        measures, notes = _measures(rows, chosen)
+        if kin_ages and not any(each.status == "living" for each in measures):
+            notes.append(
+                "kin_ages gives the ages of living kin. Add 'living' to statuses for them."
+            )
         born, seen = (tuple(sorted({int(year) for year in each})) for each in (cohorts, periods))
         if born and seen:
             raise InputError("cohorts and periods are two ways to choose egos. Keep one of them.")
@@ -226,7 +231,7 @@ class Query:
             raise InputError("cohorts and periods go by whole years. Give whole ages with them.")
         if len(born or seen) > MAX_YEARS_COUNTED:
             raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
-        return cls(tuple(measures), exact_ages, born, seen, kin_ages)
+        return cls(tuple(measures), exact_ages, born, seen, kin_ages, tuple(notes))
 
     @staticmethod
     def arguments(asked: Mapping[str, Any]) -> dict[str, Any]:
@@ -275,13 +280,28 @@ def _listed(given: Any) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def _measures(name: str, relations: list[Relation], statuses: list[str]) -> list[Measure]:
-    members = _members(relations)
-    if any(ages != ANY_AGE for _, ages in members):
-        statuses = ["living"]
-    elif any(branch.down == 0 for branch, _ in members):
-        statuses = [status for status in statuses if status != "ever_born"] or ["living"]
-    return [Measure(name, status, members) for status in statuses]
+def _measures(
+    rows: Mapping[str, list[Relation]], statuses: list[str]
+) -> tuple[list[Measure], list[str]]:
+    """With them, a note on the kin for whom `ever_born` was asked and has no meaning."""
+    measures, without = [], []
+    instead = [status for status in statuses if status != "ever_born"] or ["living"]
+    for name, relations in rows.items():
+        members = _members(relations)
+        is_limited = any(ages != ANY_AGE for _, ages in members)
+        is_ancestor = [branch.down == 0 for branch, _ in members]
+        given = instead if is_limited or any(is_ancestor) else statuses
+        measures += [Measure(name, status, members) for status in given]
+        # Nobody who leaves the statuses as they are is asking how many mothers were ever born.
+        is_obvious = all(is_ancestor) and not is_limited and tuple(statuses) == DEFAULT_STATUSES
+        if given != statuses and not is_obvious:
+            without.append(name)
+    note = (
+        f"There are no `ever_born` rows for {', '.join(without)}: that status does not apply to "
+        "ancestors, to kin of limited ages, or to a group that holds either."
+        + (" Their `living` rows are given instead." if statuses == ["ever_born"] else "")
+    )
+    return measures, [note] if without else []
 
 
 def _checked_statuses(statuses: Iterable[str]) -> list[str]:

@@ -82,3 +82,12 @@ def assert_agrees(result, at_least=1):
     assert len(scores) >= at_least
     # Student's tails, and counts that come in clumps, need a little more room than normal ones.
     assert_within_error(scores, false_alarms=1e-4)
+
+
+def famine(factor=8, year=1960, level=1.0):
+    """Mortality by year, with every death rate multiplied in one of them."""
+    usual = {name: HIGH_MORTALITY[name] * level for name in ("a1", "a2", "a3")}
+    return {
+        each: gs.siler(**{k: v * times for k, v in usual.items()}, b1=1.2, b3=0.09)
+        for each, times in ((year - 1, 1), (year, factor), (year + 1, 1))
+    }

@@ -64,3 +64,25 @@ def test_a_group_counts_nobody_twice():
 def test_a_question_that_has_no_answer_is_refused(asked, message):
     with pytest.raises(InputError, match=message):
         Query.of(**asked)
+
+
+def test_kin_of_limited_ages_keep_the_status_lost_alone_and_in_a_group():
+    query = Query.of(
+        kin="daughters_under_5", groups={"g": ["sisters", "daughters_under_5"]}, statuses="lost"
+    )
+    assert [each.status for each in query.measures] == ["lost", "lost"]
+    assert not query.notes
+
+
+@pytest.mark.parametrize(
+    ("asked", "note"),
+    [
+        ({"kin": "daughters_under_5"}, "no `ever_born` rows for daughters_under_5"),
+        ({"groups": {"close": ["mother", "sisters"]}}, "no `ever_born` rows for close"),
+        ({"kin": "mother", "statuses": "ever_born"}, "`living` rows are given instead"),
+        ({"statuses": "lost", "kin_ages": True}, "Add 'living'"),
+    ],
+)
+def test_a_request_that_is_not_met_gets_a_note(asked, note):
+    (given,) = Query.of(**asked).notes
+    assert note in given

@@ -10,7 +10,7 @@ from genealogy_sim.api.steps import (
     write_pedigree,
 )
 from genealogy_sim.api.studies import count, expect, run, sweep
-from genealogy_sim.errors import GenealogySimError, InputError
+from genealogy_sim.errors import GenealogySimError, GenealogySimWarning, InputError
 from genealogy_sim.kinship import Relation
 from genealogy_sim.pedigree import Pedigree
 from genealogy_sim.rates import BirthProcess, ChildMortality, Fertility, Mortality, Rates

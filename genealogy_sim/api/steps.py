@@ -1,5 +1,6 @@
 """The steps of a study, one at a time: rates, a pedigree, its counts, and the exact values."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict, Unpack
@@ -7,7 +8,7 @@ from typing import Any, TypedDict, Unpack
 import pandas as pd
 
 from genealogy_sim.api.studies import count
-from genealogy_sim.errors import InputError
+from genealogy_sim.errors import GenealogySimWarning, InputError
 from genealogy_sim.kinship import Query, Relation
 from genealogy_sim.paths import user_path
 from genealogy_sim.pedigree import Pedigree, store
@@ -15,7 +16,9 @@ from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
 from genealogy_sim.simulation import DEFAULT_EGOS, plan
 from genealogy_sim.study.config import ConfigSource, load_config, naming_files
+from genealogy_sim.study.counting import read_pedigree
 from genealogy_sim.study.exact import Exact
+from genealogy_sim.study.extrapolation import extrapolation_notes
 from genealogy_sim.study.scenario import rates_of
 from genealogy_sim.study.seeds import new_seed
 from genealogy_sim.study.tables import kin_table
@@ -69,28 +72,35 @@ def simulate(
     the same seed, and needs little memory at any size.
     """
     defaults = Query.arguments(asked)
+    query = Query.of(**defaults)
     planned = plan(
         _regime(rates, births, child_mortality),
-        Query.of(**defaults),
+        query,
         method=method,
         egos=egos,
         seed=new_seed() if seed is None else seed,
         max_women=max_women,
     )
+    notes = tuple(extrapolation_notes(rates, query))
+    _warn(notes)
     with Pool(workers) as pool, pool.in_order(planned.simulate, range(planned.shards)) as parts:
-        return Pedigree(tuple(parts), planned.coverage, defaults, planned.seed)
+        return Pedigree(tuple(parts), planned.coverage, defaults, planned.seed, notes)
 
 
 def count_kin(
     pedigree: Pedigree | str | Path, *, workers: int | None = None, **asked: Unpack[Asked]
 ) -> pd.DataFrame:
     """Kin by ego's age: the simulated columns of `kin.csv`. `count` gives the other tables too."""
-    return count(pedigree, workers=workers, **asked).kin
+    opened = pedigree if isinstance(pedigree, Pedigree) else read_pedigree(pedigree)
+    _warn(opened.query(**asked).notes)
+    return count(opened, workers=workers, **asked).kin
 
 
 def kin_by_ego(pedigree: Pedigree, **asked: Unpack[Asked]) -> pd.DataFrame:
     """A row for each ego and age at which she is alive, and a column for each kin and status."""
-    return counts_by_ego(pedigree, pedigree.query(**asked))
+    query = pedigree.query(**asked)
+    _warn(query.notes)
+    return counts_by_ego(pedigree, query)
 
 
 def expected_kin(
@@ -103,12 +113,20 @@ def expected_kin(
     """The exact columns of `kin.csv`. Means alone, without `exact_distributions`, come faster."""
     query = Query.of(**Query.arguments(asked))
     exact = Exact(_regime(rates, births), query, exact_distributions, whole=False)
-    return kin_table(query, None, exact)
+    table = kin_table(query, None, exact)
+    _warn([*extrapolation_notes(rates, query), *query.notes])
+    return table
 
 
 def write_pedigree(pedigree: Pedigree, folder: str | Path) -> None:
     """Store a simulated pedigree as Parquet, in a new or empty folder."""
     store.save(pedigree, user_path(folder))
+
+
+def _warn(notes: Iterable[str]) -> None:
+    """A bare table has no place for the notes that a `Result` carries."""
+    for note in notes:
+        warnings.warn(note, GenealogySimWarning, stacklevel=3)
 
 
 def _regime(

@@ -128,6 +128,9 @@ class Relatives:
         # A death on the date of ego's birth came after it for her mother, and for a twin.
         was_alive = (branch == Branch(1, 0)) | (life.born > -SAME_TIME)
         since = died > np.where(was_alive, -SAME_TIME, SAME_TIME)
+        if ages != ANY_AGE:
+            lifespan = died - life.born + SAME_TIME
+            since &= (lifespan >= ages[0]) & (lifespan < ages[1])
         return life._replace(start=life.stop, stop=for_good * since)
 
     def unknown(self, measure: Measure) -> NDArray[np.bool_]:

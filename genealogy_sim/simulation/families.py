@@ -40,17 +40,19 @@ class Families(Plan):
     def _draw(self, rng: Generator, lineages: np.ndarray, number: int) -> Part:
         roll, lives, size = Roll(self.lives, rng, self.coverage.end), self.lives, len(lineages)
         # By steps up: the date of birth, and the age that she is known to reach.
-        born, reached = (
-            [self._origins.egos_births(rng, lineages)],
-            [np.full(size, self.last_age + 1e-6)],
-        )
+        born, reached = [self._origins.egos_births(rng, lineages)], [np.zeros(size)]
         for _ in self._depths[1:]:
             reached.append(self._origins.mothers_ages(rng, born[-1]))
             born.append(born[-1] - reached[-1])
         line: list[Generation] = []
-        for birth, age in zip(born[::-1], reached[::-1], strict=True):
+        for up in reversed(range(len(born))):
             mother = np.arange(size) + line[0].first_row if line else np.full(size, -1)
-            line.insert(0, roll.add(mother, birth, lives.ages_at_death(rng, birth, age), lineages))
+            lifespan = (
+                lives.ages_at_death(rng, born[up], reached[up])
+                if up
+                else lives.ages_at_death(rng, born[up], followed_to=self.last_age + 1e-6)
+            )
+            line.insert(0, roll.add(mother, born[up], lifespan, lineages))
         for up, (women, depth) in enumerate(zip(line, self._depths, strict=True)):
             for down in range(depth):
                 if up and not down:

@@ -31,6 +31,7 @@ class Lives:
         self._daughter_share = regime.female_share if self._with_sons else 1
         self.parity_factors = np.array(regime.births.parity_factors)
         self._death_ceiling = regime.death_hazard.max(axis=0)
+        self._mortality_changes = bool((regime.death_hazard != self._death_ceiling).any())
         self._deaths = Clock(self._death_ceiling)
         self._birth_ceiling = regime.birth_rate.max(axis=0) * regime.course.baseline_factor.max(
             axis=0
@@ -44,16 +45,30 @@ class Lives:
         born: Floats,
         alive_at: Floats | None = None,
         frailty: Floats | None = None,
+        *,
+        followed_to: float = 0,
     ) -> Floats:
-        """For women known to be `alive_at` some age, or whose childhood hazard has a multiplier."""
+        """For women known to be `alive_at` some age, or whose childhood hazard has a multiplier.
+
+        Up to the age `followed_to`, each is spared the hazard that everyone born in her calendar
+        year meets. What is left depends on her birthday, so the survivors to any age have the
+        birthdays of real survivors, and as few as possible are lost.
+        """
+        if followed_to and not self._mortality_changes:
+            alive_at, followed_to = np.full(len(born), followed_to), 0
         passed = 0.0 if alive_at is None else self._deaths.total(alive_at)
         passed = self._next_death(rng, len(born), passed, frailty)
         ages = self._deaths.age(passed)
         pending = np.arange(len(born) if self.regime.is_changing else 0)
+        table, year_row = self.regime.death_hazard, self.regime.year_row
         while len(pending):
-            age = ages[pending]
+            age, birth = ages[pending], born[pending]
             cell = self._cell(age, self._death_ceiling)
-            hazard = self.regime.death_hazard[self.regime.year_row(born[pending] + age), cell]
+            hazard = table[year_row(birth + age), cell]
+            if followed_to:
+                year = np.floor(birth) + np.floor(age)  # they are this old in it, or in the next
+                shared = np.minimum(table[year_row(year), cell], table[year_row(year + 1), cell])
+                hazard -= shared * (age < followed_to)
             spared = np.flatnonzero(rng.random(len(age)) * self._death_ceiling[cell] > hazard)
             pending = pending[spared]
             weak = None if frailty is None else frailty[pending]

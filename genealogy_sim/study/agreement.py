@@ -23,6 +23,9 @@ class Agreement:
     smallest_p: float = 1
     furthest: str | None = None  # the figure that has it
     well_filled: int = 0  # the means compared that are not rare
+    shown: int = 0  # the simulated means of kin, and values of Z
+    with_exact: int = 0  # those of them that have an exact value
+    without_exact: Sequence[str] = ()  # the relations that have none
 
     @classmethod
     def among(cls, several: Sequence["Agreement"]) -> "Agreement":
@@ -31,6 +34,9 @@ class Agreement:
             worst,
             compared=sum(each.compared for each in several),
             well_filled=sum(each.well_filled for each in several),
+            shown=sum(each.shown for each in several),
+            with_exact=sum(each.with_exact for each in several),
+            without_exact=list(dict.fromkeys(n for each in several for n in each.without_exact)),
         )
 
     @property
@@ -38,6 +44,14 @@ class Agreement:
         return self.smallest_p * self.compared >= FALSE_ALARMS if self.compared else None
 
     def sentence(self) -> str:
+        if self.with_exact == self.shown:
+            return f"{self._outcome()} All {self.shown:,} figures shown have an exact value."
+        return (
+            f"{self._outcome()} Only {self.with_exact:,} of the {self.shown:,} figures shown have "
+            f"an exact value, so these were not checked: {', '.join(self.without_exact)}."
+        )
+
+    def _outcome(self) -> str:
         if not self.compared:
             return "No simulated figure could be compared with an exact value."
         if self.agrees and not self.well_filled:
@@ -46,10 +60,7 @@ class Agreement:
                 "say much: every cell is rare."
             )
         if self.agrees:
-            return (
-                "The simulation agrees with the exact values: "
-                f"all {self.compared:,} figures compared are within Monte Carlo error."
-            )
+            return "The simulation agrees with the exact values, within Monte Carlo error."
         return (
             f"The simulation DISAGREES with the exact values: {self.furthest} is further off than "
             f"chance allows among {self.compared:,} figures (p = {self.smallest_p:.1g}). A correct "
@@ -78,7 +89,26 @@ def agreement(
         growth = np.exp(np.array([exact.regime.stable.r * growth_years]))
         parts.append(_of(_ratio_p_values(tally.growth[None], growth), ["the growth of births"]))
     well_filled = np.count_nonzero(np.isfinite(p_values) & ~estimate.rare.ravel())
-    return replace(Agreement.among(parts), well_filled=int(well_filled))
+    means, zs = kin[kin["mean"].notna()], goldman[goldman["z_simulated"].notna()]
+    return replace(
+        Agreement.among(parts),
+        well_filled=int(well_filled),
+        shown=len(means) + len(zs),
+        with_exact=int(means["expected"].count() + zs["z_expected"].count()),
+        without_exact=_without_exact(means) + ["Z"] * bool(zs["z_expected"].isna().any()),
+    )
+
+
+def _without_exact(means: pd.DataFrame) -> list[str]:
+    """A relation that lacks an exact value in some statuses alone is named with those."""
+    names = []
+    for name, rows in means.groupby("kin", sort=False):
+        lacking = rows.loc[rows["expected"].isna(), "status"].unique()
+        if len(lacking) == rows["status"].nunique():
+            names.append(name)
+        elif len(lacking):
+            names.append(f"{name} ({' and '.join(lacking).replace('_', ' ')})")
+    return names
 
 
 def _nearest(expected: Floats, simulated: Floats) -> Floats:

@@ -77,7 +77,11 @@ def count(
         **goldman.goldman_summary(tables["goldman"]),
         "agrees": None,
         "verdict": f"Kin were counted for {tally.egos:,} egos among {tally.women:,} women.",
-        "notes": [*pedigree.notes, *([] if is_simulated else _cautions(pedigree, query, tally))],
+        "notes": [
+            *pedigree.notes,
+            *query.notes,
+            *([] if is_simulated else _cautions(pedigree, query, tally)),
+        ],
     }
     counted = {"kin": list(dict.fromkeys(f"{m.kin} {m.status}" for m in query.measures))}
     counted |= {key: getattr(query, key) for key in ("ages", "cohorts", "periods", "kin_ages")}

@@ -11,6 +11,7 @@ from genealogy_sim.study import goldman, portraits
 from genealogy_sim.study.agreement import agreement
 from genealogy_sim.study.config import Config
 from genealogy_sim.study.exact import Exact
+from genealogy_sim.study.extrapolation import extrapolation_notes
 from genealogy_sim.study.findings import Findings, Output, as_json
 from genealogy_sim.study.households import household_tables
 from genealogy_sim.study.scenario import Scenario
@@ -99,7 +100,8 @@ def _side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame
 
 def _overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[str, Any]:
     config, regime = scenario.config, scenario.regime
-    notes = [*scenario.notes, *exact.notes()]
+    notes = [*scenario.notes, *extrapolation_notes(regime.rates, scenario.query)]
+    notes += [*scenario.query.notes, *exact.notes()]
     if config.sweep:
         notes.append("The config's [sweep] is not used here. The command `sweep` runs it.")
     years = regime.rates.years

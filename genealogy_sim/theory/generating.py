@@ -89,9 +89,9 @@ class GeneratingFunctions:
         *_, whole = self._march(descendants, cells + 1, self._alive_in_cell().__getitem__)
         excess = _in_cells(whole)
         if herself:
-            counts = between(self._counted(cells + 1).T).T
+            counts = between(self._counted(herself, cells + 1).T).T
             *_, marked = self._march(descendants, cells + 1, lambda cell: counts[cell, :, None])
-            part = self._own_chance(cells)[:, None] + _in_cells(marked)
+            part = self._own_chance(herself, cells)[:, None] + _in_cells(marked)
             excess += (self._z - 1) * self._within(herself, cells)[:, None] * part
         return excess
 
@@ -119,7 +119,8 @@ class GeneratingFunctions:
         for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
             total += earlier * (weights[age] * (alive[age] + later[age : age + nodes]))
         if herself:
-            counted, within = self._counted(size), np.append(0, self._within(herself, size))
+            counted = self._counted(herself, size)
+            within = np.append(0, self._within(herself, size))
             counts = between(counted.T).T
             after = self._march(younger, size, lambda cell: counts[cell, :, None])
             for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
@@ -173,7 +174,7 @@ class GeneratingFunctions:
     def _alive_in_cell(self) -> Floats:
         return between(self._survival(np.arange(self._last + 1)))
 
-    def _counted(self, nodes: int) -> Floats:
+    def _counted(self, ranges: Ranges, nodes: int) -> Floats:
         """By (fertile node, age at observation): the chance to pass it and have the status."""
         passed = self._survival(np.arange(self._last + 1))[:, None]
         now = np.arange(nodes)
@@ -182,9 +183,19 @@ class GeneratingFunctions:
         if self._status == "living":
             return np.minimum(passed, self._survival(now))
         at_egos_birth = self._survival(now - self._last_age * self._per_year)
-        return np.maximum(np.minimum(passed, at_egos_birth) - self._survival(now), 0)
+        return self._dying(ranges, np.minimum(passed, at_egos_birth), self._survival(now))
 
-    def _own_chance(self, cells: int) -> Floats:
+    def _dying(self, ranges: Ranges, alive_before: Floats, alive_after: Floats) -> Floats:
+        """The chance to die between two points of the survival curve, at an age in the ranges."""
+        return np.sum(
+            [
+                np.maximum(np.minimum(alive_before, first) - np.maximum(alive_after, last), 0)
+                for first, last in self._mortality.survival(ranges)
+            ],
+            axis=0,
+        )
+
+    def _own_chance(self, ranges: Ranges, cells: int) -> Floats:
         """The chance of the status, averaged on the fine grid: infants' deaths need it."""
         if self._status == "ever_born":
             return np.ones(cells)
@@ -200,10 +211,12 @@ class GeneratingFunctions:
         return (
             alive(starts)
             if self._status == "living"
-            else alive(starts - self._last_age) - alive(starts)
+            else self._dying(ranges, alive(starts - self._last_age), alive(starts))
         )
 
     def _within(self, ranges: Ranges, cells: int) -> Floats:
+        if self._status == "lost":  # the ranges are ages at death, which `_dying` sees to
+            return np.ones(cells)
         age = (np.arange(cells) + 0.5) / self._per_year
         return np.any([(age > low) & (age < high) for low, high in ranges], axis=0).astype(float)
 

@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from genealogy_sim.kinship import AgeRange, Branch, Measure, Query
+from genealogy_sim.progress import track
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
 from genealogy_sim.rates.lexis import Lexis
@@ -19,7 +20,8 @@ _CHANGING_PER_YEAR = 6
 # Egos' births within a year: nodes clear of 1 January, when the rates jump.
 _BIRTHDAYS = np.array([1, 3, 5]) / _CHANGING_PER_YEAR
 _GROWTH_YEARS = 5
-Trait = tuple[str, AgeRange, int]  # "ever_born" or "living", at these ages, times age to this power
+_MOST_TIMES = 96  # of observation, in one array: this bounds the memory
+Trait = tuple[str, AgeRange, int]  # ever_born, living or dead, at these ages, times age to a power
 
 
 class Means:
@@ -43,8 +45,8 @@ class Means:
             lexis = Lexis(regime, int(born.min() // 1) - reach, 0, CELLS_PER_YEAR)
             at_birth = 0 * born
         self._lexis, self._kernels = lexis, Kernels(lexis)
-        self._now = _Sums(self._kernels, born, born + ages)
-        self._at_birth = _Sums(self._kernels, at_birth, at_birth)
+        self._now = _Observations(self._kernels, query, born, born + ages)
+        self._at_birth = _Observations(self._kernels, query, at_birth, at_birth)
         self._weights = self._ego_weights(born, ages)
 
     def _ego_weights(self, born: Floats, ages: Floats) -> Floats:
@@ -58,18 +60,16 @@ class Means:
     def mean(self, measure: Measure, *, poisson: bool) -> Floats:
         """Under Poisson births, or else the regime's own, which needs fixed rates."""
         if measure.status != "lost":
-            return self._total(measure, measure.status, 0, poisson, self._now)
-        born, living = (
-            self._total(measure, status, 0, poisson, self._now)
-            - self._total(measure, status, 0, poisson, self._at_birth)
-            for status in ("ever_born", "living")
+            return _tidy(self._total(measure, measure.status, 0, poisson, self._now))
+        now, at_birth = (
+            self._total(measure, "dead", 0, poisson, sums) for sums in (self._now, self._at_birth)
         )
-        return _tidy(born - living)
+        return _tidy(now - at_birth)
 
     def kin_ages(self, measure: Measure, *, poisson: bool) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of living kin's ages."""
         count, first, second = (
-            self._total(measure, "living", power, poisson, self._now) for power in range(3)
+            _tidy(self._total(measure, "living", power, poisson, self._now)) for power in range(3)
         )
         count = np.where(count > 1e-7, count, np.nan)
         return first / count, np.sqrt(np.maximum(second / count - (first / count) ** 2, 0))
@@ -98,13 +98,36 @@ class Means:
         return float(np.log(after / before)) / (2 * _GROWTH_YEARS) if before and after else np.nan
 
     def _total(
-        self, measure: Measure, status: str, power: int, poisson: bool, sums: "_Sums"
+        self, measure: Measure, status: str, power: int, poisson: bool, sums: "_Observations"
     ) -> Floats:
         total = np.zeros(self._weights.shape)
         for branch, ages in measure.members:
-            if branch.down or status == "living":  # ancestors are all born before ego
-                total += sums.over(branch, (status, ages, power), poisson or not branch.side)
-        return _tidy((total * self._weights).sum(axis=-1))
+            total += sums.over(branch, (status, ages, power), poisson or not branch.side)
+        return (total * self._weights).sum(axis=-1)
+
+
+class _Observations:
+    """`_Sums` for any number of times of observation, a block of them at a time."""
+
+    def __init__(self, kernels: Kernels, query: Query, born: Floats, seen: Floats) -> None:
+        self._kernels, self._born, self._seen = kernels, born, seen
+        self._members = {member for measure in query.measures for member in measure.members}
+        rank = np.unique(kernels.lexis.node(seen), return_inverse=True)[1].reshape(seen.shape)
+        self._block = rank // _MOST_TIMES
+        self._found: dict[tuple[Trait, bool], dict[Branch, Floats]] = {}
+
+    def over(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
+        if (trait, poisson) not in self._found:
+            # Branches share their first steps, so all that need this trait are done together.
+            branches = [each for each, ages in self._members if ages == trait[1]]
+            found = {each: np.empty(self._born.shape) for each in branches if poisson or each.side}
+            for number in track(range(self._block.max() + 1), "Exact means"):
+                block = self._block == number
+                sums = _Sums(self._kernels, self._born[block], self._seen[block])
+                for each, values in found.items():
+                    values[block] = sums.over(each, trait, poisson)
+            self._found[trait, poisson] = found
+        return self._found[trait, poisson][branch]
 
 
 class _Sums:
@@ -159,9 +182,18 @@ class _Sums:
         return self._kernels.lexis.alive(self._times, self._age_cells)
 
     def _of_herself(self, status: str, ages: AgeRange, power: int) -> Floats:
-        age = (self._age_cells + 0.5) * self._kernels.lexis.step
+        lexis = self._kernels.lexis
+        age = (self._age_cells + 0.5) * lexis.step
         counted = (age > ages[0]) & (age < ages[1])
-        return counted * (self._alive * age**power if status == "living" else 1.0)
+        if status != "dead":
+            return counted * (self._alive * age**power if status == "living" else 1.0)
+        # An ancestor's deaths before the birth are in this too, and cancel in `lost`.
+        nodes = np.arange(lexis.cells + 1)[:, None]
+        reaching, leaving = (
+            _in_cells(lexis.survival(nodes, np.array(int(min(each, 1000)) * lexis.per_year)))
+            for each in ages
+        )
+        return (age > ages[0]) * (reaching - np.where(counted, self._alive, leaving))
 
 
 def _in_cells(at_nodes: Floats) -> Floats:

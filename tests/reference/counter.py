@@ -47,6 +47,8 @@ class PlainPedigree:
             return None
         now = self.birth[ego] + age + SAME_TIME
         if status == "lost":
+            if (low, high) != (0, math.inf):
+                kin = [w for w in kin if low <= self.death[w] - self.birth[w] + SAME_TIME < high]
             return [w for w in kin if self.died_since_birth_of(ego, w) and self.death[w] <= now]
         if needs_birth:
             kin = [w for w in kin if low <= now - self.birth[w] < high]

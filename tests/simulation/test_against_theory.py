@@ -74,6 +74,7 @@ def test_whole_distributions_agree_with_the_exact_ones():
     groups = {
         "close": ["mother", "sisters", "daughters"],
         "carers": ["daughters_aged_30_to_59", "younger_sisters"],
+        "early": ["mother_under_50", "sisters_under_5", "aunts_aged_20_to_39", "nieces"],
     }
     table = gs.run(study(5, simulation=asked, groups=groups), egos=200_000).distribution
     variance = 200_000 * table["expected"] * (1 - table["expected"])

@@ -5,6 +5,8 @@ from scipy.stats import poisson
 import genealogy_sim as gs
 from tests.populations import curve, study
 
+SPLIT = ("", "_under_60", "_over_60")
+
 
 @pytest.fixture(scope="module")
 def exact():
@@ -64,3 +66,15 @@ def test_a_lost_mother_is_bernoulli_between_the_nodes_too():
     rates = gs.read_rates(study())
     lost = gs.expected_kin(rates, kin="mother", statuses="lost", ages=[1 / 12, 0.3, 20.1])
     assert (1 - lost["expected_p_none"]).to_numpy() == pytest.approx(lost["expected"], rel=2e-3)
+
+
+def test_daughters_lost_under_five_are_those_who_die_so_young_and_the_ages_add_up():
+    rates = gs.read_rates(study())
+    kin = [f"{name}{ages}" for name in ("daughters", "aunts", "grandmother") for ages in SPLIT]
+    lost = gs.expected_kin(rates, kin=kin, statuses="lost", ages=[30, 70])
+    whole, young, old = (lost["expected"].to_numpy().reshape(3, 3, 2)[:, each] for each in range(3))
+    assert young + old == pytest.approx(whole, abs=1e-8)
+    lost = gs.expected_kin(rates, kin="daughters_under_5", statuses="lost", ages=[70]).iloc[0]
+    mean = rates.fertility.grr * (1 - rates.mortality.survival(5))
+    assert lost["expected"] == pytest.approx(mean, abs=1e-6)
+    assert lost["expected_p_none"] == pytest.approx(np.exp(-mean), abs=1e-5)

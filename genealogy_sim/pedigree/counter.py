@@ -3,21 +3,39 @@
 No ego-by-age matrix is built. Each relative enters and leaves at an index of age; with these events
 sorted by ego and age, a running sum is the ego's count, and each event moves her between two bars
 of the histogram of counts.
+
+An event is one integer, so that a plain sort puts events in order. From the high bits down, it
+holds the ego, the index of age, and a last bit that is 1 for leaving. Index and last bit together
+are the event's slot. With the ages 0, 20 and 40, the indices are 0 to 3, where 3 is past the last
+age, and a slot is given four bits. Ego 5 has a sister who is born when she is 10, and dies when she
+is 30:
+
+    enters at index 1 (age 20)    101 001 0    5 * 16 + 2 * 1     = 82
+    leaves at index 2 (age 40)    101 010 1    5 * 16 + 2 * 2 + 1 = 85
+
+So `event >> 4` is the ego, `event & 15` the slot, and `event & 1` says whether the sister leaves.
 """
 
+from dataclasses import replace
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
+from genealogy_sim import progress
 from genealogy_sim.kinship import AgeRange, Branch, Measure, Query
 from genealogy_sim.pedigree.columns import Coverage, Floats, Integers, Part
+from genealogy_sim.pedigree.histogram import Bars
+from genealogy_sim.pedigree.pieces import in_pieces, kin_of_each
 from genealogy_sim.pedigree.relatives import SAME_TIME, Relatives, Spans
-from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums, widened
+from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums
 
 # Lineages are dealt into batches, which are as independent as they are and cost less to sum by
 # age. The first parts get the most, so that a small run has enough of them too.
 _MOST_BATCHES, _FEWEST_BATCHES = 2048, 128
 _SORTED_BLOCK = 256
+_FEW_KIN = 256  # up to here every count has a bar, which is quicker than finding those that occur
 
 
 class Window(NamedTuple):
@@ -53,39 +71,64 @@ def windows(relatives: Relatives, query: Query, coverage: Coverage) -> list[Wind
 def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tally:
     """`number` is the part's place in its pedigree."""
     egos = np.flatnonzero(part.is_ego)
-    relatives = Relatives(part, egos, query.ages)
     lineages, lineage = np.unique(part.lineage.take(egos), return_inverse=True)
-    batches = Batches(
-        lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES), len(lineages) == len(egos)
-    )
+    batch = lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES)
+    independent = len(lineages) == len(egos)
+
+    def count(piece: Integers) -> Tally:
+        relatives = Relatives(part, egos.take(piece), query.ages)
+        return _count(relatives, query, coverage, Batches(batch.take(piece), independent))
+
+    def count_together(pieces: list[Integers]) -> Tally:
+        tally = reduce(add, map(count, progress.track(pieces, "Counting a line", unit="piece")))
+        return tally if len(pieces) == 1 or independent else tally.as_one_unit()
+
+    groups = in_pieces(kin_of_each(part, egos, query.depths()), batch)
+    tally = reduce(add, map(count_together, progress.track(groups, "Counting kin", unit="piece")))
+    return replace(tally, women=np.array(len(part)))
+
+
+def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Batches") -> Tally:
     unknown = [relatives.unknown(measure) for measure in query.measures]
-    counts, observed = [], []
-    for window in windows(relatives, query, coverage):
-        everyone = _Counter(relatives, query, window, batches)
+    shape = (len(query.years) or 1, len(query.measures), len(query.ages))
+    kin, none = np.zeros((*shape, RATIO_SUMS)), np.zeros((*shape, RATIO_SUMS))
+    kin_age_squares = np.zeros(shape if query.kin_ages else (1, 1, 1))
+    kin_age, bars, observed = np.zeros((*kin_age_squares.shape, RATIO_SUMS)), [], []
+    years = progress.track(windows(relatives, query, coverage), "Counting years", unit="year")
+    for year, window in enumerate(years):
+        present = batches.among(window.start < window.stop) if query.years else batches
+        everyone = _Counter(relatives, query, window, present)
         observed.append(everyone.egos)
-        for measure, left_out in zip(query.measures, unknown, strict=True):
+        for index, (measure, left_out) in enumerate(zip(query.measures, unknown, strict=True)):
             known = window._replace(stop=window.stop * ~left_out) if left_out.any() else None
-            counter = _Counter(relatives, query, known, batches) if known else everyone
-            counts.append(counter.count(measure))
-    widest = max(each[0].shape[-1] for each in counts)
-    histograms, *sums = zip(*counts, strict=True)
-    stacked = [np.stack(each) for each in ([widened(h, widest) for h in histograms], *sums)]
-    histogram, kin, none, kin_age, squares = (
-        each.reshape(-1, len(query.measures), *each.shape[1:]) for each in stacked
-    )
+            counter = _Counter(relatives, query, known, present) if known else everyone
+            counts, at = counter.count(measure), (year, index)
+            kin[at], none[at] = counts.kin, counts.none
+            first_cell = np.ravel_multi_index((*at, 0), shape)
+            bars.append(counts.bars._replace(cell=first_cell + counts.bars.cell))
+            if query.kin_ages and measure.status == "living":
+                kin_age[at], kin_age_squares[at] = counter.kin_ages(measure)
     return Tally(
-        histogram=histogram,
+        histogram=np.stack(Bars.joined(bars)),
         kin=kin,
         none=none,
         kin_age=kin_age,
-        kin_age_squares=squares,
+        kin_age_squares=kin_age_squares,
         observed=np.stack(observed),
         left_out=np.array([np.count_nonzero(each) for each in unknown]),
         sisters=_sisters(relatives, query, coverage, batches),
-        women=np.array(len(part)),
-        egos=np.array(len(egos)),
+        women=np.array(0),  # a piece has none of its own
+        egos=np.array(len(relatives.egos)),
         growth=np.zeros(RATIO_SUMS),
     )
+
+
+class _Counts(NamedTuple):
+    """One measure in one window, by age."""
+
+    bars: Bars
+    kin: Floats  # `ratio_sums` of kin to egos
+    none: Floats  # and of egos with no kin to egos
 
 
 class Batches:
@@ -94,6 +137,11 @@ class Batches:
     def __init__(self, of_ego: Integers, egos_are_independent: bool) -> None:
         self.of_ego, self.egos_are_independent = of_ego, egos_are_independent
         self.number = int(of_ego.max(initial=0)) + 1
+
+    def among(self, chosen: np.ndarray) -> "Batches":
+        """Renumbered without the batches that hold no chosen ego, to save summing over them."""
+        held = np.bincount(self.of_ego[chosen], minlength=self.number) > 0
+        return Batches((held.cumsum() - 1).take(self.of_ego) * chosen, self.egos_are_independent)
 
     def by_age(self, spans: Spans, ages: int, weights: Floats | None = None) -> Floats:
         """By (batch, age): the total weight of the spans that cover the age."""
@@ -105,7 +153,7 @@ class Batches:
 
 
 class _Counter:
-    """Counts inside one window. An event is one integer: ego, index of age, then 1 for leaving."""
+    """Counts inside one window."""
 
     def __init__(
         self, relatives: Relatives, query: Query, window: Window, batches: Batches
@@ -127,8 +175,7 @@ class _Counter:
         self.egos = self._egos_by_batch.sum(axis=0).astype(np.int64)
         self._batch_slot = batches.of_ego * (2 * self._slots)
 
-    def count(self, measure: Measure) -> tuple[Integers, Floats, Floats, Floats, Floats]:
-        """The measure's share of the first five fields of a tally."""
+    def count(self, measure: Measure) -> _Counts:
         runs = [self._branch_events(each, measure.status, ages) for each, ages in measure.members]
         events = runs[0]
         if len(runs) > 1:
@@ -138,13 +185,13 @@ class _Counter:
         # Every relative who enters also leaves, so the sum is back at 0 before the next ego.
         level = np.cumsum(1 - 2 * leaving, dtype=np.intp)
         level += leaving  # the higher of the counts before and after the event
-        highest = int(level.max(initial=0))
-        moves = np.bincount(level * self._slots + slot, minlength=(highest + 2) * self._slots)
-        at_least = self._running(moves.reshape(highest + 2, -1))
+        counts, row = _rows_of_counts(events, level)
+        moves = np.bincount(row * self._slots + slot, minlength=(len(counts) + 1) * self._slots)
+        at_least = self._running(moves.reshape(len(counts) + 1, -1))
         at_least[0] = self.egos
         histogram = (at_least[:-1] - at_least[1:]).T
         if self._batches.egos_are_independent:
-            kin, none = _sums_over_egos(histogram)
+            kin, none = _sums_over_egos(histogram, counts.astype(float))
         else:
             place = self._batch_slot.take(events >> self._shift)
             place += slot + (level == 1) * np.int32(self._slots)
@@ -152,7 +199,7 @@ class _Counter:
             totals, egos = self._running(moves.reshape(-1, 2, self._slots)), self._egos_by_batch
             further, first = totals[:, 0], totals[:, 1]
             kin, none = ratio_sums(first + further, egos), ratio_sums(egos - first, egos)
-        return histogram, kin, none, *self._kin_ages(measure)
+        return _Counts(bars=Bars.of(histogram, counts), kin=kin, none=none)
 
     @staticmethod
     def _running(moves: Integers) -> Integers:
@@ -168,9 +215,8 @@ class _Counter:
             self._events[branch, status, ages] = events
         return self._events[branch, status, ages]
 
-    def _kin_ages(self, measure: Measure) -> tuple[Floats, Floats]:
-        if not (self._query.kin_ages and measure.status == "living"):
-            return np.zeros((self._ages, RATIO_SUMS)), np.zeros(self._ages)
+    def kin_ages(self, measure: Measure) -> tuple[Floats, Floats]:
+        """`ratio_sums` of living kin's ages to their number, and the sum of the squares."""
         spans = [
             self._window.clip(self._relatives.spans(branch, "living", ages))
             for branch, ages in measure.members
@@ -188,15 +234,31 @@ class _Counter:
         return ratio_sums(age * kin - born, kin), squares.sum(axis=0)
 
 
+def _rows_of_counts(events: Integers, level: Integers) -> tuple[Integers, Integers]:
+    """The counts that need a bar, from 0, and the place of each event's level among them.
+
+    A level that egos only pass through between two ages has no bar. It is given the place of 0,
+    whose bar is not made from events.
+    """
+    highest = int(level.max(initial=0))
+    if highest <= _FEW_KIN:
+        return np.arange(highest + 1), level
+    last = np.flatnonzero(np.diff(events >> 1))  # of an ego's events at one age
+    counts = np.union1d(0, level.take(last) - (events.take(last) & 1))
+    rows = np.zeros(highest + 1, np.intp)
+    rows[counts] = np.arange(len(counts))
+    return counts, rows.take(level)
+
+
 def _sort_within_egos(events: Integers) -> None:
     """Short blocks first, then a merge. One plain sort is ten times slower on AMD's Zen 4."""
     events[: len(events) - len(events) % _SORTED_BLOCK].reshape(-1, _SORTED_BLOCK).sort()
     events.sort(kind="stable")
 
 
-def _sums_over_egos(histogram: Integers) -> tuple[Floats, Floats]:
+def _sums_over_egos(histogram: Integers, counts: Floats) -> tuple[Floats, Floats]:
     """`ratio_sums` of kin and of having none, where each ego is a unit."""
-    counts, egos = np.arange(histogram.shape[1], dtype=float), histogram.sum(axis=1)
+    egos = histogram.sum(axis=1)
     kin, squares, none = histogram @ counts, histogram @ counts**2, histogram[:, 0]
     return (
         np.stack([kin, egos, squares, kin, egos, egos], axis=-1),

@@ -12,14 +12,16 @@ QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
 
 def mean_count(tally: Tally, query: Query) -> Estimate:
     """A cell is rare if few egos differ from the commonest count: few events, or few non-events."""
-    egos = tally.histogram.sum(axis=-1)
-    rare = egos - tally.histogram.max(axis=-1) < FEWEST_EVENTS
+    histogram = tally.by_count()
+    egos = histogram.egos
+    rare = egos - histogram.with_commonest_count() < FEWEST_EVENTS
     ceiling = np.array([measure.ceiling for measure in query.measures], dtype=float)[:, None]
     return Estimate(Ratio.of(tally.kin), egos, rare, ceiling)
 
 
 def share_with_none(tally: Tally) -> Estimate:
-    egos, none = tally.histogram.sum(axis=-1), tally.histogram[..., 0]
+    histogram = tally.by_count()
+    egos, none = histogram.egos, histogram.with_none()
     rare = np.minimum(none, egos - none) < FEWEST_EVENTS
     return Estimate(Ratio.of(tally.none), egos, rare, np.ones(1))
 
@@ -27,8 +29,8 @@ def share_with_none(tally: Tally) -> Estimate:
 def cell_figures(tally: Tally, query: Query) -> dict[str, np.ndarray]:
     """The simulated columns of the table of kin, each by (cohort or period, measure, age)."""
     mean, none = mean_count(tally, query), share_with_none(tally)
-    egos, counts = mean.egos, np.arange(tally.histogram.shape[-1])
-    squares = (tally.histogram * (counts - mean.ratio.value[..., None]) ** 2).sum(axis=-1)
+    egos, histogram = mean.egos, tally.by_count()
+    squares = histogram.squares_about(mean.ratio.value)
     columns: dict[str, np.ndarray] = {
         "egos": egos,
         "mean": mean.ratio.value,
@@ -40,9 +42,7 @@ def cell_figures(tally: Tally, query: Query) -> dict[str, np.ndarray]:
     }
     columns["ci_low"], columns["ci_high"] = mean.interval()
     columns["p_none_low"], columns["p_none_high"] = none.interval()
-    at_most = tally.histogram.cumsum(axis=-1)
-    for name, share in QUANTILES.items():
-        columns[name] = (at_most < share * egos[..., None]).sum(axis=-1)
+    columns |= {name: histogram.quantile(share) for name, share in QUANTILES.items()}
     return columns | _kin_ages(tally) if query.kin_ages else columns
 
 

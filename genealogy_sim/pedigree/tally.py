@@ -1,11 +1,12 @@
 """What counting one part leaves behind: sums that merge by adding, whatever the parts' sizes."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from genealogy_sim.pedigree.columns import Floats, Integers
+from genealogy_sim.pedigree.histogram import Bars, Histogram
 
 RATIO_SUMS = 6
 TAIL = 0.025  # on each side of an interval
@@ -45,12 +46,12 @@ class Ratio(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """The first three axes are (cohort or period, measure, age). `RATIO_SUMS` ends most."""
+    """Figures of kin are by (cohort or period, measure, age). `RATIO_SUMS` ends most."""
 
-    histogram: Integers  # egos by their number of kin
+    histogram: Integers  # egos by their number of kin: a row for each field of `Bars`
     kin: Floats  # kin to egos
     none: Floats  # egos with no kin to egos
-    kin_age: Floats  # the ages of living kin to living kin
+    kin_age: Floats  # the ages of living kin to living kin; one cell of zeros if not asked for
     kin_age_squares: Floats
     observed: Integers  # by (cohort or period, age): egos, whether their counts are known or not
     left_out: Integers  # by measure: egos whose count cannot be known
@@ -59,18 +60,23 @@ class Tally:
     egos: Integers
     growth: Floats  # births in a later span to births in an earlier one
 
+    def __post_init__(self) -> None:
+        if self.histogram.ndim == self.kin.ndim:  # by (cell, count), as release 1.0.0 stored it
+            object.__setattr__(self, "histogram", np.stack(Bars.of(self.histogram)))
+
+    def by_count(self) -> Histogram:
+        return Histogram(Bars(*self.histogram), self.kin.shape[:-1])
+
     def arrays(self) -> dict[str, np.ndarray]:
         return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def __add__(self, other: "Tally") -> "Tally":
         mine, theirs = self.arrays(), other.arrays()
-        counts = max(self.histogram.shape[-1], other.histogram.shape[-1])
-        for arrays in (mine, theirs):
-            arrays["histogram"] = widened(arrays["histogram"], counts)
-        return Tally(**{name: mine[name] + theirs[name] for name in mine})
+        bars = Bars(*mine.pop("histogram")).plus(Bars(*other.histogram))
+        return Tally(np.stack(bars), **{name: mine[name] + theirs[name] for name in mine})
 
-
-def widened(histogram: Integers, counts: int) -> Integers:
-    wide = np.zeros((*histogram.shape[:-1], counts), dtype=np.int64)
-    wide[..., : histogram.shape[-1]] = histogram
-    return wide
+    def as_one_unit(self) -> "Tally":
+        """For egos who were counted in several pieces, but are not independent of each other."""
+        sums = {name: getattr(self, name) for name in ("kin", "none", "kin_age", "sisters")}
+        whole = {name: ratio_sums(of[None, ..., 0], of[None, ..., 1]) for name, of in sums.items()}
+        return replace(self, **whole)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from genealogy_sim import progress
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, EDGES, Floats, mean_decay, running_total
 from genealogy_sim.rates.processes import BirthProcess
@@ -57,7 +58,7 @@ class _Women:
         exposure = self.relative_hazard * (baseline[:, None] * CELL)
         waiting = mean_decay(exposure)
         if_returning = 1 - waiting  # she becomes susceptible at some time inside the cell
-        births = self.susceptible * exposure * waiting + self._due(0) * if_returning
+        births = self.susceptible * (exposure * waiting) + self._due(0) * if_returning
         if self._delay == 0:
             again = (1 - self._fraction) * if_returning
             for parity in range(1, len(births)):
@@ -72,6 +73,10 @@ class _Women:
         self.susceptible = np.maximum(self.susceptible + self._due(0) - births, 0)
         self._due(0)[...] = 0
         self._cell += 1
+
+    def next_mothers(self) -> Floats:
+        """In the first cohort, the weight of each state among those who give birth next."""
+        return self.susceptible[:, 0] * self.relative_hazard[:, 0]
 
     def readiness(self) -> Floats:
         """Roughly, births in the next cell for each unit of baseline."""
@@ -92,28 +97,43 @@ class Course:
 
 def march(rates: Floats, process: BirthProcess) -> Course:
     """Follow cohorts through their given rates, an array of (cohort, cell of age)."""
-    weights = _multipliers(process)[1]
-    cohorts, cells = rates.shape
-    childless = np.zeros((len(process.parity_factors), cohorts, len(weights)))
-    childless[0] = weights
-    women = _Women(process, childless, cells)
+    weights, cells = _multipliers(process)[1], rates.shape[1]
     baseline, realised = np.ones_like(rates), np.ones_like(rates)
-    mothers = np.empty((cells + 1, len(childless), len(weights)))
+    mothers = np.empty((cells + 1, len(process.parity_factors), len(weights)))
     first = int(rates.any(axis=0).argmax())
-    mothers[: first + 1] = (childless * women.relative_hazard)[:, 0]
-    for cell in range(first, cells):
-        rate = rates[:, cell]
+    blocks = _blocks(range(len(rates)), process, cells)
+    steps = [(block, cell) for block in blocks for cell in range(first, cells)]
+    for block, cell in progress.track(steps, "Following the birth process"):
+        if cell == first:
+            childless = np.zeros((len(process.parity_factors), len(block), len(weights)))
+            childless[0] = weights
+            women = _Women(process, childless, cells)
+            mothers[: first + 1] = women.next_mothers()
+        cohorts = slice(block.start, block.stop)
+        rate = rates[cohorts, cell]
         if process.calibrate:
-            baseline[:, cell], births = _calibrated(women, rate)
-            if baseline[:, cell].max() > _GREATEST_BOOST:
-                raise _impossible(rates[baseline[:, cell].argmax()], process, cell)
+            boost, births = _calibrated(women, rate)
+            if boost.max() > _GREATEST_BOOST:
+                raise _impossible(rates[block[boost.argmax()]], process, cell)
+            baseline[cohorts, cell] = boost
         else:
             births = women.births(rate)
             total, given = births.sum(axis=(0, 2)), rate * CELL
-            realised[:, cell] = np.divide(total, given, out=women.readiness(), where=given > 0)
+            realised[cohorts, cell] = np.divide(
+                total, given, out=women.readiness(), where=given > 0
+            )
         women.advance(births)
-        mothers[cell + 1] = (women.susceptible * women.relative_hazard)[:, 0]
+        if block.start == 0:
+            mothers[cell + 1] = women.next_mothers()
     return Course(baseline, realised, mothers)
+
+
+def _blocks(cohorts: range, process: BirthProcess, cells: int) -> list[range]:
+    """Few enough cohorts at once to bound the memory, which holds each cell of a pause."""
+    states = len(process.parity_factors) * len(_multipliers(process)[0])
+    copies = min(int(process.pause * CELLS_PER_YEAR), cells) + 40
+    at_once = max(1, _MOST_SHARES_AT_ONCE // (states * copies))
+    return [cohorts[start : start + at_once] for start in range(0, len(cohorts), at_once)]
 
 
 def _calibrated(women: _Women, rate: Floats) -> tuple[Floats, Floats]:
@@ -157,17 +177,21 @@ def births_after_a_birth(baseline: Floats, mothers: Floats, process: BirthProces
     later = np.zeros((cells + 1, cells))
     whole, fraction = divmod(round(process.pause * CELLS_PER_YEAR, 9), 1)
     delay = int(whole)
-    padded = np.append(baseline, np.zeros(cells))
-    at_once = max(1, _MOST_SHARES_AT_ONCE // (mothers[0].size * (min(delay, cells) + 40)))
-    for first in range(int((baseline > 0).argmax()), cells - delay, at_once):
-        edges = np.arange(first, min(first + at_once, cells - delay))
-        mix = mothers[edges] / np.maximum(mothers[edges].sum(axis=(1, 2), keepdims=True), 1e-300)
-        resting = _after_a_birth(mix.transpose(1, 0, 2))
-        women = _Women(process, (1 - fraction) * resting, cells)
-        for gap in range(delay, cells - first):
-            births = women.births(padded[edges + gap])
-            later[edges, gap] = births.sum(axis=(0, 2))
-            women.advance(births)
-            if gap == delay:
-                women.susceptible += fraction * resting
+    blocks = _blocks(range(int((baseline > 0).argmax()), cells - delay), process, cells)
+    # All go through the same cell of age together, so that they share its chances of a birth.
+    steps = [(block, cell) for block in blocks for cell in range(block.start + delay, cells)]
+    for block, cell in progress.track(steps, "Births after a birth"):
+        newest = cell - delay - block.start  # her pause ends in this cell
+        if newest == 0:
+            edges = np.array(block)
+            mix = mothers[edges]
+            mix /= np.maximum(mix.sum(axis=(1, 2), keepdims=True), 1e-300)
+            resting = _after_a_birth(np.ascontiguousarray(mix.transpose(1, 0, 2)))
+            women = _Women(process, np.zeros_like(resting), cells)
+        joining, joined = slice(newest, newest + 1), edges[: newest + 1]
+        women.susceptible[:, joining] += (1 - fraction) * resting[:, joining]
+        births = women.births(baseline[cell : cell + 1])
+        later[joined, cell - joined] = births.sum(axis=(0, 2))[: len(joined)]
+        women.advance(births)
+        women.susceptible[:, joining] += fraction * resting[:, joining]
     return later

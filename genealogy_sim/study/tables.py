@@ -51,32 +51,36 @@ def kin_table(
 
 def distribution_table(query: Query, tally: Tally | None, exact: Exact | None) -> pd.DataFrame:
     """For each cell, the counts from 0 to the last that was seen or has a chance worth listing."""
-    cells = _cells(query)
     known = {
         index: spread.probabilities
         for index, measure in enumerate(query.measures)
         if exact and (spread := exact.spreads.get(measure)) and spread.probabilities is not None
     }
-    widths = [each.shape[-1] for each in (*known.values(), *([tally.histogram] if tally else []))]
-    shape = (len(query.years) or 1, len(query.measures), len(query.ages), max(widths, default=1))
-    columns, listed = {}, np.zeros(shape, dtype=bool)
+    shape = (len(query.years) or 1, len(query.measures), len(query.ages))
+    rows = np.zeros(shape, dtype=np.int64)  # of each cell
+    for index, chances in known.items():
+        listed = chances >= _LEAST_PROBABILITY
+        rows[:, index] = (listed * np.arange(1, listed.shape[1] + 1)).max(axis=1)
     if tally:
-        egos = tally.histogram.sum(axis=-1, keepdims=True)
-        columns["probability"] = np.zeros(shape)
-        columns["probability"][..., : tally.histogram.shape[-1]] = tally.histogram / egos.clip(1)
-        listed |= columns["probability"] > 0
+        histogram = tally.by_count()
+        rows = np.maximum(rows, histogram.highest_count() + 1) * (histogram.egos > 0)
+    first_row = rows.cumsum().reshape(shape) - rows
+    cell = np.repeat(np.arange(rows.size), rows.ravel())
+    columns: dict[str, np.ndarray] = {"count": np.arange(len(cell)) - first_row.take(cell)}
+    if tally:
+        bars, columns["probability"] = histogram.bars, np.zeros(len(cell))
+        shares = bars.egos / histogram.at_bars(histogram.egos)
+        columns["probability"][histogram.at_bars(first_row) + bars.kin] = shares
     if exact:
-        columns["expected"] = np.full(shape, np.nan)
-        for index, probabilities in known.items():
-            columns["expected"][:, index] = 0
-            columns["expected"][:, index, :, : probabilities.shape[-1]] = probabilities
-        listed |= columns["expected"] >= _LEAST_PROBABILITY
-    listed = np.logical_or.accumulate(listed[..., ::-1], axis=-1)[..., ::-1]
-    if tally:
-        listed &= egos > 0
-    cell, count = np.nonzero(listed.reshape(len(cells), -1))
-    values = {name: each[listed] for name, each in columns.items()}
-    return cells.take(cell).reset_index(drop=True).assign(count=count, **values)
+        columns["expected"] = np.full(len(cell), np.nan)
+        for index, chances in known.items():
+            padded = np.pad(chances, ((0, 0), (0, 1)))  # every higher count has no chance
+            for start, size in zip(first_row[:, index, 0], rows[:, index].sum(axis=1), strict=True):
+                run = slice(start, start + size)
+                count = np.minimum(columns["count"][run], chances.shape[1])
+                columns["expected"][run] = padded[cell[run] % len(query.ages), count]
+    labels = {name: column.array.take(cell) for name, column in _cells(query).items()}
+    return pd.DataFrame(labels | columns, copy=False)
 
 
 def _as_text(cell: Any) -> Any:

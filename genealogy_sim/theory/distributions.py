@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from genealogy_sim import progress
 from genealogy_sim.kinship import Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
@@ -34,7 +35,8 @@ def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Sprea
     support = _FIRST_SUPPORT
     probes = np.append(0, np.exp(1j * np.array([_FOR_MEAN, _FOR_VARIANCE])))
     turns = np.arange(1, support // 2 + 1 if whole else 0) / support
-    first = _evaluate(regime, query, list(query.measures), np.append(probes, _on_circle(turns)))
+    points = np.append(probes, _on_circle(turns))
+    first = _evaluate(regime, query, list(query.measures), points, "Exact variances")
     means = {each: values[:, 1].imag / _FOR_MEAN for each, values in first.items()}
     variances = {
         each: np.maximum(-2 * np.log(np.abs(values[:, 2])) / _FOR_VARIANCE**2, 0).round(7)
@@ -57,7 +59,8 @@ def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Sprea
             break
         support *= 2
         new_points = _on_circle(np.arange(1, support // 2, 2) / support)
-        for measure, values in _evaluate(regime, query, list(circles), new_points).items():
+        doing = f"Exact distributions up to {support} kin"
+        for measure, values in _evaluate(regime, query, list(circles), new_points, doing).items():
             circles[measure] = np.insert(
                 circles[measure], np.arange(1, support // 4 + 1), values, axis=1
             )
@@ -76,7 +79,7 @@ def _probability(values: Floats) -> Floats:
 
 
 def _evaluate(
-    regime: Regime, query: Query, measures: list[Measure], z: Complexes
+    regime: Regime, query: Query, measures: list[Measure], z: Complexes, description: str
 ) -> dict[Measure, Complexes]:
     """E[z^count] by (age, z). Two coarse grids, extrapolated, do the work of a far finer one."""
     ages = np.array(query.ages, dtype=float)
@@ -85,16 +88,20 @@ def _evaluate(
     furthest_first = sorted(
         measures, key=lambda each: -max(branch.up for branch, _ in each.members)
     )
-    for status in {each.status for each in measures}:
-        chosen = [each for each in furthest_first if each.status == status]
-        for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3)):
-            for last_age, rows, position, share in _readings(status, ages, nodes):
-                for start in range(0, len(z), _POINTS_AT_ONCE):
-                    points = slice(start, start + _POINTS_AT_ONCE)
-                    functions = GeneratingFunctions(regime, status, last_age, z[points], nodes)
-                    for measure in chosen:
-                        at_ages = _interpolated(functions.at_ages(measure), position)
-                        values[measure][rows, points] += weight * share * at_ages
+    passes = [
+        (status, nodes, weight, reading, slice(start, start + _POINTS_AT_ONCE))
+        for status in dict.fromkeys(each.status for each in measures)
+        for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3))
+        for reading in _readings(status, ages, nodes)
+        for start in range(0, len(z), _POINTS_AT_ONCE)
+    ]
+    for status, nodes, weight, reading, points in progress.track(passes, description):
+        last_age, rows, position, share = reading
+        functions = GeneratingFunctions(regime, status, last_age, z[points], nodes)
+        for measure in furthest_first:
+            if measure.status == status:
+                at_ages = _interpolated(functions.at_ages(measure), position)
+                values[measure][rows, points] += weight * share * at_ages
     return values
 
 

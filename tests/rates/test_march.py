@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import genealogy_sim as gs
-from genealogy_sim.rates import Regime
+from genealogy_sim.rates import Regime, march
 from genealogy_sim.rates.grid import CELL, running_total
 from tests.populations import model_rates
 
@@ -38,3 +38,18 @@ def test_an_impossible_pause_is_refused_with_the_longest_possible():
 def test_rates_that_one_child_each_cannot_realise_are_refused():
     with pytest.raises(gs.InputError, match="calibrate = false"):
         Regime(model_rates(2), gs.BirthProcess(parity_factors=[1, 0]))
+
+
+@pytest.mark.parametrize("calibrate", [True, False])
+def test_marching_a_few_cohorts_at_a_time_changes_nothing(monkeypatch, calibrate):
+    process = gs.BirthProcess(
+        non_susceptible_months=7.3, parity_factors=[1, 1.5], calibrate=calibrate
+    )
+    regime = Regime(model_rates(3), process)
+    rates = np.outer([1, 0.5, 1.2], regime.birth_rate[0])
+    whole, later = march.march(rates, process), regime.births_after_a_birth()
+    monkeypatch.setattr(march, "_MOST_SHARES_AT_ONCE", 20_000)
+    np.testing.assert_allclose(regime.births_after_a_birth(), later, atol=1e-12)
+    monkeypatch.setattr(march, "_MOST_SHARES_AT_ONCE", 250)
+    for name, values in vars(march.march(rates, process)).items():
+        np.testing.assert_allclose(values, getattr(whole, name), rtol=1e-5, atol=1e-7)

@@ -138,8 +138,9 @@ def test_pedigrees_count_the_same_as_the_plain_counter(outside, name, by_hand, s
         of = relation(kin)
         left_out = sum(plain.counted(ego, of, status, 0) is None for ego in egos)
         assert tally.left_out[index] == left_out, (kin, status)
-        for age, histogram in zip(query.ages, tally.histogram[0, index], strict=True):
+        for cell, age in enumerate(query.ages, index * len(query.ages)):
             counts = {labels[e]: n for e, n in plain.counts(egos, of, status, age, end).items()}
             assert each.loc[age][f"{kin}_{status}"].dropna().to_dict() == counts, (kin, status)
-            expected = np.bincount(list(counts.values()), minlength=len(histogram))
-            assert histogram.tolist() == expected.tolist(), (kin, status, age)
+            bars = tally.histogram[1:, tally.histogram[0] == cell]
+            expected = np.unique(list(counts.values()), return_counts=True)
+            assert np.array_equal(bars, expected), (kin, status, age)

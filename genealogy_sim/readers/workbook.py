@@ -1,10 +1,12 @@
 """Excel and OpenDocument workbooks into rows of cells, and the choice of a sheet."""
 
+from itertools import islice
 from pathlib import Path
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.cells import fold, is_value, listing, typed_as_text
 from genealogy_sim.readers.header import Row, find_layout
+from genealogy_sim.readers.stray_cells import without_stray_blanks
 from genealogy_sim.readers.text import HEAD_ROWS
 from genealogy_sim.readers.where import quoted
 
@@ -21,8 +23,10 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
         )
 
     def rows_of(name: str, most: int | None = None) -> list[Row]:
-        grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most)
-        rows = [(line, list(map(typed_as_text, cells))) for line, cells in enumerate(grid, 1)]
+        grid = workbook.get_sheet_by_name(name)
+        lines = enumerate(islice(grid.iter_rows() if grid.start else (), most), 1)
+        filled = ((line, cells) for line, cells in lines if cells.count("") < len(cells))
+        rows = [(line, list(map(typed_as_text, cells))) for line, cells in filled]
         rows = [row for row in rows if any(row[1])]
         margin = min((next(i for i, c in enumerate(cells) if c) for _, cells in rows), default=0)
         return [(line, cells[margin:]) for line, cells in rows]
@@ -35,7 +39,7 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
 
     try:
         with path.open("rb") as file:  # by content, as the extension may be wrong
-            workbook = CalamineWorkbook.from_filelike(file)
+            workbook = CalamineWorkbook.from_filelike(without_stray_blanks(file))
         names = workbook.sheet_names
         wanted = preferred if sheet is None else str(sheet)
         chosen = [name for name in names if wanted and fold(name) == fold(wanted)]
@@ -51,6 +55,11 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
             )
         return chosen[0], rows_of(chosen[0])
     except CalamineError as error:
+        if "Cell limit" in str(error):
+            raise InputError(
+                "a sheet spans too many cells to be read, most likely because of a stray entry far "
+                "from the table. Ctrl+End goes to it. Delete it, or copy the table to a new file."
+            ) from None
         raise InputError(
             f"this cannot be read as a workbook ({error}). If it is a zip archive, unpack it; "
             "otherwise save the sheet as CSV."

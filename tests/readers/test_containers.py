@@ -194,3 +194,22 @@ def test_a_workbook_over_the_limit_is_refused_unread(saved):
 def test_a_line_over_the_limit_is_refused(saved):
     with pytest.raises(InputError, match="1,000,000 characters"):
         read_table(saved(gzip.compress(b"1," * LONGEST_LINE)))
+
+
+def with_stray(cell, text):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Empty=[], Women=[[], *([None, *r] for r in ROWS)])))
+    book["Women"][cell] = text
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("cell", ["H40", "XFD1", "Z1048576", "XFD1048576"])
+def test_a_stray_space_changes_neither_values_nor_line_numbers(saved, cell):
+    path = saved(with_stray(cell, " "))
+    assert survivors(path) == LX
+    assert read_table(path).lines[0] == 3
+
+
+def test_stray_text_that_makes_a_sheet_too_large_is_named_as_the_cause(saved):
+    with pytest.raises(InputError, match="stray entry"):
+        read_table(saved(with_stray("XFD1048576", "x")))

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from genealogy_sim.paths import legible
 from genealogy_sim.report import text
 from genealogy_sim.study.findings import Findings
 from genealogy_sim.study.settings import flattened
@@ -56,24 +57,22 @@ def _templates() -> Environment:
 
 def _rendered(template: str, findings: Findings, **more: Any) -> str:
     if "kin" in findings.tables:
-        caption, table = text.glance(findings.tables["kin"])
+        glances = [text.glance(findings.tables["kin"])]
         sisters = [line.strip() for line in text.goldman_lines(findings.tables["goldman"])]
     else:
-        caption, table, sisters = "Goldman's Z by scenario", text.scenarios_glance(findings), []
+        glances, sisters = text.sweep_glances(findings), []
     html = (
         _templates()
         .get_template(template)
         .render(
             summary=findings.summary,
             facts=list(text.facts(findings.summary)),
-            caption=caption,
-            glance=table,
+            glances=glances,
             sisters=sisters,
             **more,
         )
     )
-    # A file's name may hold bytes that are no letter, and could not be written.
-    return html.encode("utf-8", "replace").decode()
+    return legible(html)
 
 
 def _cell(value: Any) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.kinship import DEFAULT_KIN
+from genealogy_sim.report.replicates import pooled
 from genealogy_sim.study.findings import Findings
 
 _MAIN_KIN = (
@@ -14,6 +15,8 @@ _MAIN_KIN = (
     *("sisters", "nieces", "aunts", "cousins"),
 )
 _MOST_ROWS = 12
+_SWEPT_KIN = ("sisters", "daughters", "aunts", "cousins")  # as many as fit beside the swept keys
+_USUAL_AGE = 40
 
 
 def describe(findings: Findings) -> str:
@@ -27,7 +30,7 @@ def describe(findings: Findings) -> str:
             sizes = (f"{row.size:.2f} {row.household}" for row in households.itertuples())
             blocks.append([f"Mean size of a household: {', '.join(sizes)}"])
     else:
-        blocks.append(["Goldman's Z by scenario", _indented(scenarios_glance(findings))])
+        blocks += [[caption, _indented(table)] for caption, table in sweep_glances(findings)]
     blocks.append([summary["verdict"]])
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
@@ -129,14 +132,58 @@ def goldman_lines(goldman: pd.DataFrame) -> Iterator[str]:
         yield f"  born {row['cohort']}: {text}" if "cohort" in row else f"  {text}"
 
 
-def scenarios_glance(findings: Findings) -> pd.DataFrame:
-    """The first replicate of the first scenarios."""
-    table = findings.tables["scenarios"]
-    table = table[table["replicate"] == 1].head(2 * _MOST_ROWS)
-    keys = [*findings.summary["swept"], *(["cohort"] if "cohort" in table else [])]
+def sweep_glances(findings: Findings) -> list[tuple[str, pd.DataFrame]]:
+    """Captions and tables of text for the first scenarios: their main kin, and their Z."""
+    summary, scenarios = findings.summary, findings.tables["scenarios"]
+    cohorts = scenarios[scenarios["replicate"] == 1].groupby("scenario").size()
+    last = max(int((cohorts.cumsum() <= 2 * _MOST_ROWS).sum()), 1)
+    remark = f"; the mean of {summary['replicates']} replicates" * (summary["replicates"] > 1)
+    remark += f"; the first {last} of {len(cohorts):,} scenarios" * (last < len(cohorts))
+    kin, sisters = (
+        each[each["scenario"] <= last] for each in (findings.tables["sweep"], scenarios)
+    )
+    caption, table = _kin_by_scenario(kin, summary["swept"])
+    return [
+        (caption + remark, table),
+        (f"Goldman's Z by scenario{remark}", _z_by_scenario(sisters, summary["swept"])),
+    ]
+
+
+def _kin_by_scenario(kin: pd.DataFrame, swept: list[str]) -> tuple[str, pd.DataFrame]:
+    """Each scenario at its own last year and its age nearest to mid-life, as these may be swept."""
+    years = [name for name in ("cohort", "period") if name in kin]
+    for name in years:
+        kin = kin[kin[name].isna() | (kin[name] == kin.groupby("scenario")[name].transform("max"))]
+    ages = kin.groupby("scenario")["age"].transform(
+        lambda each: each.iloc[(each - _USUAL_AGE).abs().argmin()]
+    )
+    kin = kin[kin["age"] == ages]
+    firsts = kin.drop_duplicates("scenario").set_index("scenario")
+    moment = {name: firsts[name].map("{:g}".format) for name in ("age", *years)}
+    varying = {name: each for name, each in moment.items() if each.nunique() > 1}
+    table = firsts[swept].assign(**varying)
+    names = sorted(
+        kin["kin"].unique(), key=lambda name: (name not in _SWEPT_KIN, name not in _MAIN_KIN)
+    )
+    for name in names[: len(_SWEPT_KIN)]:
+        rows = kin[kin["kin"] == name]
+        status = "living" if (rows["status"] == "living").any() else rows["status"].iloc[0]
+        rows = rows[rows["status"] == status]
+        means = pooled(rows, rows["scenario"]).reindex(table.index)
+        cells = means[["mean", "expected"]].map(lambda value: _number(value, 3))
+        table[f"{name} {status.replace('_', ' ')}"] = cells.agg(" / ".join, axis=1)
+    fixed = "".join(f", {name} {moment[name].iloc[0]}" for name in moment if name not in varying)
+    caption = f"Kin by scenario{fixed}: simulated / exact".replace(", age", ", ego's age")
+    return caption, table.rename_axis(index=None)
+
+
+def _z_by_scenario(scenarios: pd.DataFrame, swept: list[str]) -> pd.DataFrame:
+    cohort = ["cohort"] if "cohort" in scenarios else []
+    row = scenarios.groupby(["scenario", *cohort], sort=False, dropna=False).ngroup()
+    firsts, means = scenarios[~row.duplicated()], pooled(scenarios, row)
     digits = {"z_simulated": 3, "z_se": 3, "z_expected": 3, "r_estimated": 4, "r_true": 4}
-    figures = {name: [_number(each, n) for each in table[name]] for name, n in digits.items()}
-    return table[keys].assign(**figures).set_axis(table["scenario"].to_numpy())
+    figures = {name: [_number(each, n) for each in means[name]] for name, n in digits.items()}
+    return firsts[[*swept, *cohort]].assign(**figures).set_axis(firsts["scenario"].to_numpy())
 
 
 def _number(value: float, digits: int) -> str:

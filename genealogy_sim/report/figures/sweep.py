@@ -22,6 +22,7 @@ from genealogy_sim.report.figures.chart import (
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import EXACT, GUIDE, SEVERAL, SIMULATED, Style
+from genealogy_sim.report.replicates import pooled
 from genealogy_sim.study.findings import Findings
 
 _TICK_LETTERS = 24  # that fit under a small panel
@@ -103,7 +104,10 @@ class _Layout:
         for value in self.lines or [""]:
             part = _where(rows, self.second, value) if self.second else rows
             if len(part):
-                yield value, _pooled(part, part[self.key].map(_text).map(self.places))
+                yield (
+                    value,
+                    pooled(part, part[self.key].map(_text).map(self.places).to_numpy(dtype=float)),
+                )
 
 
 def _ticks(places: dict[str, float]) -> dict[float, str] | None:
@@ -112,17 +116,6 @@ def _ticks(places: dict[str, float]) -> dict[float, str] | None:
     room = np.diff(numbers).min() / np.ptp(numbers) if len(numbers) > 1 else 1
     fits = room * _TICK_LETTERS >= 1 + max(map(len, places))
     return {place: value for value, place in places.items()} if fits else None
-
-
-def _pooled(rows: pd.DataFrame, places: pd.Series) -> pd.DataFrame:
-    """The mean of the replicates, whose errors shrink with their number."""
-    groups = rows.select_dtypes("float").groupby(places.to_numpy(dtype=float))
-    means, root = groups.mean(), np.sqrt(groups.size())
-    for error in {"se", "ratio_se", "z_se"} & set(means):
-        means[error] /= root
-    for bound in {"z_low", "z_high"} & set(means):
-        means[bound] = means["z_simulated"] + (means[bound] - means["z_simulated"]) / root
-    return means
 
 
 def _last_years(table: pd.DataFrame, year: int | None) -> tuple[pd.DataFrame, str]:

@@ -51,7 +51,7 @@ def read_rates(
     Each of the two is a path, or a config's table: `{"file": "wpp.csv", "where": {...}}`.
     """
     overrides = naming_files(mortality, fertility, year)
-    return rates_of(load_config({} if config is None else config, overrides=overrides), {})[0]
+    return rates_of(load_config({} if config is None else config, overrides=overrides))[0]
 
 
 def simulate(

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from genealogy_sim.errors import located
+from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Query
+from genealogy_sim.paths import legible
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
-from genealogy_sim.readers import Reading
 from genealogy_sim.simulation import Plan, plan
 from genealogy_sim.study.config import Config
-from genealogy_sim.study.schedules import Understanding
+from genealogy_sim.study.schedules import RatesCache, Understanding
 
 _USUAL_E0, _HIGHEST_USUAL_TFR = (12, 100), 10
 
@@ -24,8 +24,8 @@ class Scenario:
     notes: tuple[str, ...]
 
     @classmethod
-    def of(cls, config: Config, readings: dict[str, Reading] | None = None) -> "Scenario":
-        rates, resolved, understood = rates_of(config, {} if readings is None else readings)
+    def of(cls, config: Config, cache: RatesCache | None = None) -> "Scenario":
+        rates, resolved, understood = rates_of(config, cache)
         sources = {name: each.source for name, each in understood.items()}
         notes = [
             f"{name.title()}: {note}" for name, each in understood.items() for note in each.notes
@@ -43,7 +43,7 @@ class Scenario:
                 "rates are per year, and not per age group."
             )
         if config.fertility.file and not (config.name or config.place):
-            resolved = resolved.model_copy(update={"name": config.stem})
+            resolved = resolved.model_copy(update={"name": legible(config.stem)})
         with located(config.place):
             with located("[child_mortality]"):
                 child_mortality = ChildMortality(**config.child_mortality.plain())
@@ -79,17 +79,24 @@ class Scenario:
 
 
 def rates_of(
-    config: Config, readings: dict[str, Reading]
+    config: Config, cache: RatesCache | None = None
 ) -> tuple[Rates, Config, dict[str, Understanding]]:
     """With them, the config that names no file, and how its two tables were understood."""
-    tables, schedules, understood = {}, {}, {}
+    cache = cache or RatesCache()
+    tables, schedules, understood, faults = {}, {}, {}, []
+    for name in ("mortality", "fertility"):
+        given = getattr(config, name)
+        try:
+            with located(config.place):
+                with located(f"[{name}]"):
+                    tables[name], understood[name] = given.resolved(config.folder, cache)
+                with located(f"[{name}] {given.file or ''}".strip()):
+                    schedules[name] = tables[name].build(cache)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:  # told together, so that both files can be mended before the next try
+        raise InputError("\n\n".join(faults))
     with located(config.place):
-        for name in ("mortality", "fertility"):
-            given = getattr(config, name)
-            with located(f"[{name}]"):
-                tables[name], understood[name] = given.resolved(config.folder, readings)
-            with located(f"[{name}] {given.file or ''}".strip()):
-                schedules[name] = tables[name].build()
         rates = Rates(**schedules)
         rates.stable  # noqa: B018 (rates that no population can follow are refused here)
     return rates, config.model_copy(update=tables), understood

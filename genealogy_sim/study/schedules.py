@@ -1,6 +1,8 @@
 """The config's [mortality] and [fertility]: from a file, a model or listed values to schedules."""
 
+import json
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
@@ -8,18 +10,19 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from genealogy_sim.errors import InputError, located, suggestion
-from genealogy_sim.paths import user_path
+from genealogy_sim.paths import legible, user_path
 from genealogy_sim.rates import Fertility, Mortality, models
 from genealogy_sim.rates.fertility import FEMALE_SHARE
 from genealogy_sim.rates.grid import CELL, EDGES
 from genealogy_sim.rates.rates import MAX_YEARS
 from genealogy_sim.readers import Reading, Selection, read_fertility, read_mortality
-from genealogy_sim.study.settings import Settings
+from genealogy_sim.study.settings import FileName, Settings
 
 Schedule = TypeVar("Schedule", Mortality, Fertility)
 Values = dict[str, list[float] | bool]
 Level = float | dict[int, float]  # one, or one for each of some years
 FILE_KEYS = ("file", "year", "years", "where", "column", "sheet", "per")
+_MOST_FITS = 2 * MAX_YEARS  # the longest series of both kinds
 
 
 class Understanding(NamedTuple):
@@ -27,8 +30,19 @@ class Understanding(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
+class RatesCache:
+    """What has been read and fitted, as the scenarios of a sweep share most of their tables."""
+
+    def __init__(self) -> None:
+        self.readings: dict[str, Reading] = {}
+        self._fit = lru_cache(_MOST_FITS)(lambda build, given: build(**json.loads(given)))
+
+    def fitted(self, build: Callable[..., Schedule], **arguments: Any) -> Schedule:
+        return self._fit(build, json.dumps(arguments))
+
+
 class _Source(Settings):
-    file: str | None = None
+    file: FileName | None = None
     year: int | None = None
     years: tuple[int, int] | None = None
     where: dict[str, str | int | float] | None = None
@@ -68,11 +82,8 @@ class _Source(Settings):
     def _listed(self) -> Mapping[Any, Any]:
         return {None: self.values} if self.values else self.values_by_year or {}
 
-    def resolved(self, folder: Path, readings: dict[str, Reading]) -> tuple[Self, Understanding]:
-        """The same with a file's values in the file's place, and how that file was understood.
-
-        `readings` keeps what was read, as a sweep names the same file many times.
-        """
+    def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, Understanding]:
+        """The same with a file's values in the file's place, and how that file was understood."""
         if not self.file:
             listed = ", ".join(
                 f"{key} = {getattr(self, key)}" for key in self._given(self._parameters)
@@ -80,36 +91,47 @@ class _Source(Settings):
             return self, Understanding(
                 f"{self.model} model; {listed}" if self.model else "given values"
             )
-        path = folder / user_path(self.file)
+        path = user_path(folder / user_path(self.file))
         if not path.exists():
             raise InputError(
                 f"There is no file {path}. Correct the path, which starts at {folder}."
             )
-        asked = type(self).__name__ + self.model_dump_json(include={*FILE_KEYS, "daughters_only"})
-        if asked not in readings:
+        asked = type(self).__name__ + repr(self.model_dump(include={*FILE_KEYS, "daughters_only"}))
+        if asked not in cache.readings:
             selection = Selection(self.year, self.years, self.where, self.column, self.sheet)
-            readings[asked] = self._read(path, selection)
-        reading = readings[asked]
-        tables = {year: dict(table) for year, table in reading.tables.items()}
+            cache.readings[asked] = self._read(path, selection)
+        reading = cache.readings[asked]
+        tables = {year: _as_values(table) for year, table in reading.tables.items()}
         changes: dict[str, Any] = {key: None for key in FILE_KEYS if hasattr(self, key)}
         for table in tables.values():
             if "daughters_only" in table:
                 changes["daughters_only"] = table.pop("daughters_only")
         changes |= {"values": tables[None]} if None in tables else {"values_by_year": tables}
-        understood = Understanding(f"{path.name}: {reading.understood}", reading.notes)
+        understood = Understanding(f"{legible(path.name)}: {reading.understood}", reading.notes)
         return self.model_copy(update=changes), understood
 
     def _read(self, path: Path, selection: Selection) -> Reading:
         raise NotImplementedError
 
-    def _each(self, build: Callable[..., Schedule]) -> Schedule | dict[int, Schedule]:
+    def _each(
+        self, cache: RatesCache, build: Callable[..., Schedule], **options: Any
+    ) -> Schedule | dict[int, Schedule]:
+        options["interpolation"] = self.interpolation
         if self.values:
-            return build(**self.values, interpolation=self.interpolation)
+            return cache.fitted(build, **self.values, **options)
         series = {}
         for year, table in self._listed().items():
             with located(f"In {year}"):
-                series[year] = build(**table, interpolation=self.interpolation)
+                series[year] = cache.fitted(build, **table, **options)
         return series
+
+
+def _as_values(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Exactly of the type `Values`, or else pydantic warns each time the config is written."""
+    return {
+        name: list(map(float, column)) if np.ndim(column) else bool(column)
+        for name, column in table.items()
+    }
 
 
 class MortalitySettings(_Source):
@@ -132,11 +154,13 @@ class MortalitySettings(_Source):
     def _read(self, path: Path, selection: Selection) -> Reading:
         return read_mortality(path, selection)
 
-    def build(self) -> Mortality | dict[int, Mortality]:
+    def build(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
         """Of settings that are resolved."""
         if self.model:
-            return models.siler(**{key: getattr(self, key) for key in self._parameters})
-        return self._each(Mortality.from_table)
+            return cache.fitted(
+                models.siler, **{key: getattr(self, key) for key in self._parameters}
+            )
+        return self._each(cache, Mortality.from_table)
 
 
 class FertilitySettings(_Source):
@@ -162,8 +186,8 @@ class FertilitySettings(_Source):
             raise ValueError(f"{self.model} gives the pattern by age alone. Add tfr or grr.")
         return self
 
-    def resolved(self, folder: Path, readings: dict[str, Reading]) -> tuple[Self, Understanding]:
-        table, understood = super().resolved(folder, readings)
+    def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, Understanding]:
+        table, understood = super().resolved(folder, cache)
         if not self.model and (levels := self._given(("tfr", "grr"))):
             source = f"{understood.source}; rescaled to the config's {levels[0]}"
             understood = understood._replace(source=source)
@@ -172,9 +196,9 @@ class FertilitySettings(_Source):
     def _read(self, path: Path, selection: Selection) -> Reading:
         return read_fertility(path, selection, per=self.per, daughters_only=self.daughters_only)
 
-    def build(self) -> Fertility | dict[int, Fertility]:
+    def build(self, cache: RatesCache) -> Fertility | dict[int, Fertility]:
         """Of settings that are resolved."""
-        pattern = self._pattern()
+        pattern = self._pattern(cache)
         key, level = ("tfr", self.tfr) if self.grr is None else ("grr", self.grr)
         if not level and level != 0:
             return pattern
@@ -193,18 +217,20 @@ class FertilitySettings(_Source):
             for year, each in zip(years, levels, strict=True)
         }
 
-    def _pattern(self) -> Fertility | dict[int, Fertility]:
+    def _pattern(self, cache: RatesCache) -> Fertility | dict[int, Fertility]:
         share = self.female_share
         if self.model:
             shape = {key: getattr(self, key) for key in self._parameters}
-            return models.coale_trussell(
-                **shape, tfr=1, female_share=share, interpolation=self.interpolation
+            return cache.fitted(
+                models.coale_trussell,
+                **shape,
+                tfr=1,
+                female_share=share,
+                interpolation=self.interpolation,
             )
         daughters_only = bool(self.daughters_only)
         return self._each(
-            lambda **table: Fertility.from_asfr(
-                **table, daughters_only=daughters_only, female_share=share
-            )
+            cache, Fertility.from_asfr, daughters_only=daughters_only, female_share=share
         )
 
 

@@ -1,12 +1,23 @@
 """What every table of a config shares, and how a mistake in one is explained."""
 
+import os
 from collections.abc import Mapping
-from typing import Any, Self, get_args
+from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 from pydantic_core import ErrorDetails
 
 from genealogy_sim.errors import InputError, suggestion
+
+
+def _file_name(given: Any) -> str:
+    if not isinstance(given, str | int | os.PathLike):
+        raise ValueError(f"is {given!r:.60}, and should be a path in quotes. Correct it.")
+    return str(given)
+
+
+# Pydantic's own `str` refuses a name that is not UTF-8, though such a file can be opened.
+FileName = Annotated[Any, PlainValidator(_file_name)]
 
 
 class Settings(BaseModel):

@@ -15,14 +15,13 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers import Reading
 from genealogy_sim.study import folder as folders
 from genealogy_sim.study import jobs
 from genealogy_sim.study.agreement import Agreement
 from genealogy_sim.study.config import Config
 from genealogy_sim.study.findings import Findings, Output, as_json
 from genealogy_sim.study.scenario import Scenario
-from genealogy_sim.study.schedules import FILE_KEYS
+from genealogy_sim.study.schedules import FILE_KEYS, RatesCache
 from genealogy_sim.study.shards import bar
 from genealogy_sim.study.workers import Pool
 
@@ -90,11 +89,12 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
     with located(config.place):
         runs = _runs(config.sweep)
     women = 0.0
-    readings: dict[str, Reading] = {}
-    for each in runs:  # every scenario is checked before the first is run
+    cache = RatesCache()
+    # Every scenario is checked before the first is run.
+    for each in bar("Checking", range(len(runs)), show, runs, "run"):
         if each.replicate == 1:
             with located(each.place):
-                scenario = Scenario.of(each.config(config), readings)
+                scenario = Scenario.of(each.config(config), cache)
                 size = scenario.plan.women
         women += size
     if output.folder and output.pedigree:
@@ -105,7 +105,7 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
         folder = output.folder / each.folder if output.folder else None
         inner = replace(output, folder=folder, force=False, report=None)
         with located(each.place):
-            found = jobs.run(Scenario.of(each.config(config), readings), inner, pool)
+            found = jobs.run(Scenario.of(each.config(config), cache), inner, pool)
         summary = {key: value for key, value in found.summary.items() if key != "config"}
         return Findings(summary, {name: found.tables[name] for name in ("kin", "goldman")})
 

@@ -80,3 +80,30 @@ def test_a_bad_sweep_is_refused_before_anything_is_written(tmp_path, sweep, mess
     with pytest.raises(gs.InputError, match=message):
         gs.sweep(study(sweep=sweep), out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_sweep_fits_a_life_table_once(monkeypatch):
+    fits, fit = [], gs.Mortality.from_table
+    monkeypatch.setattr(gs.Mortality, "from_table", lambda **table: fits.append(1) or fit(**table))
+    changes = {"simulation": ASKED, "sweep.fertility.tfr": [2, 3, 4]}
+    result = gs.sweep(gs.load_config("canada_1981", overrides=changes), workers=1)
+    assert len(fits) == 1
+    assert result.kin.groupby("scenario")["expected"].max().is_unique
+
+
+def test_the_summary_gives_kin_and_z_as_the_mean_of_the_replicates():
+    result = gs.sweep(CONFIG)
+    kin = result.kin.query("scenario == 4 and status == 'living' and age == 20")
+    z = result.tables["scenarios"].query("scenario == 4")
+    for shown in (str(result), result._repr_html_()):
+        assert shown.count("the mean of 2 replicates") == 2
+        assert f"{kin['mean'].mean():.3f} / {kin['expected'].mean():.3f}" in shown
+        assert f"{z['z_simulated'].mean():.3f}" in shown
+
+
+def test_the_summary_gives_each_scenario_its_own_age_and_kin_where_those_are_swept():
+    swept = {"simulation.ages": [[20], [60]], "simulation.kin": [["sisters"], ["mother"]]}
+    result = gs.sweep(study(simulation=ASKED, sweep=swept))
+    line = next(each for each in str(result).splitlines() if each.startswith("  4"))
+    mother = result.kin.query("scenario == 4 and status == 'living'").iloc[0]
+    assert line.split()[3:8] == ["60", "-", "/", "-", f"{mother['mean']:.3f}"]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from genealogy_sim.errors import InputError
 
-_LONGEST_NAME = 255  # bytes, on nearly every file system
+LONGEST_NAME = 255  # bytes, on nearly every file system
 
 
 def user_path(given: str | Path) -> Path:
@@ -25,7 +25,7 @@ def _is_too_long(path: Path) -> bool:
     except OSError as error:
         # The system stops at the first missing folder, and so has not judged the names below it.
         longest = max((len(os.fsencode(name)) for name in path.parts), default=0)
-        return error.errno == errno.ENAMETOOLONG or longest > _LONGEST_NAME
+        return error.errno == errno.ENAMETOOLONG or longest > LONGEST_NAME
     return False
 
 

@@ -46,6 +46,14 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
         except GenealogySimError as error:
             typer.echo(f"Error: {error}", err=True)
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except OSError as error:
+            if error.filename is None:
+                raise
+            mend = "Check the path and its permissions."
+            typer.echo(
+                f"Error: {error.filename} cannot be used ({error.strerror}). {mend}", err=True
+            )
+            raise typer.Exit(2) from None
         except KeyboardInterrupt:
             typer.echo("Stopped. Give the same command again to go on from here.", err=True)
             raise typer.Exit(1) from None

@@ -1,5 +1,6 @@
 """The options that commands share, and how their text is read."""
 
+import os
 import tomllib
 from pathlib import Path
 from typing import Annotated, Any
@@ -7,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.paths import LONGEST_NAME
 
 ConfigName = Annotated[
     str | None,
@@ -76,4 +78,6 @@ def overrides(given: list[str] | None) -> dict[str, Any]:
 
 
 def default_folder(stem: str, command: str) -> Path:
+    if len(name := os.fsencode(stem)) > (room := LONGEST_NAME - len(f"_{command}")):
+        stem = name[:room].decode(errors="ignore")
     return Path("outputs") / (stem if command == "run" else f"{stem}_{command}")

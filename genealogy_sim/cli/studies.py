@@ -35,7 +35,8 @@ def _loaded(
     try:
         yield gs.load_config({} if name is None else name, overrides=overrides)
     except InputError as error:
-        raise InputError(f"{error}{'' if name else as_set_option(str(error))}") from None
+        faults = (each + ("" if name else as_set_option(each)) for each in str(error).split("\n\n"))
+        raise InputError("\n\n".join(faults)) from None
 
 
 def _simulating(command: str, description: str) -> Callable[..., None]:

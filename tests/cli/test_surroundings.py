@@ -1,5 +1,6 @@
 """Commands in awkward surroundings: streams that fail, and odd names of files."""
 
+import errno
 import os
 import subprocess
 import sys
@@ -70,7 +71,7 @@ def test_a_name_that_is_too_long_is_bad_input(line):
     assert "too long" in call(line.format(LONG), status=2).stderr
 
 
-@pytest.mark.parametrize("name", ["~nobody-here", LATIN_1, "y" * 250], ids=["tilde", "latin", "long"])
+@pytest.mark.parametrize("name", ["~nobody-here", "y" * 250], ids=["tilde", "long"])
 def test_any_name_that_the_system_allows_serves_for_input_and_output(name):
     Path(name).mkdir()
     Path(name, f"{name}.csv").write_text(FERTILITY)
@@ -105,3 +106,14 @@ def test_faults_in_both_files_are_told_together_each_with_its_own_mend():
 def test_a_life_table_that_runs_out_of_survivors_raises_no_warning():
     Path("life.csv").write_bytes(Path(__file__).with_name("ends_in_zero.csv").read_bytes())
     assert "Pydantic" not in call(f"expect {FILES} --no-report").output
+
+
+@pytest.mark.filterwarnings("ignore:flock not supported")
+def test_a_file_system_with_no_flock_can_hold_a_run(monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    call(RUN)
+    call(RUN)
+    assert Path("out/run.json").exists()

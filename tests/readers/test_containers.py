@@ -197,7 +197,9 @@ def test_a_line_over_the_limit_is_refused(saved):
 
 
 def with_stray(cell, text):
-    book = openpyxl.load_workbook(io.BytesIO(xlsx(Empty=[], Women=[[], *([None, *r] for r in ROWS)])))
+    book = openpyxl.load_workbook(
+        io.BytesIO(xlsx(Empty=[], Women=[[], *([None, *r] for r in ROWS)]))
+    )
     book["Women"][cell] = text
     book.save(content := io.BytesIO())
     return content.getvalue()

@@ -54,6 +54,10 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
                 f"Error: {error.filename} cannot be used ({error.strerror}). {mend}", err=True
             )
             raise typer.Exit(2) from None
+        except MemoryError:
+            mend = "Count fewer kin, ages or years, or give fewer --workers."
+            typer.echo(f"Error: There is not enough memory. {mend}", err=True)
+            raise typer.Exit(1) from None
         except KeyboardInterrupt:
             typer.echo("Stopped. Give the same command again to go on from here.", err=True)
             raise typer.Exit(1) from None

@@ -20,6 +20,7 @@ from genealogy_sim.study import jobs
 from genealogy_sim.study.agreement import Agreement
 from genealogy_sim.study.config import Config
 from genealogy_sim.study.findings import Findings, Output, as_json
+from genealogy_sim.study.memory import memory_limit
 from genealogy_sim.study.scenario import Scenario
 from genealogy_sim.study.schedules import FILE_KEYS, RatesCache
 from genealogy_sim.study.shards import bar
@@ -27,6 +28,7 @@ from genealogy_sim.study.workers import Pool
 
 MAX_RUNS = 10_000
 _MOST_AT_ONCE = 32
+_BYTES_PER_ROW, _BYTES_PER_WRITTEN_ROW = 480, 1_150  # of sweep.csv, at the peak, as measured
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,8 @@ def _runs(sweep: dict[str, Any]) -> list[_Run]:
 def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Findings:
     with located(config.place):
         runs = _runs(config.sweep)
-    women = 0.0
+    women, rows = 0.0, 0
+    rows_vary = any(key.startswith(("simulation", "groups")) for key in runs[0].settings)
     cache = RatesCache()
     # Every scenario is checked before the first is run.
     for each in bar("Checking", range(len(runs)), show, runs, "run"):
@@ -97,6 +100,10 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
                 scenario = Scenario.of(each.config(config), cache)
                 size = scenario.plan.women
         women += size
+        query = scenario.query
+        own = len(query.measures) * len(query.ages) * max(len(query.years), 1)
+        rows = rows + own if rows_vary else own * len(runs)
+        _check_memory(rows, output)
     if output.folder and output.pedigree:
         folders.check_space(output.folder, women)
     job = folders.heading("sweep", _repeatable(config, scenario.config))
@@ -120,7 +127,17 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
         finally:
             drivers.shutdown(cancel_futures=True)
         summary = _summary(config, runs, found)
-        return publish(Findings(as_json(summary) | job, _tables(runs, found)))
+        return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
+
+
+def _check_memory(rows: int, output: Output) -> None:
+    needed = rows * (_BYTES_PER_WRITTEN_ROW if output.folder else _BYTES_PER_ROW)
+    if needed > (limit := memory_limit()):
+        raise InputError(
+            f"The sweep's table would have {rows:,} rows or more. They need about "
+            f"{needed / 1e9:.1f} GB of memory, and there are {limit / 1e9:.1f} GB. Under "
+            '[simulation], count less, such as kin = ["sisters"] and ages = [40].'
+        )
 
 
 def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
@@ -137,9 +154,10 @@ def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
     return plain
 
 
-def _tables(runs: list[_Run], found: list[Findings]) -> dict[str, pd.DataFrame]:
+def _tables(runs: list[_Run], found: list[Findings], show: bool) -> dict[str, pd.DataFrame]:
     def labelled(name: str, *keys: str) -> Iterator[pd.DataFrame]:
-        for each, findings in zip(runs, found, strict=True):
+        pairs = zip(runs, found, strict=True)
+        for each, findings in bar("Gathering", range(len(runs)), show, pairs, "run"):
             table = findings.tables[name]
             labels = each.labels() | {key: findings.summary[key] for key in keys}
             yield pd.concat([pd.DataFrame(labels, index=table.index), table], axis=1)

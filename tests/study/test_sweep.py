@@ -107,3 +107,11 @@ def test_the_summary_gives_each_scenario_its_own_age_and_kin_where_those_are_swe
     line = next(each for each in str(result).splitlines() if each.startswith("  4"))
     mother = result.kin.query("scenario == 4 and status == 'living'").iloc[0]
     assert line.split()[3:8] == ["60", "-", "/", "-", f"{mother['mean']:.3f}"]
+
+
+def test_a_sweep_whose_table_cannot_fit_in_memory_is_refused_at_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("genealogy_sim.study.sweep.memory_limit", lambda: 2e9)
+    config = gs.load_config("canada_1981", overrides={"sweep.replicates": 10_000})
+    with pytest.raises(gs.InputError, match=rf"{10_000 * len(gs.expect(config).kin):,} rows"):
+        gs.sweep(config, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()

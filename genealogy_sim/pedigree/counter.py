@@ -105,11 +105,11 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
             counts, at = counter.count(measure), (year, index)
             kin[at], none[at] = counts.kin, counts.none
             first_cell = np.ravel_multi_index((*at, 0), shape)
-            bars.append(counts.bars._replace(cell=first_cell + counts.bars.cell))
+            bars.append(counts.bars._replace(cell=first_cell + counts.bars.cell).stacked())
             if query.kin_ages and measure.status == "living":
                 kin_age[at], kin_age_squares[at] = counter.kin_ages(measure)
     return Tally(
-        histogram=np.stack(Bars.joined(bars)),
+        histogram=np.concatenate(bars, axis=1),
         kin=kin,
         none=none,
         kin_age=kin_age,

@@ -1,6 +1,5 @@
 """Egos by their number of kin, in each cell of a table. Only the bars that hold an ego are kept."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -22,19 +21,21 @@ class Bars(NamedTuple):
         cell, column = np.nonzero(heights)
         return cls(cell, column if counts is None else counts.take(column), heights[cell, column])
 
-    @classmethod
-    def joined(cls, several: Iterable["Bars"]) -> "Bars":
-        """One after another."""
-        return cls(*map(np.concatenate, zip(*several, strict=True)))
+    def stacked(self) -> Integers:
+        """A row for each field, in 32 bits while they are enough."""
+        fits = max(each.max(initial=0) for each in self) < 2**31
+        return np.stack(self, dtype=np.int32 if fits else np.int64)
 
     def plus(self, other: "Bars") -> "Bars":
-        cell, kin, egos = Bars.joined([self, other])
-        width = int(kin.max(initial=0)) + 1
-        key = cell * width + kin
-        order = np.argsort(key, kind="stable")  # which only has to merge
-        first = np.flatnonzero(np.diff(key.take(order), prepend=-1))
-        kept = order.take(first)
-        return Bars(cell.take(kept), kin.take(kept), np.add.reduceat(egos.take(order), first))
+        width = np.int64(max(self.kin.max(initial=0), other.kin.max(initial=0))) + 1
+        mine, theirs = (each.cell.astype(np.int64) * width + each.kin for each in (self, other))
+        place = np.searchsorted(mine, theirs)
+        new = np.append(mine, -1).take(place) != theirs
+        del mine, theirs
+        egos = self.egos.astype(np.int64)
+        egos[place[~new]] += other.egos[~new]
+        pairs = zip(self._replace(egos=egos), other, strict=True)
+        return Bars(*(np.insert(old, place[new], added[new]) for old, added in pairs))
 
 
 class Histogram:
@@ -55,9 +56,9 @@ class Histogram:
         return self.total(self.bars.egos * chosen).astype(np.int64)
 
     def _greatest(self, of_bars: Integers) -> Integers:
-        greatest = np.zeros(self.egos.size, np.int64)
+        greatest = np.zeros(self.egos.size, of_bars.dtype)
         np.maximum.at(greatest, self.bars.cell, of_bars)
-        return greatest.reshape(self._shape)
+        return greatest.astype(np.int64).reshape(self._shape)
 
     def with_none(self) -> Integers:
         return self._egos_in(self.bars.kin == 0)
@@ -75,5 +76,7 @@ class Histogram:
         """The least count that this share of egos do not exceed; 0 in a cell with no egos."""
         egos = self.egos.ravel()
         rank = egos.cumsum() - egos + np.ceil(share * egos).astype(np.int64)
-        bar = np.searchsorted(self.bars.egos.cumsum(), rank)
-        return np.where(egos > 0, np.append(self.bars.kin, 0).take(bar), 0).reshape(self._shape)
+        bar = np.searchsorted(self.bars.egos.cumsum(dtype=np.int64), rank)
+        counts = np.zeros_like(egos)
+        counts[egos > 0] = self.bars.kin.take(bar[egos > 0])
+        return counts.reshape(self._shape)

@@ -5,6 +5,7 @@ rare cell is treated as a number of independent clumps of events, Poisson or bin
 is at least as large as in the same relation's well-filled cells.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,16 +44,18 @@ class Estimate:
         mean, se, margin = self.ratio.value, self.ratio.se, self.ratio.margin()
         events, per_mean = self._clumps()
         bounded, ceiling, misses = self._misses(events, per_mean)
+        binomial, poisson = self.rare & bounded, self.rare & ~bounded
         with np.errstate(divide="ignore", invalid="ignore"):
             low = np.where(
                 bounded,
-                ceiling * betaincinv(events, misses + 1, TAIL),
-                gammaincinv(events, TAIL) / per_mean,
+                ceiling * _only_where(binomial, betaincinv, events, misses + 1, TAIL),
+                _only_where(poisson, gammaincinv, events, TAIL) / per_mean,
             )
+            share = _only_where(binomial, betaincinv, events + 1, misses, 1 - TAIL)
             high = np.where(
                 bounded,
-                np.where(misses > 0, ceiling * betaincinv(events + 1, misses, 1 - TAIL), ceiling),
-                gammaincinv(events + 1, 1 - TAIL) / per_mean,
+                np.where(misses > 0, ceiling * share, ceiling),
+                _only_where(poisson, gammaincinv, events + 1, 1 - TAIL) / per_mean,
             )
         low = np.where(self.rare, np.where(events > 0, low, 0), np.maximum(mean - margin, 0))
         high = np.where(self.rare, high, np.minimum(mean + margin, self.ceiling))
@@ -81,3 +84,12 @@ class Estimate:
         bounded = np.isfinite(self.ceiling)
         ceiling = np.where(bounded, self.ceiling, 1)
         return bounded, ceiling, np.maximum(ceiling * per_mean - events, 0)
+
+
+def _only_where(
+    needed: np.ndarray, function: Callable[..., Floats], *arguments: Floats | float
+) -> Floats:
+    """NaN elsewhere. Inverse distribution functions are too slow to waste on a large table."""
+    values = np.full(needed.shape, np.nan)
+    values[needed] = function(*(np.broadcast_to(each, needed.shape)[needed] for each in arguments))
+    return values

@@ -62,7 +62,7 @@ class Tally:
 
     def __post_init__(self) -> None:
         if self.histogram.ndim == self.kin.ndim:  # by (cell, count), as release 1.0.0 stored it
-            object.__setattr__(self, "histogram", np.stack(Bars.of(self.histogram)))
+            object.__setattr__(self, "histogram", Bars.of(self.histogram).stacked())
 
     def by_count(self) -> Histogram:
         return Histogram(Bars(*self.histogram), self.kin.shape[:-1])
@@ -72,8 +72,8 @@ class Tally:
 
     def __add__(self, other: "Tally") -> "Tally":
         mine, theirs = self.arrays(), other.arrays()
-        bars = Bars(*mine.pop("histogram")).plus(Bars(*other.histogram))
-        return Tally(np.stack(bars), **{name: mine[name] + theirs[name] for name in mine})
+        bars = Bars(*mine.pop("histogram")).plus(Bars(*other.histogram)).stacked()
+        return Tally(bars, **{name: mine[name] + theirs[name] for name in mine})
 
     def as_one_unit(self) -> "Tally":
         """For egos who were counted in several pieces, but are not independent of each other."""

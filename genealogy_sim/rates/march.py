@@ -51,14 +51,16 @@ class _Women:
         whole, self._fraction = divmod(round(process.pause * CELLS_PER_YEAR, 9), 1)
         self._delay = min(int(whole), cells)
         self._returning = np.zeros((self._delay + 2, *susceptible.shape))  # a ring, by cell
-        self._cell = 0
+        self._cell, self._pauses = 0, process.pause > 0
 
     def births(self, baseline: Floats) -> Floats:
         """Births in the next cell, by the mother's state before each."""
         exposure = self.relative_hazard * (baseline[:, None] * CELL)
         waiting = mean_decay(exposure)
         if_returning = 1 - waiting  # she becomes susceptible at some time inside the cell
-        births = self.susceptible * (exposure * waiting) + self._due(0) * if_returning
+        births = self.susceptible * (exposure * waiting)
+        if self._pauses:
+            births += self._due(0) * if_returning
         if self._delay == 0:
             again = (1 - self._fraction) * if_returning
             for parity in range(1, len(births)):
@@ -67,6 +69,11 @@ class _Women:
         return births
 
     def advance(self, births: Floats) -> None:
+        if not self._pauses:  # the same as below, with fewer passes
+            self.susceptible[:-1] -= births[:-1]
+            self.susceptible[1:] += births[:-1]
+            np.maximum(self.susceptible, 0, out=self.susceptible)
+            return
         mothers = _after_a_birth(births)
         self._due(self._delay)[...] += (1 - self._fraction) * mothers
         self._due(self._delay + 1)[...] += self._fraction * mothers

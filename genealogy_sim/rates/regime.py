@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +46,7 @@ class Regime:
         self.first_age, self.last_age = int(fertile[0]), int(fertile[-1]) + 1
         self.birth_rate = given[:, : self.last_age * CELLS_PER_YEAR]
         self.course = self._course()
+        self._after_a_birth: list[Floats] = []  # costly, so shared with twins at other r
 
     def _course(self) -> Course:
         cells = self.birth_rate.shape[1]
@@ -99,16 +100,18 @@ class Regime:
 
     def births_after_a_birth(self) -> Floats:
         """Under fixed rates and births that are not Poisson: see the function of this name."""
-        baseline = self.birth_rate[0] * self.course.baseline_factor[0]
-        return births_after_a_birth(baseline, self.course.mothers, self.births)
+        if not self._after_a_birth:
+            baseline = self.birth_rate[0] * self.course.baseline_factor[0]
+            later = births_after_a_birth(baseline, self.course.mothers, self.births)
+            self._after_a_birth.append(later)
+        return self._after_a_birth[0]
 
     def by_growth(self) -> Callable[[float], "Regime"]:
         """The same lives, in a stream of births that grows at any r."""
-        after_a_birth = cache(self.births_after_a_birth)  # costly, and the same for every r
 
         def growing_at(r: float) -> Regime:
             twin = copy(self)
-            vars(twin).update(stable=replace(self.stable, r=r), births_after_a_birth=after_a_birth)
+            vars(twin).update(stable=replace(self.stable, r=r))
             return twin
 
         return growing_at

@@ -49,7 +49,18 @@ def test_marching_a_few_cohorts_at_a_time_changes_nothing(monkeypatch, calibrate
     rates = np.outer([1, 0.5, 1.2], regime.birth_rate[0])
     whole, later = march.march(rates, process), regime.births_after_a_birth()
     monkeypatch.setattr(march, "_MOST_SHARES_AT_ONCE", 20_000)
-    np.testing.assert_allclose(regime.births_after_a_birth(), later, atol=1e-12)
+    afresh = Regime(model_rates(3), process)
+    np.testing.assert_allclose(afresh.births_after_a_birth(), later, atol=1e-12)
     monkeypatch.setattr(march, "_MOST_SHARES_AT_ONCE", 250)
     for name, values in vars(march.march(rates, process)).items():
         np.testing.assert_allclose(values, getattr(whole, name), rtol=1e-5, atol=1e-7)
+
+
+def test_no_pause_is_the_limit_of_a_short_one():
+    none, short = (
+        Regime(
+            model_rates(3), gs.BirthProcess(non_susceptible_months=months, parity_factors=[1, 2])
+        )
+        for months in (0, 1e-7)
+    )
+    np.testing.assert_allclose(none.births_after_a_birth(), short.births_after_a_birth(), atol=1e-7)

@@ -12,13 +12,19 @@ import numpy as np
 from genealogy_sim.kinship import AgeRange, Branch, Measure, Query
 from genealogy_sim.progress import track
 from genealogy_sim.rates import Regime
-from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
+from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, running_total
 from genealogy_sim.rates.lexis import Lexis
 from genealogy_sim.theory.kernels import Kernels
 
 _CHANGING_PER_YEAR = 6
 # Egos' births within a year: nodes clear of 1 January, when the rates jump.
 _BIRTHDAYS = np.array([1, 3, 5]) / _CHANGING_PER_YEAR
+# A famine makes ego's survival vary far more with her birthday than her kin do. So survival is
+# taken at every cell of the year (Simpson's rule), and kin on the parabola through the three nodes.
+_FINE_BIRTHDAYS = np.linspace(0, 1, CELLS_PER_YEAR + 1)
+_BIRTHDAY_QUADRATURE = np.array([1, *[4, 2] * (CELLS_PER_YEAR // 2 - 1), 4, 1])[:, None] * (
+    np.vander(_FINE_BIRTHDAYS, len(_BIRTHDAYS)) @ np.linalg.inv(np.vander(_BIRTHDAYS))
+)
 _GROWTH_YEARS = 5
 _MOST_TIMES = 96  # of observation, in one array: this bounds the memory
 Trait = tuple[str, AgeRange, int]  # ever_born, living or dead, at these ages, times age to a power
@@ -52,9 +58,11 @@ class Means:
     def _ego_weights(self, born: Floats, ages: Floats) -> Floats:
         """How a year's egos of each age are spread over its birthdays."""
         lexis = self._lexis
-        node = lexis.node(born)
-        alive = np.maximum(lexis.survival(node, lexis.node(born + ages) - node), 1e-100)
-        weights = lexis.births_at_nodes[node] * alive
+        weights = lexis.births_at_nodes[lexis.node(born)]
+        if self._regime.is_changing:
+            years = np.floor(born[..., 0]).astype(int)
+            alive = _survival_by_birthday(self._regime, years, ages[..., 0].astype(int))
+            weights = weights * (alive @ _BIRTHDAY_QUADRATURE)
         return weights / weights.sum(axis=-1, keepdims=True)
 
     def mean(self, measure: Measure, *, poisson: bool) -> Floats:
@@ -80,7 +88,7 @@ class Means:
         if year is None or not self._regime.is_changing:
             return float(steps["younger"].total[0]), float(steps["older"].total[0])
         born = year + _BIRTHDAYS[None, None]
-        weights = self._ego_weights(born, np.array(self._regime.childbearing_span)).ravel()
+        weights = self._ego_weights(born, np.array([self._regime.childbearing_span])).ravel()
         younger, older = (
             steps[side].total[lexis.node(born.ravel())] for side in ("younger", "older")
         )
@@ -104,6 +112,21 @@ class Means:
         for branch, ages in measure.members:
             total += sums.over(branch, (status, ages, power), poisson or not branch.side)
         return (total * self._weights).sum(axis=-1)
+
+
+def _survival_by_birthday(regime: Regime, years: np.ndarray, ages: np.ndarray) -> Floats:
+    """By (..., birthday): survival to whole ages, as a share of that of the luckiest birthday."""
+    cohorts, cohort = np.unique(years, return_inverse=True)
+    age = np.arange(ages.max())
+    in_year_of_age = regime.death_hazard.reshape(len(regime.death_hazard), -1, CELLS_PER_YEAR)
+    first, second = (
+        running_total(in_year_of_age[regime.year_row(cohorts[:, None] + age + later), age] * CELL)
+        for later in (0, 1)
+    )
+    # The later her birthday, the less of each year of age falls in the first of its two years.
+    hazard = np.pad((first - second)[..., ::-1], ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
+    hazard = hazard[cohort.reshape(years.shape), ages]
+    return np.exp(hazard.min(axis=-1, keepdims=True) - hazard)
 
 
 class _Observations:

@@ -47,3 +47,19 @@ def test_under_a_pause_and_a_famine_the_methods_agree_where_nothing_is_exact():
     verdict = ego.summary["verdict"]
     assert "Only 4 of the 13 figures shown have an exact value" in verdict
     assert "not checked: sisters, aunts, Z." in verdict
+
+
+def test_the_exact_mean_in_a_famine_equals_its_closed_form():
+    """Adults of all ages share one hazard, so only ego's birthday is left to integrate over."""
+    mortality = {
+        year: gs.Mortality.from_table([0, 1], mx=[0.25 * times, 0.01 * times], interpolation="step")
+        for year, times in ((1959, 1), (1960, 8), (1961, 1))
+    }
+    rates = gs.Rates(mortality, model_rates().fertility)
+    birthday = (np.arange(1000) + 0.5) / 1000
+    exposure = 8 * (1 - birthday) + birthday
+    egos = np.exp((rates.stable.r - 0.07) * birthday - 0.25 * exposure)
+    lost = gs.expected_kin(rates, kin="mother", statuses="lost", cohorts=[1960], ages=[1])
+    assert lost["expected"].item() == pytest.approx(
+        np.average(1 - np.exp(-0.01 * exposure), weights=egos), abs=1e-5
+    )

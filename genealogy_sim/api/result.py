@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class Result:
     """The outcome of `run`, `expect`, `count` or `sweep`. `print` it for a summary."""
 
-    def __init__(self, findings: Findings) -> None:
-        self._findings = findings
+    def __init__(self, findings: Findings, inputs: tuple[Path, ...] = ()) -> None:
+        self._findings, self._inputs = findings, inputs
 
     @property
     def summary(self) -> dict[str, Any]:
@@ -59,7 +59,7 @@ class Result:
 
     def save(self, folder: str | Path, *, report: bool = True, force: bool = False) -> None:
         """Write all but the pedigree, which `run` stores when it is given an `out`."""
-        output = output_to(folder, force=force, report=report)
+        output = output_to(folder, force=force, report=report, inputs=self._inputs)
         with output.opened(self._findings.job, self._findings.tables) as publish:
             publish(self._findings)
 
@@ -73,9 +73,18 @@ class Result:
 
 
 def output_to(
-    out: str | Path | None, *, force: bool, report: bool, pedigree: bool = False
+    out: str | Path | None,
+    *,
+    force: bool,
+    report: bool,
+    pedigree: bool = False,
+    inputs: tuple[Path, ...] = (),
 ) -> Output:
     folder = None if out is None else user_path(out)
     return Output(
-        folder=folder, force=force, pedigree=pedigree, report=render_page if report else None
+        folder=folder,
+        force=force,
+        pedigree=pedigree,
+        report=render_page if report else None,
+        inputs=inputs,
     )

@@ -11,6 +11,7 @@ from genealogy_sim.simulation.plan import EGOS_PER_SHARD
 from genealogy_sim.study import counting, jobs
 from genealogy_sim.study import sweep as sweeps
 from genealogy_sim.study.config import Config, ConfigSource, load_config
+from genealogy_sim.study.ownership import inputs_of
 from genealogy_sim.study.scenario import Scenario
 from genealogy_sim.study.seeds import seed_for
 from genealogy_sim.study.workers import Pool
@@ -42,11 +43,12 @@ def run(
     with or without its `pedigree` and `report`, and resumes from what is there. `force` replaces a
     different run. `scheduler` is a Dask client or address, in place of `workers` threads.
     """
-    output = output_to(out, force=force, report=report, pedigree=pedigree)
+    config = load_config(config)
+    output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     sized = _sized(config, egos, seed, output.folder)
     with Pool(workers, scheduler) as pool:
         pool.prepare_for(sized.simulation.egos // EGOS_PER_SHARD)  # while the rates are read
-        return Result(jobs.run(Scenario.of(sized), output, pool, progress))
+        return Result(jobs.run(Scenario.of(sized), output, pool, progress), output.inputs)
 
 
 def sweep(
@@ -63,10 +65,12 @@ def sweep(
     progress: bool = False,
 ) -> Result:
     """Run every scenario of the config's `[sweep]`. The options are those of `run`."""
-    output = output_to(out, force=force, report=report, pedigree=pedigree)
+    config = load_config(config)
+    output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     with Pool(workers, scheduler) as pool:
         return Result(
-            sweeps.sweep(_sized(config, egos, seed, output.folder), output, pool, progress)
+            sweeps.sweep(_sized(config, egos, seed, output.folder), output, pool, progress),
+            output.inputs,
         )
 
 
@@ -74,7 +78,9 @@ def expect(
     config: ConfigSource, *, out: str | Path | None = None, report: bool = True, force: bool = False
 ) -> Result:
     """The exact values alone, with no simulation. The options are those of `run`."""
-    return Result(jobs.expect(load_config(config), output_to(out, force=force, report=report)))
+    config = load_config(config)
+    output = output_to(out, force=force, report=report, inputs=inputs_of(config))
+    return Result(jobs.expect(config, output), output.inputs)
 
 
 def count(
@@ -108,6 +114,7 @@ def count(
         periods=periods,
         kin_ages=kin_ages,
     )
-    output = output_to(out, force=force, report=report)
+    inputs = (Path(opened.source["path"]),) if "path" in opened.source else ()
+    output = output_to(out, force=force, report=report, inputs=inputs)
     with Pool(workers) as pool:
-        return Result(counting.count(opened, query, output, pool, progress))
+        return Result(counting.count(opened, query, output, pool, progress), output.inputs)

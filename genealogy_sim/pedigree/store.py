@@ -1,53 +1,44 @@
 """Pedigrees as a folder of Parquet parts.
 
 The manifest is written last and lists every part, so an unfinished or incomplete folder is never
-taken for a whole one. Its name starts with `_`, which Parquet readers pass over.
+taken for a whole one. Its name starts with `_`, which Parquet readers pass over. Each file
+holds a checksum of itself, except those of release 1.0.0, whose layout and values are checked.
 """
 
 import json
 import re
-import secrets
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import asdict
+from inspect import signature
 from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
 
+from genealogy_sim import safe_files
 from genealogy_sim.errors import InputError
-from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Relation
+from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Relation
 from genealogy_sim.pedigree.columns import IDS_PER_PART, Coverage, Part, Pedigree
 
 FORMAT_VERSION = 1
-MANIFEST = "_manifest.json"
-_METADATA_KEY = b"genealogy_sim"
+MANIFEST, CHECKSUMS = "_manifest.json", "checksums"
+_METADATA_KEY, _SEAL_KEY = b"genealogy_sim", b"genealogy_sim_checksum"
+_TYPES = {
+    "id": "int64",
+    "mother_id": "int64",
+    "birth": "double",
+    "death": "double",
+    "lineage": "int64",
+    "is_ego": "bool",
+}
+_PHYSICAL_TYPES = {"int64": "INT64", "double": "DOUBLE", "bool": "BOOLEAN"}
 _COUNTING_UP = dict.fromkeys(("id", "mother_id", "lineage"), "DELTA_BINARY_PACKED")
 _PART_NAME = re.compile(r"part-\d{6,}\.parquet")
-_DRAFT_NAME = re.compile(r"\..+\.[0-9a-f]{12}\.draft")
 
 
 class DamagedError(InputError):
     """A file of ours is missing, or is not as it was written."""
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Write under a hidden name and then rename, so that a file is whole or absent."""
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(6)}.draft")
-    try:
-        yield draft
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
-
-
-def remove_drafts(folder: Path) -> None:
-    """Those that a killed process left."""
-    for path in folder.glob(".*.draft"):
-        if _DRAFT_NAME.fullmatch(path.name):
-            with suppress(OSError):
-                path.unlink()
 
 
 def check_format(version: object, path: Path) -> None:
@@ -64,15 +55,23 @@ def read_json(path: Path) -> dict[str, Any]:
     """One of our own JSON files, of a format that this release reads."""
     try:
         content = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RecursionError) as error:
         raise DamagedError(f"{path} is damaged ({error}). Give the run's command again.") from None
+    is_sealed = isinstance(content, dict) and content.keys() & {safe_files.SEAL_KEY, CHECKSUMS}
+    if is_sealed and content != safe_files.sealed_json(content):
+        raise DamagedError(
+            f"{path} is damaged (its checksum differs). Give the run's command again."
+        )
     check_format(content.get("format_version") if isinstance(content, dict) else None, path)
     return content
 
 
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
-    with replacing(path) as draft:
-        draft.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+def write_json(path: Path, content: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns what was written, which has a checksum."""
+    sealed = safe_files.sealed_json(content)
+    with safe_files.replacing(path) as draft:
+        draft.write_text(json.dumps(sealed, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+    return sealed
 
 
 def part_path(folder: Path, number: int) -> Path:
@@ -98,26 +97,35 @@ def _description(coverage: Coverage) -> dict[str, Any]:
 
 
 def write_part(path: Path, part: Part, coverage: Coverage) -> None:
+    import pyarrow as pa
     import pyarrow.parquet as pq
 
     table = part.to_arrow().replace_schema_metadata(
-        {_METADATA_KEY: json.dumps(_description(coverage))}
+        {_METADATA_KEY: json.dumps(_description(coverage)), _SEAL_KEY: safe_files.BLANK_SEAL}
     )
-    with replacing(path) as draft:
-        # Random times do not compress, so trying only costs time.
-        pq.write_table(
-            table,
-            draft,
-            compression="none",
-            use_dictionary=False,
-            column_encoding=_COUNTING_UP,
-            write_statistics=False,
-            write_page_checksum=True,
-            write_batch_size=16384,
-        )
+    # Arrow is never given a path, as it takes one with a colon for a URI.
+    content = pa.BufferOutputStream()
+    pq.write_table(
+        table,
+        content,
+        compression="none",  # random times do not compress, so trying only costs time
+        use_dictionary=False,
+        column_encoding=_COUNTING_UP,
+        write_statistics=False,
+        write_page_checksum=True,
+        write_batch_size=16384,
+    )
+    safe_files.write_sealed(path, content.getvalue())
 
 
-def read_part(path: Path, *, first_id: int, women: int | None = None) -> Part:
+def read_part(
+    path: Path,
+    *,
+    first_id: int,
+    women: int | None = None,
+    seal: str | None = None,
+    coverage: Coverage | None = None,
+) -> Part:
     """The other arguments say what it must hold, so that no other part passes for it."""
     import pyarrow as pa
     import pyarrow.parquet as pq
@@ -130,10 +138,20 @@ def read_part(path: Path, *, first_id: int, women: int | None = None) -> Part:
     if not path.is_file():
         raise damaged("the file is missing")
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
-            version = json.loads(file.schema_arrow.metadata[_METADATA_KEY])["format_version"]
-            check_format(version, path)
+        content = path.read_bytes()
+        found = safe_files.seal_in(content)
+        if (found and not safe_files.is_intact(content)) or seal not in (None, found):
+            raise damaged("its checksum differs")
+        with pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=not found) as file:
+            description = json.loads(file.schema_arrow.metadata[_METADATA_KEY])
+            check_format(description["format_version"], path)
+            if not found and not _has_first_layout(file):
+                raise damaged("its columns are not as they were written")
             table = file.read(use_threads=False)
+        if not found:
+            table.validate(full=True)
+        if coverage and _coverage(description) != coverage:
+            raise damaged(f"it and {MANIFEST} describe different runs")
         ids, mother = table["id"].to_numpy(), table["mother_id"].fill_null(first_id - 1).to_numpy()
         columns = {name: table[name].to_numpy() for name in ("birth", "lineage", "is_ego")}
         death = table["death"].fill_null(np.inf).to_numpy()
@@ -147,7 +165,52 @@ def read_part(path: Path, *, first_id: int, women: int | None = None) -> Part:
     in_order = len(ids) and ids[0] == first_id and (np.diff(ids) == 1).all()
     if not in_order or rows.min() < -1 or rows.max() >= len(ids):
         raise damaged("its ids are not as they were written")
-    return Part(mother=rows, death=death, first_id=first_id, **columns)
+    part = Part(mother=rows, death=death, first_id=first_id, **columns)
+    if not found and not _is_possible(part):
+        raise damaged("its dates or lineages are impossible")
+    return part
+
+
+def _has_first_layout(file: Any) -> bool:
+    """Parquet's own checksums cover the values, but not the footer that says how to read them."""
+    stored = [(each.name, each.physical_type, each.max_definition_level) for each in file.schema]
+    return [(each.name, str(each.type)) for each in file.schema_arrow] == list(
+        _TYPES.items()
+    ) and stored == [(name, _PHYSICAL_TYPES[kind], 1) for name, kind in _TYPES.items()]
+
+
+def _is_possible(part: Part) -> bool:
+    daughters = np.flatnonzero(part.mother >= 0)
+    mothers = part.mother[daughters]
+    return bool(
+        part.is_ego.dtype == bool
+        and (part.death >= part.birth).all()
+        and (part.birth[daughters] >= part.birth[mothers]).all()
+        and (part.lineage[daughters] == part.lineage[mothers]).all()
+    )
+
+
+def _coverage(description: Mapping[str, Any]) -> Coverage:
+    figures = {key: description[key] for key in ("end", "last_age", "sisters_born_by")}
+    return Coverage(depths=tuple(description["depths"]), **figures)
+
+
+def discard(path: Path) -> Path | None:
+    """Remove a part or manifest. One that is not as we wrote it is renamed, and returned."""
+    with suppress(InputError):
+        if path.name == MANIFEST:
+            open_store(path.parent)
+        else:
+            read_part(path, first_id=int(path.stem.removeprefix("part-")) * IDS_PER_PART)
+        path.unlink()
+        return None
+    return safe_files.set_aside(path, prefix="_")
+
+
+def remove(folder: Path) -> list[Path]:
+    """Discard the manifest and then the parts."""
+    paths = [*folder.glob(MANIFEST), *part_files(folder)]
+    return [kept for path in paths if (kept := discard(path))]
 
 
 def write_manifest(
@@ -159,12 +222,15 @@ def write_manifest(
 ) -> None:
     """`women` is the size of each part."""
     content = {"defaults": dict(defaults), "seed": seed, "women": list(women)}
+    content[CHECKSUMS] = [safe_files.seal_of(part_path(folder, each)) for each in range(len(women))]
     write_json(folder / MANIFEST, _description(coverage) | content)
 
 
 class StoredParts(Sequence[Part]):
-    def __init__(self, folder: Path, women: list[int]) -> None:
-        self._folder, self._women = folder, women
+    def __init__(
+        self, folder: Path, women: list[int], seals: list[str | None], coverage: Coverage
+    ) -> None:
+        self._folder, self._women, self._seals, self._coverage = folder, women, seals, coverage
 
     def __len__(self) -> int:
         return len(self._women)
@@ -178,7 +244,13 @@ class StoredParts(Sequence[Part]):
         if isinstance(number, range):
             return [self[each] for each in number]
         path, women = part_path(self._folder, number), self._women[number]
-        return read_part(path, first_id=number * IDS_PER_PART, women=women)
+        return read_part(
+            path,
+            first_id=number * IDS_PER_PART,
+            women=women,
+            seal=self._seals[number],
+            coverage=self._coverage,
+        )
 
 
 def open_store(folder: Path) -> Pedigree:
@@ -189,16 +261,15 @@ def open_store(folder: Path) -> Pedigree:
         )
     manifest = read_json(folder / MANIFEST)
     try:
-        coverage = Coverage(
-            end=manifest["end"],
-            depths=tuple(manifest["depths"]),
-            last_age=manifest["last_age"],
-            sisters_born_by=manifest["sisters_born_by"],
-        )
-        parts = StoredParts(folder, manifest["women"])
+        coverage, women = _coverage(manifest), manifest["women"]
+        if not women or not all(type(each) is int for each in women):
+            raise TypeError("the sizes of the parts are not whole numbers")
+        if unknown := manifest["defaults"].keys() - signature(Query.of).parameters.keys():
+            raise KeyError(*unknown)
+        parts = StoredParts(folder, women, manifest.get(CHECKSUMS, [None] * len(women)), coverage)
         return Pedigree(parts, coverage, manifest["defaults"], manifest["seed"])
-    except (KeyError, TypeError) as error:
-        raise InputError(
+    except (AttributeError, KeyError, TypeError) as error:
+        raise DamagedError(
             f"{folder / MANIFEST} is damaged ({error!r}). Give the run's command again."
         ) from None
 

@@ -26,7 +26,8 @@ def parquet_names(path: Path) -> list[str]:
     import pyarrow.parquet as pq
 
     try:
-        return pq.read_schema(path).names
+        with path.open("rb") as source:  # Arrow would take a path with a colon for a URI
+            return pq.read_schema(source).names
     except pa.ArrowException as error:
         raise InputError(f"this Parquet file is damaged ({error}). Write it again.") from None
 
@@ -37,7 +38,10 @@ def parquet_batches(
     import pyarrow.parquet as pq
 
     try:
-        with pq.ParquetFile(path) as file:
+        with (
+            path.open("rb") as source,
+            pq.ParquetFile(source, page_checksum_verification=True) as file,
+        ):
             yield from _kept(file.iter_batches(), 1, conditions, columns)
     except pa.ArrowException as error:
         raise InputError(f"this Parquet file cannot be read as a table ({error}).") from None

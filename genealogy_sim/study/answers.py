@@ -8,7 +8,6 @@ from typing import Any
 
 import pandas as pd
 
-from genealogy_sim.errors import InputError
 from genealogy_sim.paths import user_path
 from genealogy_sim.study import folder as folders
 from genealogy_sim.study.findings import Findings, Output, as_json
@@ -31,12 +30,11 @@ def write_answer(
     folder: Path, command: str, parts: Mapping[str, Any], *, source: str | Path | None, force: bool
 ) -> None:
     """A CSV file for each table, and `run.json`. A folder with other tables needs `force`."""
-    if source and folders.would_replace(folder, user_path(source).resolve()):
-        raise InputError(f"{folder} holds the input, {source}. Choose another --out.")
     tables = {name: part for name, part in parts.items() if isinstance(part, pd.DataFrame)}
     figures = "".join(table.to_csv(float_format="%.9g") for table in tables.values())
     identity = {"checksum": sha256(figures.encode()).hexdigest()[:12]}
     seeded = {} if parts.get("seed") is None else {"simulation": {"seed": parts["seed"]}}
     job = folders.heading(command, identity | seeded)
-    with Output(folder=folder, force=force).opened(job, tables) as publish:
+    inputs = (user_path(source),) if source else ()
+    with Output(folder=folder, force=force, inputs=inputs).opened(job, tables) as publish:
         publish(Findings(summary_of(parts) | job, tables))

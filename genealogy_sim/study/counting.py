@@ -60,7 +60,8 @@ def count(
     pedigree: Pedigree, query: Query, output: Output, pool: Pool, show: bool = False
 ) -> Findings:
     path = Path(pedigree.source.get("path", "pedigree"))
-    if output.folder and path.is_dir() and folders.would_replace(output.folder, path):
+    homes = (path, path.parent) if path.name == folders.PEDIGREE else (path,)
+    if output.folder and path.is_dir() and output.folder.resolve() in homes:
         raise InputError(f"{output.folder} holds the pedigree itself. Choose another --out.")
     tally = count_parts(pedigree, query, pool, show)
     is_simulated = pedigree.coverage.depths is not None

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from genealogy_sim.pedigree import store
 from genealogy_sim.study import folder as folders
 from genealogy_sim.study.tables import write_csv
 
@@ -36,6 +36,7 @@ class Output:
     force: bool = False
     pedigree: bool = False
     report: Callable[[Findings], str] | None = None
+    inputs: tuple[Path, ...] = ()  # what the job has read, which it must not replace
 
     @contextmanager
     def opened(
@@ -45,21 +46,23 @@ class Output:
         if self.folder is None:
             yield lambda findings: findings
             return
-        folder = self.folder
         files = [*(f"{name}.csv" for name in tables), *subfolders]
         files += [folders.REPORT] if self.report else []
-        with folders.claimed(folder, job, files, force=self.force) as owned:
-            yield lambda findings: self._publish(folder, findings, owned)
+        with folders.claimed(
+            self.folder, job, files, force=self.force, inputs=self.inputs
+        ) as claim:
+            yield partial(self._publish, claim)
 
-    def _publish(self, folder: Path, findings: Findings, owned: list[str]) -> Findings:
-        for name, table in findings.tables.items():
-            write_csv(folder / f"{name}.csv", table)
-        if self.report:
-            page = self.report(findings)
-            with store.replacing(folder / folders.REPORT) as draft:
-                draft.write_text(page, encoding="utf-8")
-        summary = findings.summary | {"files": [name for name in owned if (folder / name).exists()]}
-        store.write_json(folder / folders.RECORD, summary)
+    def _publish(self, claim: folders.Claim, findings: Findings) -> Findings:
+        writers: dict[str, Callable[[Path], object]] = {
+            f"{name}.csv": partial(write_csv, table=table)
+            for name, table in findings.tables.items()
+        }
+        if report := self.report:
+            writers[folders.REPORT] = lambda path: path.write_text(
+                report(findings), encoding="utf-8"
+            )
+        summary = claim.finish(writers, findings.summary)
         return Findings(summary, findings.tables, findings.family)
 
 

@@ -1,25 +1,28 @@
 """An output folder, which one job owns at a time.
 
-A journal, written first, says which job that is and which files it may write. `run.json` is written
-last, so only a finished folder has one. No file outside the journal's list is replaced or removed.
+A journal, written first, says which job that is, which files it may write, and the checksums of
+those it has written. `run.json` is written last, so only a finished folder has one.
 """
 
 import errno
+import filecmp
 import shutil
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import shorten
 from typing import Any
 
+from genealogy_sim import safe_files
 from genealogy_sim.errors import GenealogySimError, InputError
 from genealogy_sim.pedigree import store
+from genealogy_sim.study import ownership
+from genealogy_sim.study.ownership import JOURNAL, PEDIGREE, RECORD, STATE, Job, job_in
 from genealogy_sim.study.settings import flattened
 
-RECORD, PEDIGREE, REPORT = "run.json", "pedigree", "report.html"
-_STATE = ".genealogy-sim"
-_JOURNAL, _CHECKPOINT, _LOCK = (f"{_STATE}/{name}" for name in ("job.json", "tally.npz", "lock"))
+REPORT = "report.html"
 _BYTES_PER_WOMAN = 17
 
 
@@ -34,29 +37,13 @@ def heading(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _job_in(folder: Path) -> dict[str, Any] | None:
-    """A folder that was copied without its hidden files still has its record."""
-    for name in (_JOURNAL, RECORD):
-        with suppress(store.DamagedError):
-            job = store.read_json(folder / name)
-            if job.keys() >= {"command", "versions", "config", "files"}:
-                return job
-    return None
-
-
 def recorded_seed(folder: Path | None) -> int | None:
-    job = _job_in(folder) if folder else None
+    job = job_in(folder) if folder else None
     return job["config"].get("simulation", {}).get("seed") if job else None
 
 
-def would_replace(folder: Path, source: Path) -> bool:
-    """Whether a job that took this folder by force might remove what it reads from `source`."""
-    inside = folder.resolve() in source.parents
-    return folder.resolve() == source or (inside and _job_in(folder) is not None)
-
-
 def checkpoint_in(folder: Path) -> Path:
-    return folder / _CHECKPOINT
+    return folder / ownership.CHECKPOINT
 
 
 def check_space(folder: Path, women: float) -> None:
@@ -71,18 +58,80 @@ def check_space(folder: Path, women: float) -> None:
         )
 
 
+@dataclass
+class Claim:
+    """A job's hold on its folder."""
+
+    folder: Path
+    job: Job
+    files: list[str]  # all that it may write
+    checksums: dict[str, str] = field(default_factory=dict)
+    kept: list[Path] = field(default_factory=list)  # an earlier job's, which may be the user's
+    is_locked: bool = True
+
+    def write_journal(self, **more: Any) -> None:
+        content = {**self.job, "files": self.files, store.CHECKSUMS: self.checksums, **more}
+        store.write_json(self.folder / JOURNAL, content)
+
+    def finish(
+        self, writers: Mapping[str, Callable[[Path], object]], summary: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """Write each named file and then the record, which is returned."""
+        folder = self.folder
+        with ExitStack() as renames:
+            written = {}
+            for name, write in writers.items():
+                write(draft := renames.enter_context(safe_files.replacing(folder / name)))
+                written[name] = safe_files.checksum(draft)
+            _check(folder, self.job, list(writers), force=False)  # it may have changed meanwhile
+            # Both checksums count as ours, in case the job is killed between the renames.
+            replaced, self.checksums = self.checksums, self.checksums | written
+            self.write_journal(replaced=replaced)
+        files = [name for name in self.files if (folder / name).exists()]
+        record = {**summary, "files": files, store.CHECKSUMS: self.checksums}
+        if notes := self._notes():
+            record["notes"] = [*summary.get("notes", ()), *notes]
+        return store.write_json(folder / RECORD, record)
+
+    def _notes(self) -> list[str]:
+        notes, names = [], []
+        for path in self.kept:
+            successor = path.with_suffix("")
+            if successor.is_file() and filecmp.cmp(path, successor, shallow=False):
+                path.unlink()
+            else:
+                names.append(str(path.relative_to(self.folder)))
+        if names:
+            notes.append(
+                f"{len(names)} earlier file(s) in {self.folder} had no matching checksum and may "
+                f"hold your own work, so they were kept: {shorten(', '.join(names), 200)}."
+            )
+        if not self.is_locked:
+            notes.append(
+                "The file system of the output folder has no locks. Let only one run write to "
+                "the folder at a time."
+            )
+        return notes
+
+
 @contextmanager
 def claimed(
-    folder: Path, job: Mapping[str, Any], files: Sequence[str], *, force: bool = False
-) -> Iterator[list[str]]:
-    """Hold the folder for a job, given by its `heading`. Yields all the files that the job owns."""
+    folder: Path,
+    job: Job,
+    files: Sequence[str],
+    *,
+    force: bool = False,
+    inputs: Sequence[Path] = (),
+) -> Iterator[Claim]:
+    """Hold the folder for a job, given by its `heading`, that has read `inputs`."""
     from filelock import FileLock, Timeout
 
-    _check(folder, job, files, force)  # before anything is created
+    _check(folder, job, files, force, inputs)  # before anything is created
     try:
-        (folder / _STATE).mkdir(parents=True, exist_ok=True)
-        lock = FileLock(folder / _LOCK)
-        lock.acquire(timeout=0)
+        (folder / STATE).mkdir(parents=True, exist_ok=True)
+        lock = FileLock(folder / ownership.LOCK)
+        if safe_files.can_lock(folder / STATE):
+            lock.acquire(timeout=0)
     except Timeout:
         raise InputError(
             f"Another run is writing to {folder}. Wait for it to end, or choose another --out."
@@ -92,18 +141,26 @@ def claimed(
             f"{folder} cannot be written to ({error.strerror}). Choose another --out."
         ) from None
     try:
-        earlier = _check(folder, job, files, force)
-        # Shards of other versions may be other draws, which must not be mixed with these.
-        if earlier and (force or earlier["versions"] != job["versions"]):
-            _clear(folder, earlier["files"])
-            earlier = None
+        earlier = _check(folder, job, files, force, inputs)
+        claim = Claim(folder, job, list(files), is_locked=lock.is_locked)
         if not earlier:
             checkpoint_in(folder).unlink(missing_ok=True)
-        owned = list(dict.fromkeys([*(earlier["files"] if earlier else ()), *files]))
-        store.write_json(folder / _JOURNAL, {**job, "files": owned})
-        for each in (folder, folder / _STATE, folder / PEDIGREE):
-            store.remove_drafts(each)
-        yield owned
+        # Shards of other versions may be other draws, which must not be mixed with these.
+        elif (
+            force or earlier["versions"] != job["versions"] or not ownership.has_checksums(earlier)
+        ):
+            claim.kept = ownership.clear(folder, earlier)
+        else:
+            claim.files = list(dict.fromkeys([*earlier["files"], *files]))
+            claim.checksums = {
+                name: safe_files.checksum(folder / name)
+                for name in earlier[store.CHECKSUMS]
+                if ownership.is_as_written(folder / name, earlier)
+            }
+        claim.write_journal()
+        for each in (folder, folder / STATE, folder / PEDIGREE):
+            safe_files.remove_drafts(each)
+        yield claim
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
         raise GenealogySimError(
@@ -116,22 +173,22 @@ def claimed(
 
 
 def _check(
-    folder: Path, job: Mapping[str, Any], files: Sequence[str], force: bool
+    folder: Path, job: Job, files: Sequence[str], force: bool, inputs: Sequence[Path] = ()
 ) -> dict[str, Any] | None:
     """The job that the folder holds, if this one may follow it."""
-    earlier = _job_in(folder)
-    if earlier and not force and (difference := _difference(earlier, job)):
+    earlier = job_in(folder)
+    difference = _difference(earlier, job) if earlier else None
+    at_risk = {RECORD, *files, *ownership.names_of(earlier)}
+    if earlier and not (difference or force):  # a run may be repeated from its own record
+        at_risk.remove(RECORD)
+    # These come first, so that --force is advised only where it will work.
+    ownership.check_inputs(folder, at_risk, inputs)
+    ownership.check_free(folder, {RECORD, *files}, earlier)
+    if difference and not force:
         raise InputError(
             f"{folder} holds a different run ({difference}). Choose another --out, or give --force "
             "to replace it."
         )
-    for name in sorted({*files, RECORD} - {*(earlier["files"] + [RECORD] if earlier else ())}):
-        path = folder / name
-        if path.exists() and not (path.is_dir() and name == PEDIGREE and not any(path.iterdir())):
-            raise InputError(
-                f"{path} is in the way, and genealogy-sim has no record of writing it. Move it, or "
-                "choose another --out."
-            )
     return earlier
 
 
@@ -146,24 +203,3 @@ def _difference(earlier: Mapping[str, Any], job: Mapping[str, Any]) -> str | Non
             was, now = (shorten(repr(each.get(key)), 60, placeholder=" ...") for each in (old, new))
             return f"its {key.removeprefix('counted.')} is {was}, not {now}"
     return None
-
-
-def _clear(folder: Path, files: Sequence[str]) -> None:
-    """What marks the folder as finished goes first."""
-    for name in (RECORD, _CHECKPOINT):
-        (folder / name).unlink(missing_ok=True)
-    for path in (folder / name for name in files if Path(name).name == name != ".."):
-        if not path.is_dir():
-            path.unlink(missing_ok=True)
-            continue
-        if path.name == PEDIGREE:
-            for each in (path / store.MANIFEST, *store.part_files(path)):
-                each.unlink(missing_ok=True)
-        elif inner := _job_in(path):  # a scenario of a sweep
-            _clear(path, inner["files"])
-            for name in (_JOURNAL, _LOCK):
-                (path / name).unlink(missing_ok=True)
-        for each in (path / _STATE, path):
-            store.remove_drafts(each)
-            with suppress(OSError):  # it stays if the user has put something in it
-                each.rmdir()

@@ -4,10 +4,12 @@ A checkpoint holds the merged tally of the first shards. A later shard whose par
 is counted from it, so stopping loses no more than the shards in hand.
 """
 
+import io
 import math
+import sys
 import time
-import zipfile
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -17,6 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
+from genealogy_sim import safe_files
 from genealogy_sim.errors import GenealogySimError
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Coverage, Part, Pedigree, Ratio, Tally, count_part, store
@@ -24,10 +27,12 @@ from genealogy_sim.pedigree.columns import IDS_PER_PART
 from genealogy_sim.study.scenario import Scenario
 from genealogy_sim.study.workers import Pool
 
-_CHECKPOINT_SECONDS = 1.0
+_CHECKPOINT_SECONDS, _LOG_SECONDS = 1.0, 60
 
 
 class Outcome(NamedTuple):
+    number: int
+    planned: tuple[float, ...]  # as its worker understood the run
     women: int
     tally: Tally | None  # None if it was counted before
     damage: str | None
@@ -41,17 +46,42 @@ def run_shard(scenario: Scenario, folder: Path | None, counted: int, number: int
     path = store.part_path(folder, number) if folder else None
     if path and path.exists():
         try:
-            part = store.read_part(path, first_id=number * IDS_PER_PART)
+            seal = safe_files.seal_of(path) or "missing"
+            part = store.read_part(path, first_id=number * IDS_PER_PART, seal=seal)
         except store.DamagedError:
-            damage = f"{path} was damaged, and has been rebuilt."
+            kept = safe_files.set_aside(path, prefix="_")
+            damage = f"{path} was damaged, and has been rebuilt. The old file is now {kept.name}."
     if part is None:
         part = plan.simulate(number)
         if path:
             store.write_part(path, part, plan.coverage)
     if number < counted:
-        return Outcome(len(part), None, damage)
+        return Outcome(number, _planned(scenario), len(part), None, damage)
     tally = count_part(part, number, scenario.query, plan.coverage)
-    return Outcome(len(part), replace(tally, growth=plan.growth_sums(part)), damage)
+    return Outcome(
+        number, _planned(scenario), len(part), replace(tally, growth=plan.growth_sums(part)), damage
+    )
+
+
+def _planned(scenario: Scenario) -> tuple[float, ...]:
+    plan = scenario.plan
+    return plan.shards, plan.egos, plan.women, plan.coverage.end, len(scenario.query.measures)
+
+
+def _check_outcome(scenario: Scenario, counted: int, number: int, outcome: Outcome) -> None:
+    """A worker makes its own plan from the config, so what it returns is held against ours."""
+    plan, query, tally = scenario.plan, scenario.query, outcome.tally
+    fits = outcome.number == number and (tally is None) == (number < counted)
+    fits = fits and np.allclose(outcome.planned, _planned(scenario), rtol=1e-6, atol=0)
+    if fits and tally:
+        fits = tally.women == outcome.women and tally.observed.shape[-1] == len(query.ages)
+        if scenario.config.simulation.method == "ego":  # each family has one ego
+            fits = fits and abs(tally.egos - plan.women / plan.women_per_unit / plan.shards) < 1
+    if not fits:
+        raise GenealogySimError(
+            f"Shard {number} is not the one that was planned, so it was not used. Install the "
+            "same versions on every worker, and give the command again with --force."
+        )
 
 
 def _not_shared(folder: Path) -> GenealogySimError:
@@ -82,18 +112,23 @@ class Progress:
         if path is None:
             return cls()
         try:
-            with path.open("rb") as file, np.load(file) as saved:
+            content = path.read_bytes()
+            if not safe_files.is_intact(content):
+                return cls()
+            with np.load(io.BytesIO(content)) as saved:
                 arrays = dict(saved)
             women = tuple(arrays.pop("shards").tolist())
             return cls(Tally(**arrays), women)
-        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        except (OSError, TypeError):  # it is missing, or its tally has other fields
             return cls()
 
     def save(self, path: Path | None) -> None:
         if path and self.tally:
             arrays: dict[str, Any] = self.tally.arrays() | {"shards": np.array(self.women)}
-            with store.replacing(path) as draft, draft.open("wb") as file:
-                np.savez(file, **arrays)
+            content = io.BytesIO()
+            np.savez(content, **arrays)
+            content.write(safe_files.BLANK_SEAL)
+            safe_files.write_sealed(path, content.getbuffer())
 
     def largest_error(self) -> float:
         errors = Ratio.of(self.tally.kin).se if self.tally else np.array(np.nan)
@@ -118,7 +153,8 @@ def run_shards(
     task = pool.helped(partial(run_shard, scenario, folder, counted), len(numbers))
     with pool.in_order(task, numbers) as outcomes, bar("Simulating", numbers, show) as shown:
         try:
-            for outcome in outcomes:
+            for number, outcome in zip(numbers, outcomes, strict=True):
+                _check_outcome(scenario, counted, number, outcome)
                 shown.update()
                 progress = progress.after(outcome)
                 if outcome.tally and settings.precision and is_precise():
@@ -139,7 +175,7 @@ def _finish_store(folder: Path, scenario: Scenario, women: tuple[int, ...]) -> N
     if wanted - found:
         raise _not_shared(folder)
     for spare in found - wanted:  # drawn ahead, before the precision was known to be reached
-        spare.unlink()
+        store.discard(spare)
     plan = scenario.plan
     store.write_manifest(folder, plan.coverage, scenario.config.asked(), plan.seed, women)
 
@@ -157,8 +193,20 @@ def _count(parts: Sequence[Part], query: Query, coverage: Coverage, number: int)
     return count_part(parts[number], number, query, coverage)
 
 
+class _LogLines(tqdm):
+    """Progress for a file or a pipe: a whole line at the start, and then one a minute."""
+
+    def display(self, msg: str | None = None, pos: int | None = None) -> None:
+        if msg is None:
+            with suppress(OSError, ValueError):  # a run does not depend on its log
+                print(self, file=sys.stderr, flush=True)
+
+
 def bar(doing: str, numbers: range, show: bool, over: Any = None, unit: str = "shard") -> tqdm:
-    done = numbers.start
-    return tqdm(
-        over, doing, max(numbers.stop, done), initial=done, unit=unit, disable=not show, leave=False
-    )
+    done, stream = numbers.start, sys.stderr
+    show = show and stream is not None and not stream.closed
+    options: dict[str, Any] = {"initial": done, "unit": unit, "disable": not show, "leave": False}
+    if not show or stream.isatty() or "ipykernel" in sys.modules:  # a notebook redraws lines too
+        return tqdm(over, doing, max(numbers.stop, done), **options)
+    options |= {"mininterval": _LOG_SECONDS, "miniters": 1, "ncols": 0, "file": io.StringIO()}
+    return _LogLines(over, doing, max(numbers.stop, done), **options)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Tally
-from genealogy_sim.pedigree.store import replacing
 from genealogy_sim.pedigree.summaries import QUANTILES, cell_figures
+from genealogy_sim.safe_files import replacing
 from genealogy_sim.study.exact import Exact
 
 _FIRST = ("egos", "mean", "se", "variance", "p_none", "expected", "classical", "z_score")

@@ -1,5 +1,6 @@
 """Where shards run: in this thread, in threads with processes to help, or on a Dask cluster."""
 
+import math
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -7,22 +8,42 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from threading import Lock
 from typing import Any, Self, TypeVar
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.study.cluster import Cluster, connected
 from genealogy_sim.study.helpers import Helpers
 
 Outcome = TypeVar("Outcome")
 MAX_WORKERS = 1024
 FEWEST_SHARDS_FOR_HELP, _SHARDS_PER_HELPER = 32, 8  # a helper takes a second or two to start
-_CONNECT_SECONDS = 20
 
 
 def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min([cores or 1, *_cpu_quotas()]))
+
+
+def _cpu_quotas(root: Path = Path("/")) -> Iterator[float]:
+    """In cores, of this process's control group and those above it, in either version of cgroup."""
+    try:
+        memberships = (root / "proc/self/cgroup").read_text(errors="replace").splitlines()
+    except OSError:
+        return
+    for _, controllers, group in (line.split(":", 2) for line in memberships):
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        mount = root / "sys/fs/cgroup" / ("cpu" if controllers else "")
+        names = ("cpu.cfs_quota_us", "cpu.cfs_period_us") if controllers else ("cpu.max",)
+        inner = Path(group.lstrip("/"))
+        for folder in (mount / each for each in (inner, *inner.parents)):
+            with suppress(OSError, ValueError):  # no limit is written as "max" or -1
+                text = " ".join((folder / name).read_text() for name in names)
+                quota, period = map(int, text.split())
+                if quota > 0:
+                    yield quota / period
 
 
 class Pool:
@@ -35,13 +56,15 @@ class Pool:
         self._submit: Callable[..., Any] | None = None
         self._resources, self._stopped = ExitStack(), False
         self._helpers: Helpers | None = None
+        self._cluster: Cluster | None = None
         self._hiring = Lock()
 
     def __enter__(self) -> Self:
         if isinstance(self._client, str):
-            self._client = self._resources.enter_context(_connected(self._client))
+            self._client = self._resources.enter_context(connected(self._client))
         if self._client is not None:
-            self._submit = partial(self._client.submit, pure=False)
+            self._cluster = Cluster(self._client)
+            self._submit = self._cluster.submit
         elif self.workers > 1:
             threads = ThreadPoolExecutor(self.workers)
             self._resources.callback(threads.shutdown, cancel_futures=True)
@@ -71,7 +94,7 @@ class Pool:
         """Make every thread that is using the pool give up at its next shard."""
         self._stopped = True
 
-    def _unless_stopped(self, argument: Any) -> Any:
+    def _unless_stopped(self, argument: Any = None) -> Any:
         if self._stopped:
             raise CancelledError
         return argument
@@ -79,9 +102,12 @@ class Pool:
     @property
     def width(self) -> int:
         """How many shards can run at once. A cluster may grow or shrink."""
-        if self._client is None:
-            return self.workers
-        return max(sum(self._client.nthreads().values()), self.workers)
+        return max(self._cluster.threads(), self.workers) if self._cluster else self.workers
+
+    def _result(self, future: Any) -> Any:
+        if self._cluster:
+            return self._cluster.result(future, self._unless_stopped)
+        return future.result()
 
     @contextmanager
     def in_order(
@@ -100,7 +126,7 @@ class Pool:
                 pending.extend(self._submit(task, each) for each in islice(remaining, room))
                 if not pending:
                     return
-                yield pending[0].result()
+                yield self._result(pending[0])
                 pending.popleft()
 
         try:
@@ -108,26 +134,13 @@ class Pool:
         except BaseException:
             # Dask cannot stop a running task, and a lost cluster would never answer.
             while self._client is not None and pending:
-                pending.pop().cancel()
+                future = pending.pop()
+                with suppress(Exception):
+                    future.release()
             raise
         finally:
             if self._client is None:
                 pending = deque(future for future in pending if not future.cancel())
             for future in pending:
                 with suppress(Exception):  # its outcome is no longer wanted
-                    future.result()
-
-
-def _connected(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            'A scheduler needs Dask. In the checkout, install it with: pip install ".[cluster]"'
-        ) from None
-    try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one, or correct the address."
-        ) from None
+                    self._result(future)

@@ -147,6 +147,9 @@ def test_a_damaged_part_is_named_and_rebuilt(tmp_path):
     (tmp_path / ".genealogy-sim" / "tally.npz").write_bytes(b"spoilt")
     notes = gs.run("canada_1981", **options).summary["notes"]
     assert any("part-000001.parquet was damaged" in note for note in notes)
+    kept = tmp_path / "pedigree" / "_part-000001.parquet.bak"
+    assert kept.read_bytes() == b"spoilt"
+    kept.unlink()
     assert contents(tmp_path) | {"run.json": 0} == before | {"run.json": 0}
 
 

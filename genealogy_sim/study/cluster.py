@@ -1,5 +1,6 @@
 """A Dask cluster whose workers must run our own code, and whose failures are explained."""
 
+import asyncio
 import logging
 import pickle
 import time
@@ -121,7 +122,8 @@ class Cluster:
             raise
 
 
-def connected(address: str) -> Any:
+@contextmanager
+def connected(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
@@ -129,8 +131,21 @@ def connected(address: str) -> Any:
             'A scheduler needs Dask. In the checkout, install it with: pip install ".[cluster]"'
         ) from None
     try:
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Start one, or correct the address."
         ) from None
+
+    def is_news(record: logging.LogRecord) -> bool:
+        """Dask logs the traceback of a lost connection, which `Cluster` explains in a sentence."""
+        error = record.exc_info[1] if record.exc_info else None
+        return not isinstance(error, OSError | asyncio.CancelledError)
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(is_news)
+    try:
+        with client:
+            yield client
+    finally:
+        log.removeFilter(is_news)

@@ -103,8 +103,8 @@ def check_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Path]) -> 
         real = source.resolve()
         if real == folder.resolve() or at_risk & set(map(_identity, (real, *real.parents))):
             raise InputError(
-                f"{folder} holds the input, {source}, which this run could replace. Choose "
-                "another --out."
+                f"{folder} holds the input, {source}, which is in the way of this run's own files. "
+                "Choose another --out."
             )
 
 

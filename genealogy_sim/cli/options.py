@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.paths import LONGEST_NAME
+from genealogy_sim.paths import LONGEST_NAME, legible
 
 ConfigName = Annotated[
     str | None,
@@ -58,6 +58,8 @@ def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
     for each in given or []:
         if "=" not in each:
             raise InputError(f"{option} {each} has no '='. Write it like: {option} {example}")
+        if (key := each.split("=")[0]) != legible(key):
+            raise InputError(f"{option} {legible(key)} is not UTF-8 text. Use plain letters.")
     return {
         key.strip(): value.strip() for key, value in (each.split("=", 1) for each in given or [])
     }

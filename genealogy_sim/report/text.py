@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.kinship import DEFAULT_KIN
+from genealogy_sim.paths import legible
 from genealogy_sim.report.replicates import pooled
 from genealogy_sim.study.findings import Findings
 
@@ -32,7 +33,7 @@ def describe(findings: Findings) -> str:
     else:
         blocks += [[caption, _indented(table)] for caption, table in sweep_glances(findings)]
     blocks.append([summary["verdict"]])
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    return legible("\n\n".join("\n".join(block) for block in blocks if block))
 
 
 def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -71,23 +71,28 @@ def test_a_name_that_is_too_long_is_bad_input(line):
     assert "too long" in call(line.format(LONG), status=2).stderr
 
 
-@pytest.mark.parametrize("name", ["~nobody-here", "y" * 250], ids=["tilde", "long"])
+@pytest.mark.parametrize(
+    "name", ["~nobody-here", LATIN_1, "y" * 250], ids=["tilde", "latin", "long"]
+)
 def test_any_name_that_the_system_allows_serves_for_input_and_output(name):
     Path(name).mkdir()
     Path(name, f"{name}.csv").write_text(FERTILITY)
     Path(name, "life.csv").write_text(LIFE_TABLE)
     files = f"--mortality {name}/life.csv --fertility {name}/{name}.csv"
-    call(f"{RUN}")
-    call(f"run {files} {SMALL} --out {name}/{name}")
+    call(RUN)
+    assert "Written to" in in_shell(f"run {files} {SMALL} --out {name}/{name}").stdout
     assert Path(name, name, "kin.csv").read_text() == Path("out/kin.csv").read_text()
     call(f"run {name}/{name} --no-report --json")
-    call(f"count {name}/{name} --no-report")
-    call(f"estimate-r {name}/{name} --out {name}/r")
-    call(f"expect {files} --set simulation.kin=sisters --no-report")
-    call(f"sweep {files} {SMALL} --set sweep.fertility.year=[] --no-report", status=2)
-    call(f"sweep {files} {SMALL} --set sweep.fertility.per=[1] --no-report")
-    call(f"init {name}/{name}.toml --example canada_1981")
-    call(f"run {name}/{name}.toml {SMALL} --no-report --out again")
+    call(f"count {name}/{name} --no-report -q")
+    call(f"estimate-r {name}/{name} --out {name}/r -q")
+    call(f"expect {files} --set simulation.kin=sisters --no-report -q")
+    call(f"sweep {files} {SMALL} --set sweep.fertility.per=[1] --no-report -q")
+    assert in_shell(f"init {name}/{name}.toml --example canada_1981").returncode == 0
+    call(f"run {name}/{name}.toml {SMALL} --no-report --out again -q")
+
+
+def test_a_key_that_is_not_utf_8_is_bad_input():
+    assert "not UTF-8" in call(f"expect {FILES} --set groups.{LATIN_1}=sisters", status=2).stderr
 
 
 def test_faults_in_both_files_are_told_together_each_with_its_own_mend():

@@ -104,7 +104,7 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
             counter = _Counter(relatives, query, known, present) if known else everyone
             counts, at = counter.count(measure), (year, index)
             kin[at], none[at] = counts.kin, counts.none
-            first_cell = np.ravel_multi_index((*at, 0), shape)
+            first_cell = (year * len(query.measures) + index) * len(query.ages)
             bars.append(counts.bars._replace(cell=first_cell + counts.bars.cell).stacked())
             if query.kin_ages and measure.status == "living":
                 kin_age[at], kin_age_squares[at] = counter.kin_ages(measure)

@@ -24,7 +24,7 @@ class Bars(NamedTuple):
     def stacked(self) -> Integers:
         """A row for each field, in 32 bits while they are enough."""
         fits = max(each.max(initial=0) for each in self) < 2**31
-        return np.stack(self, dtype=np.int32 if fits else np.int64)
+        return np.array(self, dtype=np.int32 if fits else np.int64)
 
     def plus(self, other: "Bars") -> "Bars":
         width = np.int64(max(self.kin.max(initial=0), other.kin.max(initial=0))) + 1

@@ -14,16 +14,18 @@ _PAIRS_AT_ONCE = 5_000_000
 def kin_of_each(part: Part, egos: Integers, depths: tuple[int, ...]) -> Floats:
     """No fewer than the pairs that counting makes for each ego. `depths` are those of a query."""
     # Place 0 stands for an unknown ancestor, who is her own mother and has no descendants.
-    mother = np.append(0, part.mother + 1)
-    generation, within = None, [np.zeros(len(mother))]  # descendants, within so many steps
-    for _ in range(max(depths)):
-        generation = np.bincount(mother, generation, len(mother)).astype(float)
-        generation[0] = 0
-        within.append(within[-1] + generation)
-    kin, ancestor = np.full(len(egos), float(len(depths))), egos + 1
-    for depth in depths:
-        kin += within[depth].take(ancestor)
-        ancestor = mother.take(ancestor)
+    mother = np.zeros(len(part) + 1, np.intp)
+    np.add(part.mother, 1, out=mother[1:])
+    line = [egos + 1]
+    for _ in depths[1:]:
+        line.append(mother.take(line[-1]))
+    kin, descendants = np.full(len(egos), float(len(depths))), None
+    for down in range(max(depths)):
+        descendants = np.bincount(mother, descendants, len(mother))
+        descendants[0] = 0
+        for ancestors, depth in zip(line, depths, strict=True):
+            if depth > down:
+                kin += descendants.take(ancestors)
     return kin
 
 

@@ -14,7 +14,7 @@ from genealogy_sim.study import folder as folders
 from genealogy_sim.study import goldman, portraits
 from genealogy_sim.study.findings import Findings, Output, as_json
 from genealogy_sim.study.shards import count_parts
-from genealogy_sim.study.tables import distribution_table, kin_table
+from genealogy_sim.study.tables import check_memory, distribution_table, kin_table
 from genealogy_sim.study.workers import Pool
 
 _FEW_LINEAGES = 30
@@ -63,6 +63,7 @@ def count(
     homes = (path, path.parent) if path.name == folders.PEDIGREE else (path,)
     if output.folder and path.is_dir() and output.folder.resolve() in homes:
         raise InputError(f"{output.folder} holds the pedigree itself. Choose another --out.")
+    check_memory(query, counted=True)
     tally = count_parts(pedigree, query, pool, show)
     is_simulated = pedigree.coverage.depths is not None
     tables = {

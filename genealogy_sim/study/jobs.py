@@ -16,13 +16,13 @@ from genealogy_sim.study.findings import Findings, Output, as_json
 from genealogy_sim.study.households import household_tables
 from genealogy_sim.study.scenario import Scenario
 from genealogy_sim.study.shards import Progress, run_shards
-from genealogy_sim.study.tables import distribution_table, kin_table
+from genealogy_sim.study.tables import check_memory, distribution_table, kin_table
 from genealogy_sim.study.workers import Pool
 
 
 def expect(config: Config, output: Output) -> Findings:
     scenario = Scenario.of(config)
-    exact, query = _exact(scenario), scenario.query
+    exact, query = _exact(scenario, counted=False), scenario.query
     tables = {
         "kin": kin_table(query, None, exact),
         "distribution": distribution_table(query, None, exact),
@@ -40,7 +40,7 @@ def expect(config: Config, output: Output) -> Findings:
 
 def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> Findings:
     plan, query, folder = scenario.plan, scenario.query, output.folder
-    exact, others = _exact(scenario), _side_tables(scenario, plan.seed)
+    exact, others = _exact(scenario, counted=True), _side_tables(scenario, plan.seed)
     store = folder.absolute() / folders.PEDIGREE if folder and output.pedigree else None
     if folder and store:
         folders.check_space(folder, plan.women)
@@ -82,10 +82,12 @@ def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> F
         return publish(Findings(as_json(found) | job, tables | others, family))
 
 
-def _exact(scenario: Scenario) -> Exact:
+def _exact(scenario: Scenario, *, counted: bool) -> Exact:
     exact = Exact(scenario.regime, scenario.query, scenario.config.simulation.exact_distributions)
     with located(scenario.config.place):
+        check_memory(scenario.query, counted=counted)
         exact.columns  # noqa: B018 (any refusal must come before a folder is made)
+        check_memory(scenario.query, counted=counted, exact=exact)
     return exact
 
 

@@ -7,15 +7,57 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Tally
+from genealogy_sim.pedigree.columns import Floats, Integers
 from genealogy_sim.pedigree.summaries import QUANTILES, cell_figures
 from genealogy_sim.safe_files import replacing
 from genealogy_sim.study.exact import Exact
+from genealogy_sim.study.memory import memory_limit
 
 _FIRST = ("egos", "mean", "se", "variance", "p_none", "expected", "classical", "z_score")
 _LEAST_PROBABILITY = 1e-8
 _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+# Of memory at the peak, as measured, and on the low side: only what is sure to fail is refused.
+_PROGRAM_BYTES, _BYTES_PER_DISTRIBUTION_ROW = 250e6, 80
+_BYTES_PER_EXACT_CELL, _BYTES_PER_COUNTED_CELL = 150, 1000
+
+
+def check_memory(query: Query, *, counted: bool, exact: Exact | None = None) -> None:
+    """Refuse tables that cannot fit. With `exact`, allow for the rows of its distributions."""
+    _check_rows(query, _exact_rows(query, _exact_chances(query, exact)), counted)
+
+
+def _check_rows(query: Query, rows: Integers, counted: bool) -> None:
+    """`rows` are each cell's in the table of distributions."""
+    needed = _PROGRAM_BYTES + rows.sum() * _BYTES_PER_DISTRIBUTION_ROW
+    needed += rows.size * (_BYTES_PER_COUNTED_CELL if counted else _BYTES_PER_EXACT_CELL)
+    if needed > (limit := memory_limit()):
+        years = f", {query.year_column}s" if query.years else ""
+        raise InputError(
+            f"The tables would have {rows.size + rows.sum():,} rows or more. They need at least "
+            f"{needed / 1e9:.1f} GB of memory, and there are {limit / 1e9:.1f} GB. Ask for fewer "
+            f"ages{years} or kin in one run."
+        )
+
+
+def _exact_chances(query: Query, exact: Exact | None) -> dict[int, Floats]:
+    """By the measure's place in the query: its chances by (age, count)."""
+    return {
+        index: spread.probabilities
+        for index, measure in enumerate(query.measures)
+        if exact and (spread := exact.spreads.get(measure)) and spread.probabilities is not None
+    }
+
+
+def _exact_rows(query: Query, known: dict[int, Floats]) -> Integers:
+    """For each cell, how many counts there are up to the last with a chance worth listing."""
+    rows = np.zeros((len(query.years) or 1, len(query.measures), len(query.ages)), dtype=np.int64)
+    for index, chances in known.items():
+        listed = chances >= _LEAST_PROBABILITY
+        rows[:, index] = (listed * np.arange(1, listed.shape[1] + 1)).max(axis=1)
+    return rows
 
 
 def _cells(query: Query) -> pd.DataFrame:
@@ -51,20 +93,13 @@ def kin_table(
 
 def distribution_table(query: Query, tally: Tally | None, exact: Exact | None) -> pd.DataFrame:
     """For each cell, the counts from 0 to the last that was seen or has a chance worth listing."""
-    known = {
-        index: spread.probabilities
-        for index, measure in enumerate(query.measures)
-        if exact and (spread := exact.spreads.get(measure)) and spread.probabilities is not None
-    }
-    shape = (len(query.years) or 1, len(query.measures), len(query.ages))
-    rows = np.zeros(shape, dtype=np.int64)  # of each cell
-    for index, chances in known.items():
-        listed = chances >= _LEAST_PROBABILITY
-        rows[:, index] = (listed * np.arange(1, listed.shape[1] + 1)).max(axis=1)
+    known = _exact_chances(query, exact)
+    rows = _exact_rows(query, known)
     if tally:
         histogram = tally.by_count()
         rows = np.maximum(rows, histogram.highest_count() + 1) * (histogram.egos > 0)
-    first_row = rows.cumsum().reshape(shape) - rows
+    _check_rows(query, rows, counted=tally is not None)
+    first_row = rows.cumsum().reshape(rows.shape) - rows
     cell = np.repeat(np.arange(rows.size), rows.ravel())
     columns: dict[str, np.ndarray] = {"count": np.arange(len(cell)) - first_row.take(cell)}
     if tally:

@@ -9,13 +9,13 @@ import pandas as pd
 import typer
 
 import genealogy_sim as gs
+from genealogy_sim.config.scenario import Scenario
+from genealogy_sim.execution.pool import Pool
 from genealogy_sim.pedigree.inference import FEWEST_EVENTS
-from genealogy_sim.study.exact import Exact
-from genealogy_sim.study.goldman import goldman_table
-from genealogy_sim.study.scenario import Scenario
-from genealogy_sim.study.shards import run_shards
-from genealogy_sim.study.tables import kin_table
-from genealogy_sim.study.workers import Pool
+from genealogy_sim.results.exact import Exact
+from genealogy_sim.results.goldman import goldman_table
+from genealogy_sim.results.tables import kin_table
+from genealogy_sim.studies.shards import run_shards
 
 
 def coverage(

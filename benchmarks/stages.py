@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 import genealogy_sim as gs
+from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.pedigree import count_part, store
-from genealogy_sim.study.scenario import Scenario
 
 
 def best_of(repeats: int, work: Callable[[], object]) -> float:

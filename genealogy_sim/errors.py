@@ -10,7 +10,7 @@ class GenealogySimError(Exception):
 
 
 class InputError(GenealogySimError, ValueError):
-    """Bad input. The message names the place, the cause and the mend."""
+    """Bad input. The message names the place, the cause and the fix."""
 
 
 class GenealogySimWarning(UserWarning):

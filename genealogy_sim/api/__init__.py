@@ -10,14 +10,14 @@ from genealogy_sim.api.steps import (
     write_pedigree,
 )
 from genealogy_sim.api.studies import count, expect, run, sweep
+from genealogy_sim.config.loading import Config, load_config
 from genealogy_sim.errors import GenealogySimError, GenealogySimWarning, InputError
 from genealogy_sim.kinship import Relation
 from genealogy_sim.pedigree import Pedigree
 from genealogy_sim.rates import BirthProcess, ChildMortality, Fertility, Mortality, Rates
 from genealogy_sim.rates.models import coale_trussell, siler
-from genealogy_sim.study.birth_order import birth_order, calibrate_index
-from genealogy_sim.study.config import Config, load_config
-from genealogy_sim.study.counting import read_pedigree
-from genealogy_sim.study.growth import estimate_r, survey_error
-from genealogy_sim.study.households import eventual_kin, household_size
-from genealogy_sim.study.papers import reproduce
+from genealogy_sim.studies.birth_order import birth_order, calibrate_index
+from genealogy_sim.studies.count import read_pedigree
+from genealogy_sim.studies.estimate_r import estimate_r, survey_error
+from genealogy_sim.studies.households import eventual_kin, household_size
+from genealogy_sim.studies.papers import reproduce

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from genealogy_sim.paths import user_path
 from genealogy_sim.report import render_page
 from genealogy_sim.report.text import describe
-from genealogy_sim.study.findings import Findings, Output
+from genealogy_sim.results.findings import Findings, Output
+from genealogy_sim.system.file_names import user_path
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,21 +8,21 @@ from typing import Any, TypedDict, Unpack
 import pandas as pd
 
 from genealogy_sim.api.studies import count
+from genealogy_sim.config.extrapolation import extrapolation_notes
+from genealogy_sim.config.loading import ConfigSource, load_config, naming_files
+from genealogy_sim.config.scenario import rates_of
 from genealogy_sim.errors import GenealogySimWarning, InputError
+from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query, Relation
-from genealogy_sim.paths import user_path
 from genealogy_sim.pedigree import Pedigree, store
 from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
+from genealogy_sim.results.exact import Exact
+from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan
-from genealogy_sim.study.config import ConfigSource, load_config, naming_files
-from genealogy_sim.study.counting import read_pedigree
-from genealogy_sim.study.exact import Exact
-from genealogy_sim.study.extrapolation import extrapolation_notes
-from genealogy_sim.study.scenario import rates_of
-from genealogy_sim.study.seeds import new_seed
-from genealogy_sim.study.tables import kin_table
-from genealogy_sim.study.workers import Pool
+from genealogy_sim.studies.count import read_pedigree
+from genealogy_sim.studies.seeds import new_seed
+from genealogy_sim.system.file_names import user_path
 
 _MAX_WOMEN_IN_MEMORY = 150_000_000  # about 5 GB
 

@@ -5,16 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from genealogy_sim.api.result import Result, output_to
+from genealogy_sim.config.loading import Config, ConfigSource, load_config
+from genealogy_sim.config.scenario import Scenario
+from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Relation
 from genealogy_sim.pedigree import Pedigree
+from genealogy_sim.results.ownership import inputs_of
 from genealogy_sim.simulation.plan import EGOS_PER_SHARD
-from genealogy_sim.study import counting, jobs
-from genealogy_sim.study import sweep as sweeps
-from genealogy_sim.study.config import Config, ConfigSource, load_config
-from genealogy_sim.study.ownership import inputs_of
-from genealogy_sim.study.scenario import Scenario
-from genealogy_sim.study.seeds import seed_for
-from genealogy_sim.study.workers import Pool
+from genealogy_sim.studies import count as count_study
+from genealogy_sim.studies import expect as expect_study
+from genealogy_sim.studies import run as run_study
+from genealogy_sim.studies import sweep as sweep_study
+from genealogy_sim.studies.seeds import seed_for
+from genealogy_sim.studies.shards import PRELOAD
 
 
 def _sized(config: ConfigSource, egos: int | None, seed: int | None, folder: Path | None) -> Config:
@@ -47,8 +50,8 @@ def run(
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     sized = _sized(config, egos, seed, output.folder)
     with Pool(workers, scheduler) as pool:
-        pool.prepare_for(sized.simulation.egos // EGOS_PER_SHARD)  # while the rates are read
-        return Result(jobs.run(Scenario.of(sized), output, pool, progress), output.inputs)
+        pool.prepare_for(sized.simulation.egos // EGOS_PER_SHARD, PRELOAD)  # ahead of need
+        return Result(run_study.run(Scenario.of(sized), output, pool, progress), output.inputs)
 
 
 def sweep(
@@ -69,7 +72,7 @@ def sweep(
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     with Pool(workers, scheduler) as pool:
         return Result(
-            sweeps.sweep(_sized(config, egos, seed, output.folder), output, pool, progress),
+            sweep_study.sweep(_sized(config, egos, seed, output.folder), output, pool, progress),
             output.inputs,
         )
 
@@ -80,7 +83,7 @@ def expect(
     """The exact values alone, with no simulation. The options are those of `run`."""
     config = load_config(config)
     output = output_to(out, force=force, report=report, inputs=inputs_of(config))
-    return Result(jobs.expect(config, output), output.inputs)
+    return Result(expect_study.expect(config, output), output.inputs)
 
 
 def count(
@@ -104,7 +107,7 @@ def count(
     What is left out is as the pedigree was simulated, or else the usual default. The options from
     `out` on are those of `run`.
     """
-    opened = pedigree if isinstance(pedigree, Pedigree) else counting.read_pedigree(pedigree)
+    opened = pedigree if isinstance(pedigree, Pedigree) else count_study.read_pedigree(pedigree)
     query = opened.query(
         kin=kin,
         groups=groups,
@@ -117,4 +120,4 @@ def count(
     inputs = (Path(opened.source["path"]),) if "path" in opened.source else ()
     output = output_to(out, force=force, report=report, inputs=inputs)
     with Pool(workers) as pool:
-        return Result(counting.count(opened, query, output, pool, progress), output.inputs)
+        return Result(count_study.count(opened, query, output, pool, progress), output.inputs)

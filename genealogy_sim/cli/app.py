@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import genealogy_sim
-from genealogy_sim.cli import counting, estimators, papers, starting, studies
+from genealogy_sim.cli import count, estimators, init, papers, studies
 from genealogy_sim.errors import GenealogySimError, InputError
 
 app = typer.Typer(
@@ -49,14 +49,14 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
         except OSError as error:
             if error.filename is None:
                 raise
-            mend = "Check the path and its permissions."
+            hint = "Check the path and its permissions."
             typer.echo(
-                f"Error: {error.filename} cannot be used ({error.strerror}). {mend}", err=True
+                f"Error: {error.filename} cannot be used ({error.strerror}). {hint}", err=True
             )
             raise typer.Exit(2) from None
         except MemoryError:
-            mend = "Count fewer kin, ages or years, or give fewer --workers."
-            typer.echo(f"Error: There is not enough memory. {mend}", err=True)
+            hint = "Count fewer kin, ages or years, or give fewer --workers."
+            typer.echo(f"Error: There is not enough memory. {hint}", err=True)
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
             typer.echo("Stopped. Give the same command again to go on from here.", err=True)
@@ -66,7 +66,7 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
 
 
 for _command in (
-    *(studies.run, studies.expect, counting.count, studies.sweep),
-    *(estimators.estimate_r, estimators.birth_order, papers.reproduce, starting.init),
+    *(studies.run, studies.expect, count.count, studies.sweep),
+    *(estimators.estimate_r, estimators.birth_order, papers.reproduce, init.init),
 ):
     app.command()(_explaining(_command))

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from genealogy_sim.cli import options as o
-from genealogy_sim.cli.answers import Out, Shown, as_text
-from genealogy_sim.cli.mends import as_options
+from genealogy_sim.cli.estimate_output import EstimateOutput, Out, as_text
+from genealogy_sim.cli.hints import as_options
 from genealogy_sim.errors import InputError
-from genealogy_sim.paths import user_path
+from genealogy_sim.system.file_names import user_path
 
 if TYPE_CHECKING:
-    from genealogy_sim.study.config import Config
+    from genealogy_sim.config.loading import Config
 
 Where = Annotated[
     list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
@@ -20,7 +20,7 @@ Where = Annotated[
 
 
 def _config(name: str | None, changes: list[str] | None) -> "Config | None":
-    from genealogy_sim.study.config import load_config
+    from genealogy_sim.config.loading import load_config
 
     if name is None:
         _unused("a config", set=changes)
@@ -75,11 +75,11 @@ def estimate_r(
     as_json: o.Json = False,
 ) -> None:
     """Estimate the growth rate from older and younger sisters, or the error of such a survey."""
-    from genealogy_sim.study import growth
-    from genealogy_sim.study.answers import parts_of
-    from genealogy_sim.study.seeds import seed_for
+    from genealogy_sim.results.estimates import parts_of
+    from genealogy_sim.studies import estimate_r as growth
+    from genealogy_sim.studies.seeds import seed_for
 
-    shown = Shown("estimate-r", out, force, quiet, as_json)
+    shown = EstimateOutput("estimate-r", out, force, quiet, as_json)
     is_run = survey is not None and (user_path(survey) / "run.json").is_file()
     study = _config(config or (survey if is_run and changes else None), changes)
     if survey is None:
@@ -151,11 +151,11 @@ def birth_order(
     as_json: o.Json = False,
 ) -> None:
     """Compute indices of fertility from births by mother's age and order of birth."""
-    from genealogy_sim.study import birth_order as study
-    from genealogy_sim.study.answers import parts_of
-    from genealogy_sim.study.seeds import seed_for
+    from genealogy_sim.results.estimates import parts_of
+    from genealogy_sim.studies import birth_order as study
+    from genealogy_sim.studies.seeds import seed_for
 
-    shown = Shown("birth-order", out, force, quiet, as_json)
+    shown = EstimateOutput("birth-order", out, force, quiet, as_json)
     config = _config(table if study.is_config(table) and not calibrate else None, changes)
     if config is None:
         _unused("a config", egos=egos)

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.paths import LONGEST_NAME, legible
+from genealogy_sim.system.file_names import LONGEST_NAME, legible
 
 ConfigName = Annotated[
     str | None,

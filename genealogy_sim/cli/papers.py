@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from genealogy_sim.cli import options as o
-from genealogy_sim.cli.answers import Out, Shown, as_text
+from genealogy_sim.cli.estimate_output import EstimateOutput, Out, as_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +30,7 @@ def reproduce(
     as_json: o.Json = False,
 ) -> None:
     """Show a paper's printed figures beside ours, and why they differ."""
-    from genealogy_sim.study import papers
+    from genealogy_sim.studies import papers
 
     figures = papers.reproduce(paper, data=data)
     blocks = [
@@ -43,7 +43,7 @@ def reproduce(
             f"Tables II to VII of {papers.WITH_DATA} need the counts behind them (Keyfitz and "
             "Flieger, 1971). Without --data, Table VIII is computed from the paper's own S and N."
         )
-    shown = Shown("reproduce", out, force, quiet, as_json)
+    shown = EstimateOutput("reproduce", out, force, quiet, as_json)
     shown.finish({"figures": figures, "warnings": warnings}, "\n\n".join(blocks), data)
 
 

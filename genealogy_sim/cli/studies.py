@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import genealogy_sim as gs
-from genealogy_sim import progress
 from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
-from genealogy_sim.cli.mends import as_set_option
+from genealogy_sim.cli.hints import as_set_option
 from genealogy_sim.errors import InputError
+from genealogy_sim.system import progress
 
 if TYPE_CHECKING:
     from genealogy_sim.api import Config
@@ -24,7 +24,7 @@ def _loaded(
     year: int | None,
     changes: list[str] | None,
 ) -> Iterator["Config"]:
-    from genealogy_sim.study.config import example_names, naming_files
+    from genealogy_sim.config.loading import example_names, naming_files
 
     if name is None and not (mortality and fertility) and not changes:
         raise InputError(

@@ -104,10 +104,9 @@ class _Ages:
 def kin_curve(regime: Regime, kin: str) -> RatioCurve:
     """Younger kin over older, ever born. For sisters who are all born, Goldman's equation 7."""
     query = Query.of(kin=sides_of(kin)[::-1], statuses="ever_born", ages=AGES)
-    growing_at = regime.by_growth()
 
     def by_age(r: float) -> Floats:
-        means = Means(growing_at(r), query)
+        means = Means(regime.growing_at(r), query)
         # Without memory, a birth process multiplies both sides alike.
         poisson = not regime.births.has_memory
         return np.stack([means.mean(each, poisson=poisson)[0] for each in query.measures])

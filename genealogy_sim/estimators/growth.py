@@ -171,17 +171,17 @@ class Methods:
         if survey.age is None:
             return [f"There are no ages, so every respondent is taken to have all her {self.kin}."]
         if not self._regime:
-            age, mend = _ALL_BORN_BY[self.kin], "Give a config, for the method 'exact', or keep"
+            age, hint = _ALL_BORN_BY[self.kin], "Give a config, for the method 'exact', or keep"
             effect = "That lowers Z, and r with it."
         elif (shortfall := self._shortfall(survey)) >= _NEGLIGIBLE_SHORTFALL:
             age = self._kin_curve.complete_at(self._typical_r, _NEGLIGIBLE_SHORTFALL)
             effect = f"That lowers Z by about {shortfall:.1%}, and Goldman's formulas ignore it."
-            mend = "Use 'exact', which allows for age, or keep"
+            hint = "Use 'exact', which allows for age, or keep"
         else:
             return []
         young = np.count_nonzero(survey.age < age)
         message = (
             f"{young:,} of {len(survey):,} respondents are under {age}, too young to have all "
-            f"their {self.kin}. {effect} {mend} older women alone with a minimum age."
+            f"their {self.kin}. {effect} {hint} older women alone with a minimum age."
         )
         return [message] if young else []

@@ -38,11 +38,10 @@ def _columns(part: Part, query: Query, coverage: Coverage) -> dict[str, Any]:
     each_alone = Batches(np.arange(len(egos)), egos_are_independent=True)
     for measure in query.measures:
         counts = np.zeros(len(ego))
-        for branch, kin_ages in measure.members:
-            spans = relatives.spans(branch, measure.status, kin_ages)
+        for spans in relatives.all_spans(measure):
             spans = spans._replace(stop=np.maximum(spans.start, spans.stop))
             counts += each_alone.by_age(spans, len(ages))[ego, age]
-        unknown = relatives.unknown(measure)[ego]
+        unknown = relatives.known_until(measure)[ego] <= age
         columns[f"{measure.kin}_{measure.status}"] = (
             np.where(unknown, np.nan, counts) if unknown.any() else counts.astype(np.int32)
         )

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.kinship import Query
+from genealogy_sim.kinship import Query, Sex
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,18 +23,40 @@ IDS_PER_PART = 10**9
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Whole lineages, a row for each woman. Times are in years, and NaN where unknown."""
+    """Whole lineages, a row for each person. Times are in years, and NaN where unknown."""
 
     mother: Integers  # her row, or -1
     birth: Floats
-    death: Floats  # inf if she is alive when observation ends
+    death: Floats  # inf if alive when observation ends
     lineage: Integers
     is_ego: NDArray[np.bool_]
     first_id: int = 0  # ids count up from this one
     labels: Sequence[str] | None = None  # the ids that a user's file gave
+    father: Integers | None = None  # his row, or -1. With `sex`, it is None on the female line
+    sex: NDArray[np.int8] | None = None  # values of `Sex`
+    exit: Floats | None = None  # when a living person left observation, or inf
+    is_tree: bool = False  # it is known that no two lines from an ego meet in one person
 
     def __len__(self) -> int:
         return len(self.birth)
+
+    @property
+    def parents(self) -> dict[Sex, Integers]:
+        fathers = {} if self.father is None else {Sex.MALE: self.father}
+        return {Sex.FEMALE: self.mother} | fathers
+
+    @property
+    def lines_may_cross(self) -> bool:
+        return self.father is not None and not self.is_tree
+
+    @cached_property
+    def has_unknown_dates(self) -> bool:
+        return bool(np.isnan(self.birth.min(initial=0) + self.death.min(initial=0)))
+
+    def has_sex(self, sex: Sex, rows: Integers) -> NDArray[np.bool_]:
+        if self.sex is None:
+            return np.full(len(rows), Sex.FEMALE in sex)
+        return (self.sex.take(rows) & int(sex)) > 0
 
     def to_arrow(self) -> "pa.Table":
         import pyarrow as pa
@@ -65,13 +88,14 @@ class Coverage:
     depths: tuple[int, ...] | None = None  # steps down from ego, her mother...; None is no limit
     last_age: float = math.inf
     sisters_born_by: float = 40  # the age by which a woman has all her sisters
+    sexes: str = "female"  # or "both", if the parts have fathers and sexes
 
     def holds(self, up: int, down: int) -> bool:
         return self.depths is None or (up < len(self.depths) and down <= self.depths[up])
 
     def check(self, query: Query) -> None:
         for measure in query.measures:
-            if not all(self.holds(branch.up, branch.down) for branch, _ in measure.members):
+            if not all(self.holds(path.up, path.down) for path in measure.paths):
                 raise InputError(
                     f"This pedigree does not hold all of ego's {measure.kin}, so a count would be "
                     "too low. Simulate again with them in kin, under [simulation]."

@@ -23,13 +23,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genealogy_sim import progress
-from genealogy_sim.kinship import AgeRange, Branch, Measure, Query
+from genealogy_sim.kinship import KinPath, Measure, Member, Query
+from genealogy_sim.pedigree.chunks import in_chunks, kin_of_each
 from genealogy_sim.pedigree.columns import Coverage, Floats, Integers, Part
 from genealogy_sim.pedigree.histogram import Bars
-from genealogy_sim.pedigree.pieces import in_pieces, kin_of_each
 from genealogy_sim.pedigree.relatives import SAME_TIME, Relatives, Spans
 from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums
+from genealogy_sim.pedigree.walk import Children
+from genealogy_sim.system import progress
 
 # Lineages are dealt into batches, which are as independent as they are and cost less to sum by
 # age. The first parts get the most, so that a small run has enough of them too.
@@ -54,10 +55,18 @@ class Window(NamedTuple):
         return Spans(*(each.take(kept) for each in (spans.ego, start, stop, spans.born)))
 
 
+def _end_for(relatives: Relatives, coverage: Coverage) -> Floats | float:
+    """When the observation of each ego ends."""
+    exits = relatives.part.exit
+    return coverage.end if exits is None else np.minimum(exits.take(relatives.egos), coverage.end)
+
+
 def windows(relatives: Relatives, query: Query, coverage: Coverage) -> list[Window]:
     """One for each cohort or period, or a single one for all egos."""
     birth = relatives.ego_birth
-    last = np.minimum(relatives.part.death.take(relatives.egos), coverage.end + 3 * SAME_TIME)
+    last = np.minimum(
+        relatives.part.death.take(relatives.egos), _end_for(relatives, coverage) + 3 * SAME_TIME
+    )
     stop = relatives.index(last - birth)
     start, born = np.zeros_like(stop), np.floor(birth)
     if query.periods:
@@ -73,34 +82,37 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
     egos = np.flatnonzero(part.is_ego)
     lineages, lineage = np.unique(part.lineage.take(egos), return_inverse=True)
     batch = lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES)
-    independent = len(lineages) == len(egos)
+    independent, children = len(lineages) == len(egos), Children(part)
 
-    def count(piece: Integers) -> Tally:
-        relatives = Relatives(part, egos.take(piece), query.ages)
-        return _count(relatives, query, coverage, Batches(batch.take(piece), independent))
+    def count(chunk: Integers) -> Tally:
+        relatives = Relatives(part, egos.take(chunk), query.ages, children)
+        return _count(relatives, query, coverage, Batches(batch.take(chunk), independent))
 
-    def count_together(pieces: list[Integers]) -> Tally:
-        tally = reduce(add, map(count, progress.track(pieces, "Counting a line", unit="piece")))
-        return tally if len(pieces) == 1 or independent else tally.as_one_unit()
+    def count_together(chunks: list[Integers]) -> Tally:
+        tally = reduce(add, map(count, progress.track(chunks, "Counting a line", unit="chunk")))
+        return tally if len(chunks) == 1 or independent else tally.as_one_unit()
 
-    groups = in_pieces(kin_of_each(part, egos, query.depths()), batch)
-    tally = reduce(add, map(count_together, progress.track(groups, "Counting kin", unit="piece")))
+    groups = in_chunks(kin_of_each(part, egos, query.paths), batch)
+    tally = reduce(add, map(count_together, progress.track(groups, "Counting kin", unit="chunk")))
     return replace(tally, women=np.array(len(part)))
 
 
 def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Batches") -> Tally:
-    unknown = [relatives.unknown(measure) for measure in query.measures]
+    known_until = [relatives.known_until(measure) for measure in query.measures]
     shape = (len(query.years) or 1, len(query.measures), len(query.ages))
     kin, none = np.zeros((*shape, RATIO_SUMS)), np.zeros((*shape, RATIO_SUMS))
     kin_age_squares = np.zeros(shape if query.kin_ages else (1, 1, 1))
     kin_age, bars, observed = np.zeros((*kin_age_squares.shape, RATIO_SUMS)), [], []
+    left_out = np.zeros((len(query.measures), len(relatives.egos)), dtype=bool)
     years = progress.track(windows(relatives, query, coverage), "Counting years", unit="year")
     for year, window in enumerate(years):
         present = batches.among(window.start < window.stop) if query.years else batches
         everyone = _Counter(relatives, query, window, present)
         observed.append(everyone.egos)
-        for index, (measure, left_out) in enumerate(zip(query.measures, unknown, strict=True)):
-            known = window._replace(stop=window.stop * ~left_out) if left_out.any() else None
+        for index, (measure, until) in enumerate(zip(query.measures, known_until, strict=True)):
+            is_cut = until < window.stop
+            left_out[index] |= is_cut | (until == 0)
+            known = window._replace(stop=np.minimum(window.stop, until)) if is_cut.any() else None
             counter = _Counter(relatives, query, known, present) if known else everyone
             counts, at = counter.count(measure), (year, index)
             kin[at], none[at] = counts.kin, counts.none
@@ -115,9 +127,9 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
         kin_age=kin_age,
         kin_age_squares=kin_age_squares,
         observed=np.stack(observed),
-        left_out=np.array([np.count_nonzero(each) for each in unknown]),
+        left_out=np.count_nonzero(left_out, axis=1),
         sisters=_sisters(relatives, query, coverage, batches),
-        women=np.array(0),  # a piece has none of its own
+        women=np.array(0),  # a chunk has none of its own
         egos=np.array(len(relatives.egos)),
         growth=np.zeros(RATIO_SUMS),
     )
@@ -169,14 +181,17 @@ class _Counter:
         self._shift = self._slots.bit_length()
         egos = len(relatives.egos)
         self._event_type: type = np.int32 if egos << self._shift < 2**31 else np.int64
-        self._events: dict[tuple[Branch, str, AgeRange], Integers] = {}
+        self._events: dict[tuple[Member, str], Integers] = {}
         lives = Spans(np.arange(egos), window.start, np.maximum(*window), relatives.ego_birth)
         self._egos_by_batch = batches.by_age(lives, self._ages)
         self.egos = self._egos_by_batch.sum(axis=0).astype(np.int64)
         self._batch_slot = batches.of_ego * (2 * self._slots)
 
     def count(self, measure: Measure) -> _Counts:
-        runs = [self._branch_events(each, measure.status, ages) for each, ages in measure.members]
+        if self._relatives.may_repeat(measure):
+            runs = [self._events_of(each) for each in self._relatives.all_spans(measure)]
+        else:
+            runs = [self._member_events(each, measure.status) for each in measure.members]
         events = runs[0]
         if len(runs) > 1:
             events = np.concatenate(runs)
@@ -205,22 +220,25 @@ class _Counter:
     def _running(moves: Integers) -> Integers:
         return np.cumsum(moves[..., :-2:2] - moves[..., 1:-2:2], axis=-1)
 
-    def _branch_events(self, branch: Branch, status: str, ages: AgeRange) -> Integers:
-        if (branch, status, ages) not in self._events:
-            spans = self._window.clip(self._relatives.spans(branch, status, ages))
-            ego = spans.ego.astype(self._event_type) << self._shift
-            events: Integers = np.empty(2 * len(ego), self._event_type)
-            events[::2], events[1::2] = ego + 2 * spans.start, ego + (2 * spans.stop + 1)
-            _sort_within_egos(events)
-            self._events[branch, status, ages] = events
-        return self._events[branch, status, ages]
+    def _member_events(self, member: Member, status: str) -> Integers:
+        if (member, status) not in self._events:
+            path, ages = member
+            self._events[member, status] = self._events_of(
+                self._relatives.spans(path, status, ages)
+            )
+        return self._events[member, status]
+
+    def _events_of(self, spans: Spans) -> Integers:
+        spans = self._window.clip(spans)
+        ego = spans.ego.astype(self._event_type) << self._shift
+        events: Integers = np.empty(2 * len(ego), self._event_type)
+        events[::2], events[1::2] = ego + 2 * spans.start, ego + (2 * spans.stop + 1)
+        _sort_within_egos(events)
+        return events
 
     def kin_ages(self, measure: Measure) -> tuple[Floats, Floats]:
         """`ratio_sums` of living kin's ages to their number, and the sum of the squares."""
-        spans = [
-            self._window.clip(self._relatives.spans(branch, "living", ages))
-            for branch, ages in measure.members
-        ]
+        spans = [self._window.clip(each) for each in self._relatives.all_spans(measure)]
         # An ancestor may be known to be alive, with no date of birth.
         spans = [Spans(*(column[~np.isnan(each.born)] for column in each)) for each in spans]
         kin, born, born_squares = (
@@ -272,11 +290,15 @@ def completed_sisters(
     """Which egos are seen alive once all their sisters are born; each one's younger and older."""
     part, egos = relatives.part, relatives.egos
     complete = relatives.ego_birth + coverage.sisters_born_by
-    seen = (complete <= coverage.end + SAME_TIME) & (complete < part.death.take(egos))
+    seen = (complete <= _end_for(relatives, coverage) + SAME_TIME) & (
+        complete < part.death.take(egos)
+    )
     seen &= ~relatives.unknown(Query.of(kin=["older_sisters"], statuses=["ever_born"]).measures[0])
+    if part.exit is not None:
+        seen &= part.exit.take(part.mother.take(egos)) >= complete
     younger, older = (
-        np.bincount(relatives.pairs(branch).ego, minlength=len(egos))
-        for branch in (Branch(1, 1, "younger"), Branch(1, 1, "older"))
+        np.bincount(relatives.pairs(path).ego, minlength=len(egos))
+        for path in (KinPath.of(1, 1, "younger"), KinPath.of(1, 1, "older"))
     )
     return seen, younger, older
 

@@ -9,17 +9,16 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict
 from inspect import signature
 from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
 
-from genealogy_sim import safe_files
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Relation
 from genealogy_sim.pedigree.columns import IDS_PER_PART, Coverage, Part, Pedigree
+from genealogy_sim.system import safe_files
 
 FORMAT_VERSION = 1
 MANIFEST, CHECKSUMS = "_manifest.json", "checksums"
@@ -93,7 +92,10 @@ def _description(coverage: Coverage) -> dict[str, Any]:
         for down in range(MAX_DOWN + 1)
         if (up or down) and coverage.holds(up, down)
     ]
-    return {"format_version": FORMAT_VERSION, **asdict(coverage), "relations": relations}
+    figures = {
+        key: getattr(coverage, key) for key in ("end", "depths", "last_age", "sisters_born_by")
+    }
+    return {"format_version": FORMAT_VERSION, **figures, "relations": relations}
 
 
 def write_part(path: Path, part: Part, coverage: Coverage) -> None:
@@ -221,7 +223,7 @@ def write_manifest(
     women: Sequence[int],
 ) -> None:
     """`women` is the size of each part."""
-    content = {"defaults": dict(defaults), "seed": seed, "women": list(women)}
+    content: dict[str, Any] = {"defaults": dict(defaults), "seed": seed, "women": list(women)}
     content[CHECKSUMS] = [safe_files.seal_of(part_path(folder, each)) for each in range(len(women))]
     write_json(folder / MANIFEST, _description(coverage) | content)
 

@@ -76,7 +76,7 @@ class Tally:
         return Tally(bars, **{name: mine[name] + theirs[name] for name in mine})
 
     def as_one_unit(self) -> "Tally":
-        """For egos who were counted in several pieces, but are not independent of each other."""
+        """For egos who were counted in several chunks, but are not independent of each other."""
         sums = {name: getattr(self, name) for name in ("kin", "none", "kin_age", "sisters")}
         whole = {name: ratio_sums(of[None, ..., 0], of[None, ..., 1]) for name, of in sums.items()}
         return replace(self, **whole)

@@ -3,8 +3,8 @@
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.mortality import Mortality
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
-from genealogy_sim.rates.rates import Rates
 from genealogy_sim.rates.regime import Regime
+from genealogy_sim.rates.schedules import Rates
 from genealogy_sim.rates.stable import StablePopulation
 
 __all__ = [

@@ -37,7 +37,7 @@ class Lexis:
         self._born = (self.start + np.arange(rows) * self.step)[:, None]
         cell = np.arange(self.fertile_cells)
         rate = coarsen(regime.birth_rate, per_year)[self._year_rows(cell), cell]
-        factor = coarsen(regime.course.realised_factor, per_year)
+        factor = coarsen(regime.calibration.realised_factor, per_year)
         self.daughters_if_alive = (
             rate * regime.for_cohort(factor, self._born, cell) * regime.female_share * self.step
         )

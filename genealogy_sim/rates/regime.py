@@ -1,22 +1,20 @@
 """Rates and a birth process together: all that the simulator and the theory need to know."""
 
-from collections.abc import Callable
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query
+from genealogy_sim.rates.calibration import Calibration, births_after_a_birth, calibrate
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats
-from genealogy_sim.rates.march import Course, births_after_a_birth, march
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
-from genealogy_sim.rates.rates import Rates
+from genealogy_sim.rates.schedules import Rates
 from genealogy_sim.rates.stable import StablePopulation
 
-_COHORTS_PER_YEAR = 4  # the march is run for these, and interpolated between them
+_COHORTS_PER_YEAR = 4  # the calibration is made for these, and interpolated between them
 _GREATEST_CHANGING_HAZARD = 24.0  # the simulator's work grows with the worst year's hazard
 _FURTHEST_YEAR = 300
 
@@ -45,19 +43,20 @@ class Regime:
         # Whole years that enclose all childbearing: alpha and beta.
         self.first_age, self.last_age = int(fertile[0]), int(fertile[-1]) + 1
         self.birth_rate = given[:, : self.last_age * CELLS_PER_YEAR]
-        self.course = self._course()
+        self.calibration = self._calibration()
+        self.stable = self._stable()
         self._after_a_birth: list[Floats] = []  # costly, so shared with twins at other r
 
-    def _course(self) -> Course:
+    def _calibration(self) -> Calibration:
         cells = self.birth_rate.shape[1]
         if self.births.is_poisson:
             factor, ones = self.births.parity_factors[0], np.ones((1, cells))
             scale = 1 / factor if self.births.calibrate else 1
-            return Course(ones * scale, ones * scale * factor, np.zeros(0))
+            return Calibration(ones * scale, ones * scale * factor, np.zeros(0))
         years = len(self.rates.years) + self.last_age if self.is_changing else 0
         born = np.arange(years * _COHORTS_PER_YEAR + 1) / _COHORTS_PER_YEAR - self.last_age
         times = self.first_year + born[:, None] + (np.arange(cells) + 0.5) * CELL
-        return march(self.birth_rate[self.year_row(times), np.arange(cells)], self.births)
+        return calibrate(self.birth_rate[self.year_row(times), np.arange(cells)], self.births)
 
     @property
     def childbearing_span(self) -> int:
@@ -69,7 +68,7 @@ class Regime:
         return np.clip(time - self.first_year, 0, len(self.birth_rate) - 1).astype(np.intp)
 
     def for_cohort(self, factor: Floats, born: Floats, cell: np.ndarray) -> Floats:
-        """One of the course's factors, for women born at any times."""
+        """One of the calibration's factors, for women born at any times."""
         if len(factor) == 1:
             return factor[0][cell]
         position = (born - self.first_year + self.last_age) * _COHORTS_PER_YEAR
@@ -78,14 +77,13 @@ class Regime:
         below = factor[row, cell]
         return below + (position - row) * (factor[row + 1, cell] - below)
 
-    @cached_property
-    def stable(self) -> StablePopulation:
+    def _stable(self) -> StablePopulation:
         """The stable population of the realised rates; of the first year's, if they change."""
         given = self.rates.stable
         if self.births.calibrate:
             return given
         rate = given.fertility.rate.copy()
-        rate[: self.birth_rate.shape[1]] *= self.course.realised_factor[0]
+        rate[: self.birth_rate.shape[1]] *= self.calibration.realised_factor[0]
         return StablePopulation.of(given.mortality, replace(given.fertility, rate=rate))
 
     def realised_in(self, year: int) -> Fertility:
@@ -95,26 +93,22 @@ class Regime:
             return given
         cell, rate = np.arange(self.birth_rate.shape[1]), given.rate.copy()
         born = year + 0.5 - (cell + 0.5) * CELL
-        rate[cell] *= self.for_cohort(self.course.realised_factor, born, cell)
+        rate[cell] *= self.for_cohort(self.calibration.realised_factor, born, cell)
         return replace(given, rate=rate)
 
     def births_after_a_birth(self) -> Floats:
         """Under fixed rates and births that are not Poisson: see the function of this name."""
         if not self._after_a_birth:
-            baseline = self.birth_rate[0] * self.course.baseline_factor[0]
-            later = births_after_a_birth(baseline, self.course.mothers, self.births)
+            baseline = self.birth_rate[0] * self.calibration.baseline_factor[0]
+            later = births_after_a_birth(baseline, self.calibration.mothers, self.births)
             self._after_a_birth.append(later)
         return self._after_a_birth[0]
 
-    def by_growth(self) -> Callable[[float], "Regime"]:
-        """The same lives, in a stream of births that grows at any r."""
-
-        def growing_at(r: float) -> Regime:
-            twin = copy(self)
-            vars(twin).update(stable=replace(self.stable, r=r))
-            return twin
-
-        return growing_at
+    def growing_at(self, r: float) -> "Regime":
+        """The same lives, in a stream of births that grows at `r`."""
+        twin = copy(self)
+        twin.stable = replace(self.stable, r=r)
+        return twin
 
     def check(self, query: Query) -> None:
         """Refuse a question that these rates cannot answer."""

@@ -1,6 +1,6 @@
 """Findings as text, figures and a page."""
 
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 
 def render_page(findings: Findings) -> str:

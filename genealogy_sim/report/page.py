@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from genealogy_sim.paths import legible
+from genealogy_sim.config.settings import flattened
 from genealogy_sim.report import text
-from genealogy_sim.study.findings import Findings
-from genealogy_sim.study.settings import flattened
+from genealogy_sim.results.findings import Findings
+from genealogy_sim.system.file_names import legible
 
 _LISTED = {
     "households": "The mean number of people in a household, and of females among them. Every "

@@ -11,8 +11,8 @@ from genealogy_sim.report.figures import builders, sweep
 from genealogy_sim.report.figures.chart import SMALL, Chart
 from genealogy_sim.report.figures.choice import observed
 from genealogy_sim.report.figures.styles import Style
-from genealogy_sim.report.figures.svg import Studio, studio
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.report.figures.svg import SvgRenderer, svg_renderer
+from genealogy_sim.results.findings import Findings
 
 # These bound the time that a page takes. Python draws the rest on request.
 _MOST_PANELS, _MOST_FOLDED_SERIES, _MOST_SWEPT_KEYS = 48, 100, 4
@@ -36,7 +36,7 @@ class Section:
 
 def sections(findings: Findings) -> list[Section]:
     drawn, room = [], _MOST_FOLDED_SERIES
-    with studio() as pictures:
+    with svg_renderer() as pictures:
         for name, options, heading in _contents(findings):
             arguments = [repr(name), *(f"{key}={value!r}" for key, value in options.items())]
             call = f"result.plot({', '.join(arguments)})"
@@ -74,7 +74,7 @@ def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
     yield from ((name, {}, "") for name in names if name not in ("rates", "kin"))
 
 
-def _section(call: str, chart: Chart, is_folded: bool, pictures: Studio) -> Section:
+def _section(call: str, chart: Chart, is_folded: bool, pictures: SvgRenderer) -> Section:
     return Section(
         call,
         chart,

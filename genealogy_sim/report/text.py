@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.kinship import DEFAULT_KIN
-from genealogy_sim.paths import legible
 from genealogy_sim.report.replicates import pooled
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
+from genealogy_sim.system.file_names import legible
 
 _MAIN_KIN = (
     *("daughters", "granddaughters", "mother", "grandmother"),

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
-from genealogy_sim.simulation.clock import Clock
+from genealogy_sim.simulation.cumulative_hazard import CumulativeHazard
 
 
 class Births(NamedTuple):
@@ -32,12 +32,12 @@ class Lives:
         self.parity_factors = np.array(regime.births.parity_factors)
         self._death_ceiling = regime.death_hazard.max(axis=0)
         self._mortality_changes = bool((regime.death_hazard != self._death_ceiling).any())
-        self._deaths = Clock(self._death_ceiling)
-        self._birth_ceiling = regime.birth_rate.max(axis=0) * regime.course.baseline_factor.max(
+        self._deaths = CumulativeHazard(self._death_ceiling)
+        self._birth_ceiling = regime.birth_rate.max(
             axis=0
-        )
+        ) * regime.calibration.baseline_factor.max(axis=0)
         drawn = 1 if self._with_sons else regime.female_share
-        self._births = Clock(np.append(self._birth_ceiling * drawn, 0))
+        self._births = CumulativeHazard(np.append(self._birth_ceiling * drawn, 0))
 
     def ages_at_death(
         self,
@@ -155,7 +155,7 @@ class Lives:
     def _kept(self, rng: Generator, born: Floats, age: Floats) -> np.ndarray:
         regime, cell = self.regime, self._cell(age, self._birth_ceiling)
         hazard = regime.birth_rate[regime.year_row(born + age), cell]
-        hazard *= regime.for_cohort(regime.course.baseline_factor, born, cell)
+        hazard *= regime.for_cohort(regime.calibration.baseline_factor, born, cell)
         return np.flatnonzero(rng.random(len(age)) * self._birth_ceiling[cell] < hazard)
 
     def _in_order(

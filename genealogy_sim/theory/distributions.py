@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genealogy_sim import progress
 from genealogy_sim.kinship import Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
+from genealogy_sim.system import progress
 from genealogy_sim.theory.generating import Complexes, GeneratingFunctions
 
 MOST_KIN = 1024  # a distribution that reaches further is left out; its variance is still given
@@ -85,9 +85,7 @@ def _evaluate(
     ages = np.array(query.ages, dtype=float)
     per_year = 4 if (ages % 1).any() else 1
     values = {each: np.zeros((len(ages), len(z)), dtype=complex) for each in measures}
-    furthest_first = sorted(
-        measures, key=lambda each: -max(branch.up for branch, _ in each.members)
-    )
+    furthest_first = sorted(measures, key=lambda each: -max(path.up for path in each.paths))
     passes = [
         (status, nodes, weight, reading, slice(start, start + _POINTS_AT_ONCE))
         for status in dict.fromkeys(each.status for each in measures)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genealogy_sim.kinship import AgeRange, Branch, Measure
+from genealogy_sim.kinship import AgeRange, KinPath, Measure, Side
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELL, EDGES, MIDDLES, Floats, between, coarsen, mean_decay
 
@@ -32,17 +32,17 @@ class Level(NamedTuple):
 
 
 def _shape(measure: Measure) -> tuple[Line, tuple[Level, ...]]:
-    def ranges(branch: Branch) -> Ranges:
+    def ranges(branch: KinPath) -> Ranges:
         return tuple(ages for each, ages in measure.members if each == branch)
 
-    def line(up: int, side: str) -> Line:
-        branches = [each for each, _ in measure.members if (each.up, each.side) == (up, side)]
+    def line(up: int, side: Side) -> Line:
+        branches = [each for each in measure.paths if (each.up, each.side) == (up, side)]
         depth = max((each.down for each in branches), default=0)
-        return tuple(ranges(branches[0]._replace(down=down + 1)) for down in range(depth))
+        return tuple(ranges(KinPath.of(up, down + 1, side)) for down in range(depth))
 
     height = max(branch.up for branch, _ in measure.members)
-    return line(0, ""), tuple(
-        Level(ranges(Branch(up, 0)), line(up, "older"), line(up, "younger"))
+    return line(0, "both"), tuple(
+        Level(ranges(KinPath.of(up, 0)), line(up, "older"), line(up, "younger"))
         for up in range(1, height + 1)
     )
 
@@ -72,7 +72,7 @@ class GeneratingFunctions:
         """E[z^count] at each node of ego's age. Asking for the furthest up first saves work."""
         own, levels = _shape(measure)
         nodes = math.ceil(self._last_age * self._per_year) + 1
-        *_, descendants = self._march(own, nodes, lambda cell: 1.0)
+        *_, descendants = self._over_fertile_ages(own, nodes, lambda cell: 1.0)
         return (1 + descendants) * self._ancestry(levels, nodes)
 
     def _remembered(self, key: object, size: int, compute: Callable[[], Complexes]) -> Complexes:
@@ -86,11 +86,15 @@ class GeneratingFunctions:
 
     def _new_girl(self, line: Line, cells: int) -> Complexes:
         herself, descendants = line[0], line[1:]
-        *_, whole = self._march(descendants, cells + 1, self._alive_in_cell().__getitem__)
+        *_, whole = self._over_fertile_ages(
+            descendants, cells + 1, self._alive_in_cell().__getitem__
+        )
         excess = _in_cells(whole)
         if herself:
             counts = between(self._counted(herself, cells + 1).T).T
-            *_, marked = self._march(descendants, cells + 1, lambda cell: counts[cell, :, None])
+            *_, marked = self._over_fertile_ages(
+                descendants, cells + 1, lambda cell: counts[cell, :, None]
+            )
             part = self._own_chance(herself, cells)[:, None] + _in_cells(marked)
             excess += (self._z - 1) * self._within(herself, cells)[:, None] * part
         return excess
@@ -106,23 +110,25 @@ class GeneratingFunctions:
         above = self._ancestry(levels[1:], size)
         ages = range(self._first, self._last + 1)  # the mother's, at the birth
         before = [
-            above[age : age + nodes] * (1 + march[age : age + nodes])
+            above[age : age + nodes] * (1 + older_lines[age : age + nodes])
             if older
             else above[age : age + nodes]
-            for age, march in zip(
-                ages, self._march(older, size, lambda cell: 1.0, forward=True), strict=True
+            for age, older_lines in zip(
+                ages,
+                self._over_fertile_ages(older, size, lambda cell: 1.0, forward=True),
+                strict=True,
             )
         ]
         alive, weights = self._survival(np.arange(self._last + 1)), between(self._mothers)
         total = np.zeros_like(before[0])
-        after = self._march(younger, size, self._alive_in_cell().__getitem__)
+        after = self._over_fertile_ages(younger, size, self._alive_in_cell().__getitem__)
         for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
             total += earlier * (weights[age] * (alive[age] + later[age : age + nodes]))
         if herself:
             counted = self._counted(herself, size)
             within = np.append(0, self._within(herself, size))
             counts = between(counted.T).T
-            after = self._march(younger, size, lambda cell: counts[cell, :, None])
+            after = self._over_fertile_ages(younger, size, lambda cell: counts[cell, :, None])
             for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
                 now = slice(age, age + nodes)
                 weight = (
@@ -136,7 +142,7 @@ class GeneratingFunctions:
                 )
         return total / (weights @ alive)
 
-    def _march(
+    def _over_fertile_ages(
         self, line: Line, nodes: int, weight: Callable[[int], Floats | float], forward: bool = False
     ) -> Iterator[Complexes]:
         """Go through a mother's fertile ages, from the last back unless `forward`.

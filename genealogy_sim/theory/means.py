@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
-from genealogy_sim.kinship import AgeRange, Branch, Measure, Query
-from genealogy_sim.progress import track
+from genealogy_sim.kinship import AgeRange, KinPath, Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, running_total
 from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.system.progress import track
 from genealogy_sim.theory.kernels import Kernels
 
 _CHANGING_PER_YEAR = 6
@@ -109,8 +109,8 @@ class Means:
         self, measure: Measure, status: str, power: int, poisson: bool, sums: "_Observations"
     ) -> Floats:
         total = np.zeros(self._weights.shape)
-        for branch, ages in measure.members:
-            total += sums.over(branch, (status, ages, power), poisson or not branch.side)
+        for path, ages in measure.members:
+            total += sums.over(path, (status, ages, power), poisson or not path.across)
         return (total * self._weights).sum(axis=-1)
 
 
@@ -137,20 +137,20 @@ class _Observations:
         self._members = {member for measure in query.measures for member in measure.members}
         rank = np.unique(kernels.lexis.node(seen), return_inverse=True)[1].reshape(seen.shape)
         self._block = rank // _MOST_TIMES
-        self._found: dict[tuple[Trait, bool], dict[Branch, Floats]] = {}
+        self._found: dict[tuple[Trait, bool], dict[KinPath, Floats]] = {}
 
-    def over(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
+    def over(self, path: KinPath, trait: Trait, poisson: bool) -> Floats:
         if (trait, poisson) not in self._found:
-            # Branches share their first steps, so all that need this trait are done together.
-            branches = [each for each, ages in self._members if ages == trait[1]]
-            found = {each: np.empty(self._born.shape) for each in branches if poisson or each.side}
+            # Paths share their first steps, so all that need this trait are done together.
+            paths = [each for each, ages in self._members if ages == trait[1]]
+            found = {each: np.empty(self._born.shape) for each in paths if poisson or each.across}
             for number in track(range(self._block.max() + 1), "Exact means"):
                 block = self._block == number
                 sums = _Sums(self._kernels, self._born[block], self._seen[block])
                 for each, values in found.items():
                     values[block] = sums.over(each, trait, poisson)
             self._found[trait, poisson] = found
-        return self._found[trait, poisson][branch]
+        return self._found[trait, poisson][path]
 
 
 class _Sums:
@@ -162,27 +162,27 @@ class _Sums:
         self._node, self._fraction = position.astype(np.intp), position % 1
         self._times = np.unique(lexis.node(seen))
         self._column = np.searchsorted(self._times, lexis.node(seen))
-        self._chains: dict[tuple[Branch, Trait, bool], Floats] = {}
+        self._chains: dict[tuple[KinPath, Trait, bool], Floats] = {}
         self._lines: dict[tuple[Trait, int], Floats] = {}
 
-    def over(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
-        values = self._chain(branch, trait, poisson)
+    def over(self, path: KinPath, trait: Trait, poisson: bool) -> Floats:
+        values = self._chain(path, trait, poisson)
         before, after = values[self._node, self._column], values[self._node + 1, self._column]
         return before + self._fraction * (after - before)
 
-    def _chain(self, branch: Branch, trait: Trait, poisson: bool) -> Floats:
+    def _chain(self, path: KinPath, trait: Trait, poisson: bool) -> Floats:
         """By (node of ego's birth, time of observation)."""
-        key, kernels = (branch, trait, poisson), self._kernels
+        key, kernels = (path, trait, poisson), self._kernels
         if key not in self._chains:
-            if branch.up > 1:
-                mothers = self._chain(branch._replace(up=branch.up - 1), trait, poisson)
+            if path.up > 1:
+                mothers = self._chain(path.without_first, trait, poisson)
                 step, values = kernels.to_mother, _in_cells(mothers)
-            elif branch.down == 0:
+            elif path.down == 0:
                 step, values = kernels.to_surviving_mother, self._line(trait, 0)
             else:
-                step, values = kernels.to_own_daughters, self._line(trait, branch.down - 1)
-                if branch.up:
-                    step = kernels.to_sisters(poisson=poisson)[branch.side]
+                step, values = kernels.to_own_daughters, self._line(trait, path.down - 1)
+                if path.up:
+                    step = kernels.to_sisters(poisson=poisson)[path.side]
             self._chains[key] = step(values)
         return self._chains[key]
 

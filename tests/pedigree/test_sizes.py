@@ -6,7 +6,7 @@ import pytest
 
 import genealogy_sim as gs
 from genealogy_sim.kinship import STATUSES, Query
-from genealogy_sim.pedigree import Coverage, Part, Tally, count_part, counter, pieces
+from genealogy_sim.pedigree import Coverage, Part, Tally, chunks, count_part, counter
 from tests.populations import model_rates
 
 
@@ -16,7 +16,7 @@ def test_counting_in_pieces_and_with_few_bars_gives_the_same_tables(monkeypatch,
     asked = {"kin": ["mother", "sisters", "nieces"], "ages": [0, 30, 60], "statuses": STATUSES}
     pedigree = gs.simulate(model_rates(5), egos=120, seed=1, method=method, **asked, **years)
     whole = gs.count(pedigree, kin_ages=True, workers=1)
-    monkeypatch.setattr(pieces, "_PAIRS_AT_ONCE", 60)
+    monkeypatch.setattr(chunks, "_PAIRS_AT_ONCE", 60)
     monkeypatch.setattr(counter, "_FEW_KIN", 0)
     cut = gs.count(pedigree, kin_ages=True, workers=1)
     for table in ("kin", "distribution", "goldman"):
@@ -31,7 +31,7 @@ def sibship(sisters):
 
 
 def test_a_large_sibship_costs_neither_a_bar_for_each_count_nor_all_its_pairs(monkeypatch):
-    monkeypatch.setattr(pieces, "_PAIRS_AT_ONCE", 50_000)
+    monkeypatch.setattr(chunks, "_PAIRS_AT_ONCE", 50_000)
     query = Query.of(kin="sisters", statuses="ever_born", ages=range(25, 85))
     tracemalloc.start()
     tally = count_part(sibship(1500), 0, query, Coverage(end=200))

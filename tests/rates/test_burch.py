@@ -3,12 +3,12 @@ import math
 import numpy as np
 import pytest
 
+from genealogy_sim.config.loading import load_config
+from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates import Fertility, Mortality
 from genealogy_sim.rates.burch import FertilityCurve, SurvivalCurve
 from genealogy_sim.rates.grid import EDGES, MIDDLES
-from genealogy_sim.study.config import load_config
-from genealogy_sim.study.scenario import Scenario
 
 FERTILITY = FertilityCurve(a=-35.1, b=-0.122, c=9.66)
 SURVIVAL = SurvivalCurve(p=-0.148, q=1.13, r=84.4, s=-8.85)

@@ -4,7 +4,7 @@ Each entry is (text, selection). Men, other years and other places differ, so a 
 """
 # ruff: noqa: E501
 
-from tests.readers.tables import ABRIDGED, MEN, SINGLE, fertility_rows, life_table, lines
+from tests.readers.made_up import ABRIDGED, MEN, SINGLE, fertility_rows, life_table, lines
 
 WOMEN_1, MEN_1 = life_table(SINGLE), life_table(SINGLE, MEN)
 WOMEN_5, MEN_5 = life_table(ABRIDGED), life_table(ABRIDGED, MEN)

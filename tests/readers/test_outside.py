@@ -10,7 +10,7 @@ from genealogy_sim.pedigree import count_part
 from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.rates import Fertility, Mortality
 from genealogy_sim.readers import Selection, read_fertility, read_mortality, read_pedigree
-from tests.readers.tables import e0_of, tfr_of
+from tests.readers.made_up import e0_of, tfr_of
 from tests.reference.counter import PlainPedigree
 
 TABLE, RATES = 0.05, 0.15

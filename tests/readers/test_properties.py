@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates import Fertility, Mortality
 from genealogy_sim.readers import Selection, read_fertility, read_mortality, read_pedigree
-from genealogy_sim.readers.cells import parse_number
-from genealogy_sim.readers.labels import OLDEST_AGE, Age, parse_age
+from genealogy_sim.readers.tables.cells import parse_number
+from genealogy_sim.readers.tables.labels import OLDEST_AGE, Age, parse_age
 from tests.readers.layouts import FERTILITY, LIFE_TABLES
-from tests.readers.test_containers import SAVED_AS
-from tests.readers.test_pedigrees import FAMILY
+from tests.readers.people.test_pedigrees import FAMILY
+from tests.readers.tables.test_containers import SAVED_AS
 
 WORDS = ["age", "lx", "Lx", "qx", "mx", "asfr", "births", "deaths", "exposure", "year", "sex"]
 WORDS += ["id", "mother", "birth", "death", "F", "Male", "Total", "value", "#", '"', "", "", "."]

@@ -70,7 +70,7 @@ def test_a_figure_saves_for_a_paper_and_shows_in_a_notebook():
 def test_drawing_does_not_import_pyplot():
     code = (
         "import sys, genealogy_sim.report.figures.sheet, genealogy_sim.report.figures.svg as svg\n"
-        "with svg.studio(): assert 'matplotlib.pyplot' not in sys.modules"
+        "with svg.svg_renderer(): assert 'matplotlib.pyplot' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
 

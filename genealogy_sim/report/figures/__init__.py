@@ -16,7 +16,7 @@ from genealogy_sim.report.figures import (
     z_scores,
 )
 from genealogy_sim.report.figures.chart import Chart
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,12 +58,12 @@ def draw(findings: Findings, name: str | None = None, **options: Any) -> "Figure
     if name is None:
         name = next((each for each in known if known[each](findings).panels), next(iter(known)))
     if not isinstance(name, str) or name not in known:
-        mend = suggestion(str(name), names(findings))
-        raise InputError(f"This result has no figure called {name!r}. {mend}")
+        hint = suggestion(str(name), names(findings))
+        raise InputError(f"This result has no figure called {name!r}. {hint}")
     taken = [*list(inspect.signature(known[name]).parameters)[1:], "per_row"]
     if unknown := [key for key in options if key not in taken]:
-        mend = suggestion(unknown[0], taken)
-        raise InputError(f"The figure '{name}' has no option '{unknown[0]}'. {mend}")
+        hint = suggestion(unknown[0], taken)
+        raise InputError(f"The figure '{name}' has no option '{unknown[0]}'. {hint}")
     per_row = options.pop("per_row", None)
     if per_row is not None and (not isinstance(per_row, int) or per_row < 1):
         raise InputError(f"per_row is {per_row!r}. Give a whole number of panels, from 1 up.")

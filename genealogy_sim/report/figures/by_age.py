@@ -20,7 +20,7 @@ from genealogy_sim.report.figures.chart import (
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import CLASSICAL, EXACT, SEVERAL, SIMULATED, SPREAD
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 _FEWEST_KIN_WITH_AN_AGE = 1e-3
 

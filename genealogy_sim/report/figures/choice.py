@@ -150,8 +150,8 @@ def one_of(what: str, given: Any, known: Iterable[Any]) -> Any:
     choices = list(known)
     if not np.isscalar(given) or given not in choices:
         if all(isinstance(each, str) for each in choices):
-            mend = suggestion(str(given), choices)
+            hint = suggestion(str(given), choices)
         else:
-            mend = f"Use one of: {', '.join(f'{each:g}' for each in choices)}."
-        raise InputError(f"This result has no {what} {given!r} to draw. {mend}")
+            hint = f"Use one of: {', '.join(f'{each:g}' for each in choices)}."
+        raise InputError(f"This result has no {what} {given!r} to draw. {hint}")
     return given

@@ -10,7 +10,7 @@ from genealogy_sim.kinship import ANY_AGE, Relation
 from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures.chart import Axis, Box, Chart, Panel, Series
 from genealogy_sim.report.figures.styles import GUIDE, PALE_BLUE
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 _CELL = (0.86, 0.64)  # inches
 _FEWEST_COLUMNS = 4

@@ -6,7 +6,7 @@ from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures.chart import Axis, Chart, Panel, Series
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import BARS, VERMILION, Style
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 _SHARE_SHOWN = 0.998
 _EXACT = Style(VERMILION, marker="D")

@@ -8,7 +8,7 @@ import pandas as pd
 from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures.chart import Axis, Chart, Panel, Series
 from genealogy_sim.report.figures.styles import BLUE, GUIDE, INK, SKY, VERMILION, Style
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 _MOST_WOMEN = 60
 _LONGEST_LABEL = 16

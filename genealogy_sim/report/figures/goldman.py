@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from genealogy_sim.report.figures.chart import MEDIUM, Axis, Chart, Panel, Series, differ
 from genealogy_sim.report.figures.choice import column, is_known
 from genealogy_sim.report.figures.styles import APPROXIMATE, CLASSICAL, EXACT, SIMULATED
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 TITLE = "Goldman's Z"
 Z_LABEL = "Z, younger / older sisters"

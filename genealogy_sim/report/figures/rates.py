@@ -7,7 +7,7 @@ import numpy as np
 from genealogy_sim.report.figures.chart import MEDIUM, Axis, Chart, Panel, Series, differ
 from genealogy_sim.report.figures.choice import column
 from genealogy_sim.report.figures.styles import CLASSICAL, EXACT, SIMULATED
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 
 def rates(findings: Findings) -> Chart:

@@ -34,7 +34,7 @@ _EXTRA_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 _REFERENCE = re.compile(r'( id="|href="#|url\(#)')
 
 
-class Studio:
+class SvgRenderer:
     """Making axes takes longer than drawing them, so panels of one shape share theirs."""
 
     def __init__(self) -> None:
@@ -74,12 +74,12 @@ class Studio:
 
 
 @contextmanager
-def studio() -> Iterator[Studio]:
+def svg_renderer() -> Iterator[SvgRenderer]:
     """The user's own settings are set aside meanwhile, so that a page is the same everywhere."""
     defaults = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
     with _SETTINGS_IN_USE, matplotlib.rc_context(defaults | _SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph |Matplotlib currently")  # the browser has fonts
-        yield Studio()
+        yield SvgRenderer()
 
 
 def _letters(text: str) -> int:

@@ -23,7 +23,7 @@ from genealogy_sim.report.figures.chart import (
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import EXACT, GUIDE, SEVERAL, SIMULATED, Style
 from genealogy_sim.report.replicates import pooled
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 _TICK_LETTERS = 24  # that fit under a small panel
 _MOST_LISTED = 24

@@ -5,7 +5,7 @@ import numpy as np
 from genealogy_sim.report.figures.chart import MEDIUM, Axis, Chart, Panel, Series
 from genealogy_sim.report.figures.choice import column
 from genealogy_sim.report.figures.styles import BARS, EXACT
-from genealogy_sim.study.findings import Findings
+from genealogy_sim.results.findings import Findings
 
 _FEWEST_SCORES = 10
 _FURTHEST, _BIN = 8, 0.5

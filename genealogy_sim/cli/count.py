@@ -1,0 +1,92 @@
+"""The command that starts from a pedigree: count."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import genealogy_sim as gs
+from genealogy_sim.cli import console
+from genealogy_sim.cli import options as o
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.system.file_names import user_path
+
+
+def count(
+    pedigree: Annotated[
+        Path, Argument(help="A run's folder, a table of people, or a SOCSIM .opop.")
+    ],
+    kin: Annotated[
+        list[str] | None, Option(metavar="NAMES", help="Relations: sisters,great_aunts.")
+    ] = None,
+    ages: Annotated[
+        str | None, Option(metavar="LIST", help="Ego's ages: 20,40,60 or START:STOP:STEP.")
+    ] = None,
+    changes: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="What to count, as in a config: simulation.kin_ages=true.",
+        ),
+    ] = None,
+    born: Annotated[
+        tuple[int, int] | None, Option(metavar="FIRST LAST", help="The years of birth of egos.")
+    ] = None,
+    end: Annotated[
+        float | None,
+        Option(metavar="YEAR", help="The end of observation. [default: the last date]"),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="ROLE=NAME", help="The file's name for a column: mother=momID."),
+    ] = None,
+    sheet: o.Sheet = None,
+    set_aside: Annotated[
+        bool, Option("--set-aside", help="Leave out impossible records, and go on.")
+    ] = False,
+    out: o.Out = None,
+    workers: o.Workers = None,
+    force: o.Force = False,
+    no_report: o.NoReport = False,
+    quiet: o.Quiet = False,
+    as_json: o.Json = False,
+) -> None:
+    """Count kin in a stored run, or in anybody's pedigree file."""
+    from genealogy_sim.config.loading import asked_in
+
+    overrides = o.overrides(changes)
+    if kin:
+        overrides["simulation.kin"] = [name for each in kin for name in each.split(",") if name]
+    if ages:
+        overrides["simulation.ages"] = _ages(ages)
+    asked = asked_in(overrides)
+    columns = o.pairs(column, "--column", "mother=momID")
+    opened = gs.read_pedigree(
+        pedigree, sheet=sheet, columns=columns, born=born, end=end, set_aside=set_aside
+    )
+    named = user_path(pedigree).resolve()
+    folder = out or o.default_folder(named.name if named.is_dir() else named.stem, "count")
+    with located(pedigree):
+        opened.query(**asked)
+    result = gs.count(
+        opened,
+        **asked,
+        out=folder,
+        report=not no_report,
+        force=force,
+        workers=workers,
+        progress=not quiet,
+    )
+    console.finish(result, folder, as_json=as_json, quiet=quiet)
+
+
+def _ages(text: str) -> Any:
+    try:
+        if ":" in text:
+            return dict(zip(("start", "stop", "step"), map(float, text.split(":")), strict=True))
+        return [float(age) for age in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"--ages {text} is not a list of ages. Write 20,40,60 or 0:85:5."
+        ) from None

@@ -1,0 +1,1 @@
+"""A config's tables, and making a scenario of them."""

@@ -1,0 +1,107 @@
+"""A config made ready to run: its files read, its rates calibrated, its shards laid out."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any
+
+from genealogy_sim.config.loading import Config
+from genealogy_sim.config.schedules import RatesCache, SourceDescription
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.kinship import Query
+from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
+from genealogy_sim.simulation import Plan, plan
+from genealogy_sim.system.file_names import legible
+
+_USUAL_E0, _HIGHEST_USUAL_TFR = (12, 100), 10
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    config: Config  # resolved: it names no file, and is all that a worker needs
+    regime: Regime
+    query: Query
+    sources: dict[str, str]  # how mortality and fertility were understood
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, config: Config, cache: RatesCache | None = None) -> "Scenario":
+        rates, resolved, understood = rates_of(config, cache)
+        sources = {name: each.source for name, each in understood.items()}
+        notes = [
+            f"{name.title()}: {note}" for name, each in understood.items() for note in each.notes
+        ]
+        notes += [f"Mortality: {note}" for note in rates.stable.mortality.notes]
+        notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
+        if config.mortality.file and not _USUAL_E0[0] < rates.stable.e0 < _USUAL_E0[1]:
+            notes.append(
+                f"Mortality: e0 is {rates.stable.e0:.1f} years, which no population has. Check the "
+                "units, the decimal marks, and the oldest age group."
+            )
+        if config.fertility.file and (tfr := rates.stable.fertility.tfr) > _HIGHEST_USUAL_TFR:
+            notes.append(
+                f"Fertility: the TFR is {tfr:.1f}, which hardly any population has. Check that the "
+                "rates are per year, and not per age group."
+            )
+        if config.fertility.file and not (config.name or config.place):
+            resolved = resolved.model_copy(update={"name": legible(config.stem)})
+        with located(config.place):
+            with located("[child_mortality]"):
+                child_mortality = ChildMortality(**config.child_mortality.plain())
+            with located("[births]"):
+                regime = Regime(rates, BirthProcess(**config.births.plain()), child_mortality)
+            with located("[simulation]"):
+                query = Query.of(**config.asked())
+            regime.check(query)
+            if config.households:
+                with located("[households]"):
+                    households = config.households.resolved(config.folder)
+                resolved = resolved.model_copy(update={"households": households})
+        return cls(resolved, regime, query, sources, tuple(notes))
+
+    @cached_property
+    def plan(self) -> Plan:
+        settings = self.config.simulation
+        assert settings.seed is not None
+        egos = min(settings.egos, settings.max_egos) if settings.precision else settings.egos
+        with located(self.config.place):
+            return plan(
+                self.regime,
+                self.query,
+                method=settings.method,
+                egos=egos,
+                seed=settings.seed,
+                max_women=settings.max_women,
+            )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A cluster is sent the config, which is far smaller than the tables made from it."""
+        return _rebuilt, (self.config.model_dump_json(exclude_none=True),)
+
+
+def rates_of(
+    config: Config, cache: RatesCache | None = None
+) -> tuple[Rates, Config, dict[str, SourceDescription]]:
+    """With them, the config that names no file, and how its two tables were understood."""
+    cache = cache or RatesCache()
+    tables, schedules, understood, faults = {}, {}, {}, []
+    for name in ("mortality", "fertility"):
+        given = getattr(config, name)
+        try:
+            with located(config.place):
+                with located(f"[{name}]"):
+                    tables[name], understood[name] = given.resolved(config.folder, cache)
+                with located(f"[{name}] {given.file or ''}".strip()):
+                    schedules[name] = tables[name].build(cache)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:  # told together, so that both files can be corrected before the next try
+        raise InputError("\n\n".join(faults))
+    with located(config.place):
+        rates = Rates(**schedules)
+        rates.stable  # noqa: B018 (rates that no population can follow are refused here)
+    return rates, config.model_copy(update=tables), understood
+
+
+@lru_cache(maxsize=4)
+def _rebuilt(config: str) -> Scenario:
+    return Scenario.of(Config.model_validate_json(config))

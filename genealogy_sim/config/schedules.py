@@ -1,0 +1,253 @@
+"""The config's [mortality] and [fertility]: from a file, a model or listed values to schedules."""
+
+import json
+from collections.abc import Callable, Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from genealogy_sim.config.settings import FileName, Settings
+from genealogy_sim.errors import InputError, located, suggestion
+from genealogy_sim.rates import Fertility, Mortality, models
+from genealogy_sim.rates.fertility import FEMALE_SHARE
+from genealogy_sim.rates.grid import CELL, EDGES
+from genealogy_sim.rates.schedules import MAX_YEARS
+from genealogy_sim.readers import Reading, Selection, read_fertility, read_mortality
+from genealogy_sim.system.file_names import legible, user_path
+
+Schedule = TypeVar("Schedule", Mortality, Fertility)
+Values = dict[str, list[float] | bool]
+Level = float | dict[int, float]  # one, or one for each of some years
+FILE_KEYS = ("file", "year", "years", "where", "column", "sheet", "per")
+_MOST_FITS = 2 * MAX_YEARS  # the longest series of both kinds
+
+
+class SourceDescription(NamedTuple):
+    source: str
+    notes: tuple[str, ...] = ()
+
+
+class RatesCache:
+    """What has been read and fitted, as the scenarios of a sweep share most of their tables."""
+
+    def __init__(self) -> None:
+        self.readings: dict[str, Reading] = {}
+        self._fit = lru_cache(_MOST_FITS)(lambda build, given: build(**json.loads(given)))
+
+    def fitted(self, build: Callable[..., Schedule], **arguments: Any) -> Schedule:
+        return self._fit(build, json.dumps(arguments))
+
+
+class _Source(Settings):
+    file: FileName | None = None
+    year: int | None = None
+    years: tuple[int, int] | None = None
+    where: dict[str, str | int | float] | None = None
+    column: str | None = None
+    sheet: str | None = None
+    values: Values | None = None
+    values_by_year: dict[int, Values] | None = None
+    interpolation: str = "smooth"
+    model: str | None = None
+
+    _parameters: ClassVar[tuple[str, ...]]
+    _columns: ClassVar[tuple[str, ...]]
+    _needed: ClassVar[tuple[str, ...]]
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        given = self._given(("file", "model", "values", "values_by_year"))
+        if len(given) != 1:
+            found = f"has both {given[0]} and {given[1]}" if given else "has no rates"
+            raise ValueError(f"{found}. Give one of file, model and values.")
+        if not self.file and (unused := self._given(FILE_KEYS)):
+            raise ValueError(f"{unused[0]} applies to a file, and there is none. Remove it.")
+        if not self.model and (unused := self._given(self._parameters)):
+            raise ValueError(f"{unused[0]} applies to a model, and there is none. Remove it.")
+        if self.model and len(self._given(self._parameters)) < len(self._parameters):
+            raise ValueError(f"{self.model} needs all of {', '.join(self._parameters)}. Add them.")
+        for table in self._listed().values():
+            for key in sorted(table.keys() - set(self._columns)):
+                raise ValueError(f"values has no column '{key}'. {suggestion(key, self._columns)}")
+            if not table.keys() >= set(self._needed):
+                raise ValueError(f"values needs {' and '.join(self._needed)}. Add what is missing.")
+        return self
+
+    def _given(self, keys: tuple[str, ...]) -> list[str]:
+        return [key for key in keys if getattr(self, key, None) not in (None, "", {})]
+
+    def _listed(self) -> Mapping[Any, Any]:
+        return {None: self.values} if self.values else self.values_by_year or {}
+
+    def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, SourceDescription]:
+        """The same with a file's values in the file's place, and how that file was understood."""
+        if not self.file:
+            listed = ", ".join(
+                f"{key} = {getattr(self, key)}" for key in self._given(self._parameters)
+            )
+            return self, SourceDescription(
+                f"{self.model} model; {listed}" if self.model else "given values"
+            )
+        path = user_path(folder / user_path(self.file))
+        if not path.exists():
+            raise InputError(
+                f"There is no file {path}. Correct the path, which starts at {folder}."
+            )
+        asked = type(self).__name__ + repr(self.model_dump(include={*FILE_KEYS, "daughters_only"}))
+        if asked not in cache.readings:
+            selection = Selection(self.year, self.years, self.where, self.column, self.sheet)
+            cache.readings[asked] = self._read(path, selection)
+        reading = cache.readings[asked]
+        tables = {year: _as_values(table) for year, table in reading.tables.items()}
+        changes: dict[str, Any] = {key: None for key in FILE_KEYS if hasattr(self, key)}
+        for table in tables.values():
+            if "daughters_only" in table:
+                changes["daughters_only"] = table.pop("daughters_only")
+        changes |= {"values": tables[None]} if None in tables else {"values_by_year": tables}
+        understood = SourceDescription(f"{legible(path.name)}: {reading.understood}", reading.notes)
+        return self.model_copy(update=changes), understood
+
+    def _read(self, path: Path, selection: Selection) -> Reading:
+        raise NotImplementedError
+
+    def _each(
+        self, cache: RatesCache, build: Callable[..., Schedule], **options: Any
+    ) -> Schedule | dict[int, Schedule]:
+        options["interpolation"] = self.interpolation
+        if self.values:
+            return cache.fitted(build, **self.values, **options)
+        series = {}
+        for year, table in self._listed().items():
+            with located(f"In {year}"):
+                series[year] = cache.fitted(build, **table, **options)
+        return series
+
+
+def _as_values(table: Mapping[str, Any]) -> dict[str, Any]:
+    """Exactly of the type `Values`, or else pydantic warns each time the config is written."""
+    return {
+        name: list(map(float, column)) if np.ndim(column) else bool(column)
+        for name, column in table.items()
+    }
+
+
+class MortalitySettings(_Source):
+    model: Literal["siler"] | None = None
+    a1: float | None = None
+    b1: float | None = None
+    a2: float | None = None
+    a3: float | None = None
+    b3: float | None = None
+
+    _parameters = ("a1", "b1", "a2", "a3", "b3")
+    _columns = (
+        *("ages", "lx", "Lx", "qx", "px", "mx", "ax", "ex"),
+        "deaths",
+        "exposure",
+        "open_ended",
+    )
+    _needed = ("ages",)
+
+    def _read(self, path: Path, selection: Selection) -> Reading:
+        return read_mortality(path, selection)
+
+    def build(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
+        """Of settings that are resolved."""
+        if self.model:
+            return cache.fitted(
+                models.siler, **{key: getattr(self, key) for key in self._parameters}
+            )
+        return self._each(cache, Mortality.from_table)
+
+
+class FertilitySettings(_Source):
+    model: Literal["coale_trussell"] | None = None
+    a0: float | None = None
+    k: float | None = None
+    m: float | None = None
+    female_share: float = FEMALE_SHARE
+    daughters_only: bool | None = None
+    per: float | None = Field(None, gt=0)
+    tfr: Level | None = None
+    grr: Level | None = None
+
+    _parameters = ("a0", "k", "m")
+    _columns = ("ages", "asfr", "widths")
+    _needed = ("ages", "asfr")
+
+    @model_validator(mode="after")
+    def _has_one_level(self) -> Self:
+        if self.tfr is not None and self.grr is not None:
+            raise ValueError("tfr and grr both set the level of fertility. Keep one of them.")
+        if self.model and not self._given(("tfr", "grr")):
+            raise ValueError(f"{self.model} gives the pattern by age alone. Add tfr or grr.")
+        return self
+
+    def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, SourceDescription]:
+        table, understood = super().resolved(folder, cache)
+        if not self.model and (levels := self._given(("tfr", "grr"))):
+            source = f"{understood.source}; rescaled to the config's {levels[0]}"
+            understood = understood._replace(source=source)
+        return table, understood
+
+    def _read(self, path: Path, selection: Selection) -> Reading:
+        return read_fertility(path, selection, per=self.per, daughters_only=self.daughters_only)
+
+    def build(self, cache: RatesCache) -> Fertility | dict[int, Fertility]:
+        """Of settings that are resolved."""
+        pattern = self._pattern(cache)
+        key, level = ("tfr", self.tfr) if self.grr is None else ("grr", self.grr)
+        if not level and level != 0:
+            return pattern
+        if not isinstance(level, dict):
+            if not isinstance(pattern, dict):
+                return pattern.rescaled(**{key: level})
+            level = {min(pattern): level}
+        series = pattern if isinstance(pattern, dict) else {min(level): pattern}
+        first, last = min(*level, *series), max(*level, *series)
+        if last - first >= MAX_YEARS:
+            raise InputError(f"{key} spans {first} to {last}. Give {MAX_YEARS} years at most.")
+        years = range(first, last + 1)
+        levels = np.interp(years, sorted(level), [level[year] for year in sorted(level)])
+        return {
+            year: series[min(max(year, min(series)), max(series))].rescaled(**{key: each})
+            for year, each in zip(years, levels, strict=True)
+        }
+
+    def _pattern(self, cache: RatesCache) -> Fertility | dict[int, Fertility]:
+        share = self.female_share
+        if self.model:
+            shape = {key: getattr(self, key) for key in self._parameters}
+            return cache.fitted(
+                models.coale_trussell,
+                **shape,
+                tfr=1,
+                female_share=share,
+                interpolation=self.interpolation,
+            )
+        daughters_only = bool(self.daughters_only)
+        return self._each(
+            cache, Fertility.from_asfr, daughters_only=daughters_only, female_share=share
+        )
+
+
+def as_settings(given: Any) -> dict[str, Any]:
+    """The table of a config that gives back these schedules, cell for cell."""
+    first = next(iter(given.values())) if isinstance(given, Mapping) else given
+    settings: dict[str, Any] = {"interpolation": "step"}
+    if isinstance(first, Fertility):
+        settings["female_share"] = first.female_share
+    if isinstance(given, Mapping):
+        return settings | {"values_by_year": {year: _cells(each) for year, each in given.items()}}
+    return settings | {"values": _cells(given)}
+
+
+def _cells(schedule: Mortality | Fertility) -> dict[str, list[float]]:
+    if isinstance(schedule, Mortality):
+        return {"ages": EDGES[:-1].tolist(), "mx": schedule.hazard.tolist()}
+    cells = np.flatnonzero(schedule.rate) if schedule.tfr else np.zeros(1, dtype=int)
+    rates = schedule.rate[cells].tolist()
+    return {"ages": EDGES[cells].tolist(), "asfr": rates, "widths": [CELL] * len(cells)}

@@ -1,0 +1,1 @@
+"""Tasks in order, on threads, processes or Dask, with checkpoints. It knows no demography."""

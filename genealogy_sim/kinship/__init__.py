@@ -1,0 +1,47 @@
+"""What a relation is, the names of the usual ones, and what to count."""
+
+from genealogy_sim.kinship.names import DEFAULT_KIN, Relation, relation
+from genealogy_sim.kinship.paths import (
+    ANY_AGE,
+    MAX_DOWN,
+    MAX_UP,
+    AgeRange,
+    KinPath,
+    Member,
+    Sex,
+    Siblings,
+    Side,
+    Step,
+)
+from genealogy_sim.kinship.query import (
+    DEFAULT_AGES,
+    DEFAULT_STATUSES,
+    MAX_AGES,
+    MAX_EGO_AGE,
+    STATUSES,
+    Measure,
+    Query,
+)
+
+__all__ = [
+    "ANY_AGE",
+    "DEFAULT_AGES",
+    "DEFAULT_KIN",
+    "DEFAULT_STATUSES",
+    "MAX_AGES",
+    "MAX_DOWN",
+    "MAX_EGO_AGE",
+    "MAX_UP",
+    "STATUSES",
+    "AgeRange",
+    "KinPath",
+    "Measure",
+    "Member",
+    "Query",
+    "Relation",
+    "Sex",
+    "Siblings",
+    "Side",
+    "Step",
+    "relation",
+]

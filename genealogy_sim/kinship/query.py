@@ -1,0 +1,185 @@
+"""What to count: which kin, in which statuses, at which ages, for which egos."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+from genealogy_sim.errors import InputError, suggestion
+from genealogy_sim.kinship.names import DEFAULT_KIN, Relation, named_relations, relation
+from genealogy_sim.kinship.paths import ANY_AGE, KinPath, Member, disjoint
+
+MAX_EGO_AGE = 120
+MAX_AGES = 250
+MAX_YEARS_COUNTED = 200
+STATUSES = ("ever_born", "living", "lost")
+DEFAULT_STATUSES = ("ever_born", "living")
+DEFAULT_AGES = tuple(range(0, 90, 5))
+
+
+class Measure(NamedTuple):
+    """One curve over ego's age: kin of one relation or group, in one status."""
+
+    kin: str
+    status: str
+    members: tuple[Member, ...]  # disjoint, and each on one side of ego's line
+
+    @property
+    def paths(self) -> list[KinPath]:
+        return list(dict.fromkeys(path for path, _ in self.members))
+
+    @property
+    def ceiling(self) -> float:
+        """The most kin that an ego can have: finite for ancestors alone."""
+        if not all(path.is_ancestor for path in self.paths):
+            return math.inf
+        lines = (product(*(step.sexes for step in path.steps)) for path in self.paths)
+        return len(set().union(*lines))
+
+    @property
+    def is_collateral(self) -> bool:
+        return any(path.across for path in self.paths)
+
+
+@dataclass(frozen=True)
+class Query:
+    """What to count: which kin, in which statuses, at which ages, for which egos."""
+
+    measures: tuple[Measure, ...]
+    ages: tuple[float, ...]
+    cohorts: tuple[int, ...] = ()
+    periods: tuple[int, ...] = ()
+    kin_ages: bool = False
+    notes: tuple[str, ...] = ()  # what was asked for and cannot be given
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        kin: Iterable[str | Relation] | None = None,
+        groups: Mapping[str, Sequence[str | Relation]] | None = None,
+        statuses: Iterable[str] = DEFAULT_STATUSES,
+        ages: Iterable[float] = DEFAULT_AGES,
+        cohorts: Iterable[int] = (),
+        periods: Iterable[int] = (),
+        kin_ages: bool = False,
+    ) -> "Query":
+        wanted = DEFAULT_KIN if kin is None else _listed(kin)
+        rows = {each.name: [each] for each in map(relation, wanted)}
+        for name, members in (groups or {}).items():
+            if name in rows or name in named_relations():
+                raise InputError(f"The group '{name}' has the name of a relation. Rename it.")
+            if not members:
+                raise InputError(f"The group '{name}' needs a list of one relation or more.")
+            rows[name] = [relation(member) for member in members]
+        if not rows:
+            raise InputError("There are no kin to count. Name a relation, such as 'sisters'.")
+        chosen = _checked_statuses(statuses)
+        measures, notes = _measures(rows, chosen)
+        if kin_ages and not any(each.status == "living" for each in measures):
+            notes.append(
+                "kin_ages gives the ages of living kin. Add 'living' to statuses for them."
+            )
+        born, seen = (tuple(sorted({int(year) for year in each})) for each in (cohorts, periods))
+        if born and seen:
+            raise InputError("cohorts and periods are two ways to choose egos. Keep one of them.")
+        exact_ages = _checked_ages(ages)
+        if (born or seen) and any(age % 1 for age in exact_ages):
+            raise InputError("cohorts and periods go by whole years. Give whole ages with them.")
+        if len(born or seen) > MAX_YEARS_COUNTED:
+            raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
+        return cls(tuple(measures), exact_ages, born, seen, kin_ages, tuple(notes))
+
+    @staticmethod
+    def arguments(asked: Mapping[str, Any]) -> dict[str, Any]:
+        """Those for `of` that are not None, as plain lists and names that JSON can hold."""
+
+        def names(given: Any) -> list[str]:
+            return [relation(each).name for each in _listed(given)]
+
+        plain: dict[str, Callable[[Any], Any]] = {
+            "kin": names,
+            "groups": lambda groups: {str(name): names(kin) for name, kin in groups.items()},
+            "statuses": _listed,
+            "ages": lambda ages: [float(age) for age in _listed(ages)],
+            "cohorts": lambda years: [int(year) for year in _listed(years)],
+            "periods": lambda years: [int(year) for year in _listed(years)],
+            "kin_ages": bool,
+        }
+        if unknown := sorted(asked.keys() - plain.keys()):
+            raise TypeError(f"There is no argument '{unknown[0]}'. {suggestion(unknown[0], plain)}")
+        return {key: plain[key](value) for key, value in asked.items() if value is not None}
+
+    @property
+    def years(self) -> tuple[int, ...]:
+        return self.cohorts or self.periods
+
+    @property
+    def year_column(self) -> str | None:
+        return "cohort" if self.cohorts else "period" if self.periods else None
+
+    def birth_years(self) -> list[int]:
+        """The calendar years in which egos are born: none, if any year will do."""
+        if self.periods:
+            return sorted({year - int(age) for year in self.periods for age in self.ages})
+        return list(self.cohorts)
+
+    @property
+    def paths(self) -> list[KinPath]:
+        """All that are walked. Goldman's Z always needs sisters."""
+        return [KinPath.of(1, 1), *(path for each in self.measures for path in each.paths)]
+
+    def depths(self) -> tuple[int, ...]:
+        """The most steps down from ego, from a parent, and so on."""
+        paths = self.paths
+        return tuple(
+            max((each.down for each in paths if each.up == up), default=0)
+            for up in range(max(each.up for each in paths) + 1)
+        )
+
+
+def _listed(given: Any) -> list[Any]:
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def _measures(
+    rows: Mapping[str, list[Relation]], statuses: list[str]
+) -> tuple[list[Measure], list[str]]:
+    """With them, a note on the kin for whom `ever_born` was asked and has no meaning."""
+    measures, without = [], []
+    instead = [status for status in statuses if status != "ever_born"] or ["living"]
+    for name, relations in rows.items():
+        members = disjoint((each.path, each.age_range) for each in relations)
+        is_limited = any(ages != ANY_AGE for _, ages in members)
+        is_ancestor = [path.is_ancestor for path, _ in members]
+        given = instead if is_limited or any(is_ancestor) else statuses
+        measures += [Measure(name, status, members) for status in given]
+        # Nobody who leaves the statuses as they are is asking how many mothers were ever born.
+        is_obvious = all(is_ancestor) and not is_limited and tuple(statuses) == DEFAULT_STATUSES
+        if given != statuses and not is_obvious:
+            without.append(name)
+    note = (
+        f"There are no `ever_born` rows for {', '.join(without)}: that status does not apply to "
+        "ancestors, to kin of limited ages, or to a group that holds either."
+        + (" Their `living` rows are given instead." if statuses == ["ever_born"] else "")
+    )
+    return measures, [note] if without else []
+
+
+def _checked_statuses(statuses: Iterable[str]) -> list[str]:
+    given = _listed(statuses)
+    for status in given or [""]:
+        if status not in STATUSES:
+            raise InputError(f"There is no status '{status}'. {suggestion(status, STATUSES)}")
+    return [status for status in STATUSES if status in given]
+
+
+def _checked_ages(ages: Iterable[float]) -> tuple[float, ...]:
+    unique = sorted({float(age) for age in ages})
+    if not 1 <= len(unique) <= MAX_AGES:
+        raise InputError(f"There are {len(unique)} ages. Give from 1 to {MAX_AGES}.")
+    for age in unique:
+        if not 0 <= age <= MAX_EGO_AGE:
+            raise InputError(f"Ego cannot be aged {age:g}. Give ages from 0 to {MAX_EGO_AGE}.")
+    return tuple(int(age) if age.is_integer() else age for age in unique)

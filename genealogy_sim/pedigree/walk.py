@@ -1,0 +1,172 @@
+"""Who each ego's kin are: pairs of ego and relative, expanded one step of a path at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from genealogy_sim.kinship import KinPath, Sex, Siblings, Step
+from genealogy_sim.pedigree.columns import Integers, Part
+
+
+class Pairs(NamedTuple):
+    ego: Integers  # a place among the egos; never falling
+    kin: Integers  # a row of the part
+
+    def where(self, chosen: NDArray[np.bool_]) -> "Pairs":
+        places = np.flatnonzero(chosen)
+        return Pairs(self.ego.take(places), self.kin.take(places))
+
+
+class Children:
+    """An index from each parent to the children. Chunks of one part share it."""
+
+    def __init__(self, part: Part) -> None:
+        self._part = part
+        self._indices: dict[Sex, tuple[Integers, Integers, Integers | None]] = {}
+
+    def of(self, parents: Integers, role: Sex) -> tuple[Integers, Integers]:
+        """For each child of whom they are the mother, or the father: its parent's place, its row."""
+        if role not in self._indices:
+            parent = self._part.parents[role]
+            number = np.bincount(parent + 1, minlength=len(parent) + 1)
+            order = None if (parent[1:] >= parent[:-1]).all() else np.argsort(parent, kind="stable")
+            self._indices[role] = number[1:], np.cumsum(number)[:-1], order
+        number, first, order = self._indices[role]
+        counts = number.take(parents)
+        source = np.repeat(np.arange(len(counts)), counts)
+        place = (first.take(parents) - np.cumsum(counts) + counts).take(source)
+        place += np.arange(len(place))
+        return source, place if order is None else order.take(place)
+
+
+class _Reached(NamedTuple):
+    """The end of a path."""
+
+    pairs: Pairs
+    doubted: list[Integers]  # egos for whom the last step may have missed or misplaced somebody
+    parents: Pairs | None = None  # those whose children the last step took
+
+
+class Walk:
+    """Paths that start alike share their first steps.
+
+    Where a parent is not on record, the egos whose count depends on that parent are `doubted`. With
+    `recorded_only` they are not, and siblings who share one recorded parent are half-siblings.
+    """
+
+    def __init__(
+        self, part: Part, egos: Integers, children: Children | None, recorded_only: bool
+    ) -> None:
+        self._part, self._egos, self._recorded_only = part, egos, recorded_only
+        self._children = children or Children(part)
+        self._reached = {KinPath(): _Reached(Pairs(np.arange(len(egos)), egos), [])}
+        self._final: dict[KinPath, Pairs] = {}
+
+    def pairs(self, path: KinPath) -> Pairs:
+        """Each relative once. An ego whom the path leads back to is not his or her own kin."""
+        pairs = self._reach(path).pairs
+        if not (self._part.lines_may_cross and path.steps):
+            return pairs
+        if path not in self._final:
+            self._final[path] = pairs.where(pairs.kin != self._egos.take(pairs.ego))
+        return self._final[path]
+
+    def doubted(self, path: KinPath) -> list[Integers]:
+        return [egos for each in self._along(path) for egos in each.doubted]
+
+    def parents_passed(self, path: KinPath) -> list[Pairs]:
+        """Those whose further children would add to the kin."""
+        return [each.parents for each in self._along(path) if each.parents]
+
+    def _along(self, path: KinPath) -> list[_Reached]:
+        return [self._reach(KinPath(path.steps[: end + 1])) for end in range(len(path.steps))]
+
+    def _reach(self, path: KinPath) -> _Reached:
+        if path not in self._reached:
+            step = path.steps[-1]
+            if step.to == "parent":
+                found = self._to_parents(self._reach(path.without_last).pairs, step)
+            elif step.sex != Sex.EITHER and self._part.sex is not None:
+                anyone = self._reach(path.with_step(-1, step._replace(sex=Sex.EITHER)))
+                found = self._of_sex(anyone, step.sex)
+            elif step.to == "child":
+                found = self._to_children(self._reach(path.without_last).pairs)
+            else:
+                self._to_siblings(path)
+                return self._reached[path]
+            self._reached[path] = found
+        return self._reached[path]
+
+    def _joined(self, found: list[Pairs]) -> Pairs:
+        """In the order of the egos, and with nobody twice."""
+        if len(found) == 1 and not self._part.lines_may_cross:
+            return found[0]
+        ego, kin = (np.concatenate(each) for each in zip(*found, strict=True))
+        if not self._part.lines_may_cross:
+            order = np.argsort(ego, kind="stable")  # which only has to merge
+            return Pairs(ego.take(order), kin.take(order))
+        keys = ego * len(self._part) + kin
+        keys.sort(kind="stable")
+        return Pairs(*np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(self._part)))
+
+    def _with_parent(self, of: Pairs, role: Sex, doubted: list[Integers]) -> tuple[Pairs, Pairs]:
+        """Those whose mother, or father, is on record; and that parent of each."""
+        parents = Pairs(of.ego, self._part.parents[role].take(of.kin).astype(np.intp, copy=False))
+        known = parents.kin >= 0
+        if known.all():
+            return of, parents
+        if not self._recorded_only:
+            doubted.append(of.ego[~known])
+        return of.where(known), parents.where(known)
+
+    def _to_parents(self, of: Pairs, step: Step) -> _Reached:
+        doubted: list[Integers] = []
+        found = [self._with_parent(of, role, doubted)[1] for role in step.sexes]
+        return _Reached(self._joined(found), doubted)
+
+    def _to_children(self, of: Pairs) -> _Reached:
+        found = [self._children.of(of.kin, role) for role in self._part.parents]
+        return _Reached(self._joined([Pairs(of.ego.take(at), kin) for at, kin in found]), [], of)
+
+    def _of_sex(self, anyone: _Reached, wanted: Sex) -> _Reached:
+        assert self._part.sex is not None
+        sex, doubted = self._part.sex.take(anyone.pairs.kin), anyone.doubted
+        if Sex.UNKNOWN not in wanted:
+            doubted = [*doubted, anyone.pairs.ego[sex == int(Sex.UNKNOWN)]]
+        return _Reached(anyone.pairs.where((sex & int(wanted)) > 0), doubted, anyone.parents)
+
+    def _to_siblings(self, path: KinPath) -> None:
+        """Both sides at once."""
+        of, kinds = self._reach(path.without_last).pairs, path.steps[-1].siblings
+        doubted: list[Integers] = []
+        parents, older, younger = [], [], []
+        # Full siblings are found through the mother, unless it is the father alone who matters.
+        by_mother = 0 if kinds == Siblings.SAME_FATHER else kinds & Siblings.SAME_MOTHER
+        for role, wanted in ((Sex.FEMALE, by_mother), (Sex.MALE, kinds & ~by_mother)):
+            if not wanted:
+                continue
+            own, parent = self._with_parent(of, role, doubted)
+            source, kin = self._children.of(parent.kin, role)
+            ego, line = own.ego.take(source), own.kin.take(source)
+            kept = kin != line
+            if wanted.bit_count() == 1 and kinds != Siblings.ANY:
+                other = self._part.parents[Sex.KNOWN ^ role]
+                mine, theirs = other.take(line), other.take(kin)
+                if not self._recorded_only:
+                    doubted.append(ego[kept & ((mine < 0) | (theirs < 0))])
+                kept &= ((mine == theirs) & (mine >= 0)) == (wanted == Siblings.FULL)
+            elif role == Sex.MALE and kinds == Siblings.ANY:
+                mine = self._part.mother.take(line)
+                kept &= (mine != self._part.mother.take(kin)) | (mine < 0)
+            others = np.flatnonzero(kept)
+            siblings, line = Pairs(ego.take(others), kin.take(others)), line.take(others)
+            gap = self._part.birth.take(siblings.kin) - self._part.birth.take(line)
+            is_older = (gap < 0) | ((gap == 0) & (siblings.kin < line))  # twins are ordered by row
+            parents.append(parent)
+            older.append(siblings.where(is_older))
+            younger.append(siblings.where(~is_older))
+        self._reached[path.on_side("older")] = _Reached(self._joined(older), doubted)
+        self._reached[path.on_side("younger")] = _Reached(
+            self._joined(younger), doubted, Pairs(*map(np.concatenate, zip(*parents, strict=True)))
+        )

@@ -1,0 +1,1 @@
+"""Tables by age into mortality, fertility and other schedules."""

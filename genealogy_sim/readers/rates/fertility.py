@@ -1,0 +1,198 @@
+"""Fertility rates, or births and exposure, out of any table by age."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.readers.rates.by_age import ByAge, Schedule, read_by_age
+from genealogy_sim.readers.rates.life_columns import by_start, is_maternity
+from genealogy_sim.readers.rates.measures import stated_unit
+from genealogy_sim.readers.rates.series import Candidate, Found, find_series
+from genealogy_sim.readers.tables.cells import listing
+from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection
+from genealogy_sim.readers.tables.where import quoted
+
+_MEASURES = ("asfr", "births", "mx", "bx")  # in order of preference
+_WHAT = "fertility (asfr, fx, or births and exposure)"
+_HIGHEST_TFR = 25  # twice any on record, to leave room for thought experiments
+_USUAL_TFR = (0.6, 12)  # a unit is inferred only if it puts the TFR here
+
+
+def read_fertility(
+    path: str | Path,
+    selection: Selection = EVERYTHING,
+    *,
+    per: float | None = None,
+    daughters_only: bool | None = None,
+) -> Reading:
+    """The arguments of `Fertility.from_asfr`. The file's rates are for `per` women."""
+    if per is not None and not 0 < per < math.inf:
+        raise InputError(f"per = {per:g} is no number of women. Use, for example: per = 1000")
+    with located(path):
+        data = read_by_age(path, selection)
+        found = find_series(data, _MEASURES, _WHAT)
+        rates = _rates_column(data, found)
+        _refuse_sex_of_child(data, found, rates)
+        series = {"asfr": rates.series}
+        if rates.measure == "births":
+            series["exposure"] = _exposure(found).series
+        if daughters_only is None:
+            daughters_only = _counts_daughters(data, found, rates)
+        tables: dict[int | None, dict[str, Any]] = {}
+        given = data.values(rates.series)
+        for year, schedule in data.schedules(series, fertile=True).items():
+            with located(data.place(year)):
+                blank = [age.start for age, value in given[year].items() if math.isnan(value)]
+                tables[year] = _table(schedule, blank) | {"daughters_only": daughters_only}
+                if all(group.age.last is None for group in schedule.groups):
+                    _settle_midpoints(data, tables[year])
+                _check_edges(data, tables[year], blank)
+        per = _unit(data, rates, list(tables.values()), per)
+        for table in tables.values():
+            table["asfr"] = [rate / per for rate in table["asfr"]]
+        understood = _understood(data, rates, per, list(tables.values()))
+        return Reading(tables, understood, tuple(dict.fromkeys(data.notes)))
+
+
+def _rates_column(data: ByAge, found: Found) -> Candidate:
+    rates = found.named or next(filter(None, map(found.one, _MEASURES)))
+    if rates.measure not in (*_MEASURES, None):
+        raise InputError(
+            f"'{rates.label}' holds {rates.measure}, not {_WHAT}. Is this the right file?"
+        )
+    if rates.measure != "asfr" and rates.measure != "births":
+        pairs = by_start(data, rates)
+        if pairs and not is_maternity(pairs):
+            raise InputError(
+                f"'{rates.label}' does not rise and fall over the ages of childbearing, so it is "
+                f"not {_WHAT}. Is this the right file?"
+            )
+    if rates.measure is None:
+        data.notes.append("The values are taken as fertility rates, because of their shape by age.")
+    return rates
+
+
+def _exposure(found: Found) -> Candidate:
+    exposure = found.one("exposure")
+    if exposure is None:
+        raise InputError("there are births and no exposure. Add a column 'exposure', or give asfr.")
+    return exposure
+
+
+def _refuse_sex_of_child(data: ByAge, found: Found, rates: Candidate) -> None:
+    """Beside a total or births of males, "female" may mean daughters, which would halve the TFR."""
+    if data.selection.column or rates.sex != "female":
+        return
+    rivals = [
+        other
+        for other in found.other_sexes
+        if other.measure in (rates.measure, None)
+        and (other.sex == "total" or other.measure == "births")
+    ]
+    if any(value for other in rivals for _, value in by_start(data, other)):
+        raise InputError(
+            "fertility is given for several sexes, which may be the child's. Add: "
+            f"column = {quoted('total')} for all births; or column = {quoted('female')}, with "
+            "daughters_only = true if it counts daughters."
+        )
+
+
+def _counts_daughters(data: ByAge, found: Found, rates: Candidate) -> bool:
+    if rates.measure not in ("mx", "bx"):
+        return False
+    if not any(candidate.measure in ("lx", "Lx") for candidate in found.candidates):
+        raise InputError(
+            f"'{rates.label}' may count daughters, as in textbooks, or all births. "
+            "Add: daughters_only = true, or daughters_only = false"
+        )
+    data.notes.append(
+        f"'{rates.label}' beside lx is taken as daughters per woman a year, as in textbooks. If it "
+        "counts sons too, add: daughters_only = false"
+    )
+    return True
+
+
+def _table(schedule: Schedule, blank: list[float]) -> dict[str, Any]:
+    ages, widths, rates = schedule.ages, schedule.widths, schedule.values["asfr"]
+    if "exposure" in schedule.values:
+        rates = list(map(_ratio, ages, rates, schedule.values["exposure"]))
+    if schedule.groups[-1].end is None and (later := [a for a in blank if a > ages[-1]]):
+        widths[-1] = min(widths[-1], min(later) - ages[-1])
+    if len(ages) > 1 and ages[0] == 0 and schedule.groups[0].age.last is not None:
+        widths[0] = min(widths[:2])  # "under 15" is as wide as the group after it
+        ages[0] = ages[1] - widths[0]
+    return {"ages": ages, "asfr": rates, "widths": widths}
+
+
+def _settle_midpoints(data: ByAge, table: dict[str, Any]) -> None:
+    """Taken for starts, the middles of groups would make every mother older."""
+    groups = list(zip(table["ages"], table["widths"], strict=True))
+    if all(age % 1 == 0.5 and width % 2 == 1 for age, width in groups):
+        table["ages"] = [age - width / 2 for age, width in groups]
+        data.notes.append("The ages are taken as the middles of their groups.")
+    elif all(age % 5 == 2 and width == 5 for age, width in groups):
+        raise InputError(
+            f"the ages {listing(f'{age:g}' for age, _ in groups)} may be the starts of their "
+            "groups or the middles. Label them as ranges, such as 15-19."
+        )
+
+
+def _check_edges(data: ByAge, table: dict[str, Any], blank: list[float]) -> None:
+    """A blank at either end is a zero, unless the schedule is then cut off in its prime."""
+    ages, rates = table["ages"], table["asfr"]
+    end = ages[-1] + table["widths"][-1]
+    edges = (
+        (f"before age {ages[0]:g}", ages[0] > 17, rates[0], any(15 <= a < ages[0] for a in blank)),
+        (f"from age {end:g}", end < 44, rates[-1], any(end <= a < 44 for a in blank)),
+    )
+    for side, early, rate, is_blank in edges:
+        if early and rate > max(rates) / 10:
+            if is_blank:
+                raise InputError(
+                    f"there is a hole: the rates {side} are missing. Fill them in, with 0 if none."
+                )
+            data.notes.append(f"There are no rows {side}, so no births are assumed there.")
+
+
+def _ratio(age: float, births: float, exposure: float) -> float:
+    if births and not exposure > 0:
+        raise InputError(f"there are births and no exposure at age {age:g}. Add the exposure.")
+    return births / exposure if births else 0.0
+
+
+def _unit(data: ByAge, rates: Candidate, tables: list[dict[str, Any]], per: float | None) -> float:
+    total = max(sum(f * n for f, n in zip(t["asfr"], t["widths"], strict=True)) for t in tables)
+    if per is not None:
+        if not 0.02 < total / per <= _HIGHEST_TFR and total > 0:
+            raise InputError(
+                f"with per = {per:g} the total fertility is {total / per:.3g} births a woman. "
+                "Correct or remove `per`."
+            )
+        return per
+    if total <= _HIGHEST_TFR:
+        return 1
+    stated = stated_unit(" ".join([*rates.labels, *data.table.titles]))
+    if stated and total / stated <= _HIGHEST_TFR:
+        return stated
+    if rates.measure != "births" and _USUAL_TFR[0] <= total / 1000 <= _USUAL_TFR[1]:
+        data.notes.append(
+            f"The rates are taken as per 1,000 women: per woman, they would add up to "
+            f"{total:,.0f} births."
+        )
+        return 1000
+    raise InputError(
+        f"the rates add up to {total:,.0f} births a woman. Correct them, or say how many women "
+        "they are for, for example: per = 1000"
+    )
+
+
+def _understood(data: ByAge, rates: Candidate, per: float, tables: list[dict[str, Any]]) -> str:
+    name = "births over exposure" if rates.measure == "births" else "asfr"
+    source = "" if rates.label.lower() in ("asfr", "births", "value") else f" from '{rates.label}'"
+    unit = "per woman" if per == 1 else f"per {per:,g} women"
+    counted = "daughters only" if tables[0]["daughters_only"] else "sons and daughters"
+    groups = (g for t in tables for g in zip(t["ages"], t["widths"], t["asfr"], strict=True))
+    fertile = [(age, age + width - 1) for age, width, rate in groups if rate] or [(0, 0)]
+    ages = f"ages {min(fertile)[0]:g} to {max(fertile)[1]:g}"
+    return "; ".join([f"{name}{source} {unit}", counted, *data.chosen, ages])

@@ -1,0 +1,243 @@
+"""Which columns, or rows, of a table by age hold which measures, and for which sex.
+
+Measures and sexes may each stand side by side or be stacked under a column of labels. Both become
+a list of candidates, which `column` and the preference for women then narrow.
+"""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.readers.rates.by_age import ByAge, Series
+from genealogy_sim.readers.rates.measures import COUNTS, measure_named, without_symbol
+from genealogy_sim.readers.tables.cells import (
+    fold,
+    is_missing,
+    is_word,
+    listing,
+    name_key,
+    parse_number,
+)
+from genealogy_sim.readers.tables.labels import parse_sex, sex_within
+from genealogy_sim.readers.tables.where import quoted
+
+_UNROUNDED_NAMES = ("numeric", "factvaluenumeric", "numericvalue")  # beside a "value" for display
+_VALUE_NAMES = [*_UNROUNDED_NAMES, "value", "obsvalue", "val", "rate", "wert", "valeur", "valor"]
+_VALUE_NAMES += ["values", "rates"]
+_EVENTS = ("deaths", "births")
+_SEX_NAMES = ("sex", "gender", "sexe", "sexo", "geschlecht")
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    series: Series
+    labels: tuple[str, ...]  # everything that `column` may call it
+    measure: str | None
+    sex: str | None
+    likely: bool  # with no measure in its name, it may still be the table's values
+
+    @property
+    def label(self) -> str:
+        return self.series.label
+
+    def measuring(self, measure: str | None) -> "Candidate":
+        series = replace(self.series, counts=measure in COUNTS)
+        return replace(self, measure=measure, series=series)
+
+
+@dataclass(frozen=True)
+class Found:
+    candidates: list[Candidate]  # of one sex
+    named: Candidate | None  # the one that `column` singles out
+    other_sexes: list[Candidate]
+
+    def with_replaced(self, new: Mapping[Candidate, Candidate]) -> "Found":
+        named = self.named and new.get(self.named, self.named)
+        return replace(self, candidates=[new.get(c, c) for c in self.candidates], named=named)
+
+    def one(self, measure: str) -> Candidate | None:
+        if self.named and self.named.measure == measure:
+            return self.named
+        found = [candidate for candidate in self.candidates if candidate.measure == measure]
+        plain = [c for c in found if name_key(c.label) == measure.lower()]
+        if len(found) > 1 and len(plain) != 1:
+            raise several_columns(found, measure)
+        return next(iter(plain or found), None)
+
+
+def several_columns(found: list[Candidate], what: str) -> InputError:
+    labels = [candidate.label for candidate in found]
+    if len(set(labels)) < len(labels):
+        return InputError(
+            f"several columns are called '{labels[0]}'. Rename or remove all but one."
+        )
+    return InputError(
+        f"several columns may hold {what}: {listing(labels)}. "
+        f"Add, for example: column = {quoted(labels[0])}"
+    )
+
+
+def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
+    """The table's series for women, or for the sex that `column` names.
+
+    If none has one of `measures` in its name, the table's only column of values is `named`,
+    with the measure that `column`, a title or nothing (None) gives it.
+    """
+    everything = _candidates(data)
+    asked = data.selection.column or ""
+    matching = _matching(everything, asked)
+    sexes = {c.sex for c in matching or everything if c.measure in measures or c.likely or matching}
+    sex = (sex_within(asked) if asked else None) or _preferred(sexes)
+    if not (sex or asked) and "male" in sexes and any(c.sex == "female" for c in everything):
+        raise InputError(
+            "the headings do not show which columns are for women. Put the sex in each column's "
+            "name, as in 'lx female'."
+        )
+    candidates = [c for c in everything if c.sex == sex]
+    of_sex = {c.measure for c in candidates} - {None}
+    candidates += [c for c in everything if sex and not c.sex and c.measure not in of_sex]
+    others = [c for c in everything if c not in candidates]
+    matching = [c for c in matching if c in candidates]
+    told = measure_named(asked) if asked else None
+    if asked and not matching and not (told and not without_symbol(asked)):
+        labels = dict.fromkeys(c.label for c in everything)
+        raise InputError(f"there is no column '{asked}'. Found: {listing(labels, 30)}.")
+    if len({c.measure for c in matching}) > 1:  # a heading over a whole life table
+        candidates, matching = matching, []
+    elif matching:  # its companions are those under the same upper headings
+        above = data.table.headings[matching[0].series.column][:-1]
+        beside = [c for c in candidates if data.table.headings[c.series.column][:-1] == above]
+        candidates = beside if len(matching) == 1 and len(beside) > 1 else candidates
+    if not matching and (told or not any(c.measure in measures for c in candidates)):
+        matching = [c for c in candidates if c.likely and not c.measure]
+        if not matching:
+            raise _nothing_found(everything, told or what)
+    if len(matching) > 1 and not all(c.measure in ("lx", "Lx") for c in matching):
+        raise several_columns(matching, what)
+    named = matching[0] if matching else None
+    if named and (told or not named.measure):
+        renamed = named.measuring(told or _measure_in_titles(data, measures))
+        candidates, named = [renamed if c is named else c for c in candidates], renamed
+    _say_sex(data, sex if sex in sexes else None, [*candidates, *others])
+    return Found(candidates, named, others)
+
+
+def _candidates(data: ByAge) -> list[Candidate]:
+    table = data.table
+    aged = table.take(np.array([age is not None for age in data.ages]))
+    labels = [[x for x in aged.labels(c) if not is_missing(x)] for c in range(len(table.names))]
+    numeric = [2 * sum(not is_word(x) for x in cells) > len(cells) for cells in labels]
+    worded = [
+        c for c in range(len(labels)) if labels[c] and not numeric[c] and c != data.age_column
+    ]
+    sexes = _stacked(
+        data, next((c for c in worded if _holds_sexes(table.names[c], labels[c])), None)
+    )
+    indicator = max(
+        worded, key=lambda c: len({measure_named(x) for x in labels[c]} - {None}), default=None
+    )
+    if indicator is not None and not any(map(measure_named, labels[indicator])):
+        indicator = None
+    candidates = []
+    for column, name in enumerate(table.names):
+        headings = table.headings[column]
+        own = next(filter(None, map(measure_named, reversed(headings))), None)
+        empty = not labels[column] and (own or name == "value")
+        for_display = name_key(name) == "value" and any(map(table.find_all, _UNROUNDED_NAMES))
+        if data.is_key(column) or for_display or not (numeric[column] or empty):
+            continue
+        sex = next(filter(None, map(sex_within, reversed(headings))), None)
+        if sex == "female" and own == "exposure" and len(headings) == 1:
+            sex = None
+        generic = name_key(name) in _VALUE_NAMES
+        for kind, of_kind in _stacked(data, indicator if generic or (sex and not own) else None):
+            for sex_label, of_sex in sexes:
+                rows = of_kind & of_sex
+                one = Candidate(
+                    Series(column, rows, kind or name),
+                    labels=(name, *headings, kind, sex_label, f"{sex_label} {kind or name}"),
+                    measure=None,
+                    sex=parse_sex(sex_label) or sex_within(sex_label) or sex or sex_within(kind),
+                    likely=not kind and (generic or (sex is not None and not own)),
+                )
+                if rows.any():
+                    candidates.append(one.measuring(measure_named(kind) or own))
+    return candidates
+
+
+def _holds_sexes(name: str, labels: list[str]) -> bool:
+    sexes = [parse_sex(label) or sex_within(label) for label in labels]
+    if name_key(name) in _SEX_NAMES or name == "heading":
+        return any(sexes)
+    in_words = all(len(label) > 1 for label in labels) or {"female", "male"} <= set(sexes)
+    if name == "section":
+        return all(sexes)
+    return all(map(parse_sex, labels)) and in_words and set(sexes) != {"total"}
+
+
+def _stacked(data: ByAge, column: int | None) -> list[tuple[str, np.ndarray]]:
+    """Each label of a column, with its rows."""
+    if column is None:
+        return [("", np.ones(len(data.table), dtype=bool))]
+    folded = np.array(data.table.parsed(column, lambda x: x if measure_named(x) else fold(x)))
+    first = {folded[row]: data.table.cells[row, column] for row in reversed(range(len(folded)))}
+    return [(label, folded == key) for key, label in reversed(first.items())][:200]
+
+
+def _matching(candidates: list[Candidate], asked: str) -> list[Candidate]:
+    """By name; by name without regard to case; by measure; by a name with a measure after it."""
+    if not asked:
+        return []
+    measure, rest = measure_named(asked), without_symbol(asked)
+    tests = (
+        lambda c: asked in c.labels,
+        lambda c: name_key(asked) in map(name_key, c.labels),
+        lambda c: (
+            measure and c.measure == measure and (not rest or (c.sex and parse_sex(rest) == c.sex))
+        ),
+        lambda c: parse_sex(asked) and parse_sex(asked) == c.sex,
+        lambda c: rest and not c.measure and name_key(rest) in map(name_key, c.labels),
+    )
+    return next(filter(None, ([c for c in candidates if test(c)] for test in tests)), [])
+
+
+def _preferred(sexes: set[str | None]) -> str | None:
+    return next((sex for sex in ("female", None, "total", "male") if sex in sexes), None)
+
+
+def _say_sex(data: ByAge, sex: str | None, candidates: list[Candidate]) -> None:
+    if sex:
+        data.chosen.append("both sexes" if sex == "total" else sex)
+    titled = {sex_within(title) for title in data.table.titles} - {None}
+    asked = data.selection.column or any(
+        name_key(k) in _SEX_NAMES for k in data.selection.where or {}
+    )
+    if (sex == "male" and not asked) or (titled == {"male"} and not any(c.sex for c in candidates)):
+        data.notes.append("This table is for males, and it is used for women.")
+
+
+def _measure_in_titles(data: ByAge, wanted: Collection[str]) -> str | None:
+    """Titles that name several curves name none. Counts are often what a rate is explained by."""
+    named = list(dict.fromkeys(filter(None, map(measure_named, data.table.titles))))
+    curves = [measure for measure in named if measure in wanted and measure not in _EVENTS]
+    return None if len(curves) > 1 else next(iter(curves or named), None)
+
+
+def measure_in_file_name(data: ByAge) -> str | None:
+    return measure_named(Path(data.table.source).name)
+
+
+def _nothing_found(candidates: list[Candidate], what: str) -> InputError:
+    labels = list(dict.fromkeys(c.label for c in candidates if c.label))
+    unnamed = [
+        c.label for c in candidates if c.label and not c.measure and not parse_number(c.label)
+    ]
+    if not labels:
+        return InputError("there is no column of numbers beside the ages. Add the rates.")
+    hint = f"Name the one to use, for example: column = {quoted(unnamed[-1])}" if unnamed else ""
+    return InputError(
+        f"no column holds {what}. Found: {listing(labels, 30)}. {hint or 'Is this the right file?'}"
+    )

@@ -1,0 +1,1 @@
+"""Surveys of kin, and births by order."""

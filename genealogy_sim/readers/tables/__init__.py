@@ -1,0 +1,1 @@
+"""Any container into a table of text cells, and what one cell says."""

@@ -1,0 +1,215 @@
+"""`read_table`: any file that holds a table, whatever its container, as a `Table`.
+
+    table = read_table(path, sheet=sheet, where={"country": "Niger"})
+    weight = table.find("weight", "v005")           # a position, or None; any case
+    older = table.numbers(table.require("older_sisters"))   # NaN where missing
+    raise InputError(f"{table.place(row, weight)}: ...")    # file, line and column
+
+For a table by age, start from `by_age.read_by_age`, which also applies a `Selection`.
+"""
+
+import re
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.readers.tables import body, text
+from genealogy_sim.readers.tables.cells import is_value, parse_number
+from genealogy_sim.readers.tables.header import Layout, Row, find_layout
+from genealogy_sim.readers.tables.table import TEXT, Batch, Table
+from genealogy_sim.readers.tables.where import Condition, Where, ask_to_choose, where_line
+from genealogy_sim.readers.tables.workbook import sheet_rows
+from genealogy_sim.system.file_names import user_path
+
+LARGEST_FILE = 20 * 10**9  # bytes
+MOST_CELLS = 120_000_000  # kept in memory, at about 16 bytes each
+_LARGE_FILE = 2_000_000  # bytes; from here on, loading Arrow pays
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_PACKED_NAMES = re.compile(r"(\w+(?:,\w+)+)\\\w+")  # SDMX: "unit,age,geo\TIME_PERIOD"
+
+
+def read_table(
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    where: Where | None = None,
+    keep: Callable[[str], bool] | None = None,
+    names: Sequence[str] | None = None,
+    preferred_sheet: str | None = None,
+    most_cells: int = MOST_CELLS,
+) -> Table:
+    """Read the rows that `where` chooses, without titles, empty rows and notes.
+
+    `keep` chooses columns by name, to save memory in a wide file. `names` are the columns of a
+    file with no header. `preferred_sheet` is taken if it exists and `sheet` is not given.
+    """
+    with located(path):
+        try:
+            reader = _Reader(user_path(path), str(path), where or {}, keep, most_cells)
+            return reader.read(sheet, preferred_sheet, names)
+        except FileNotFoundError:
+            raise InputError("there is no such file. Check the path.") from None
+        except IsADirectoryError:
+            raise InputError("this is a folder. Name a file in it.") from None
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(
+                f"the file cannot be read ({error}). Check that it is complete and open to you."
+            ) from None
+
+
+class _Reader:
+    def __init__(
+        self,
+        path: Path,
+        source: str,
+        where: Where,
+        keep: Callable[[str], bool] | None,
+        most_cells: int,
+    ) -> None:
+        self.path, self.source, self.where = path, source, where
+        self.keep, self.most_cells = keep, most_cells
+
+    def read(self, sheet: str | None, preferred: str | None, names: Sequence[str] | None) -> Table:
+        if self.path.stat().st_size > LARGEST_FILE:
+            raise InputError(f"a file may have {LARGEST_FILE // 10**9} GB at most. Split it.")
+        with self.path.open("rb") as file:
+            start = file.read(4)
+        if start in _WORKBOOK_STARTS:
+            name, rows = sheet_rows(self.path, sheet, preferred)
+            self.source += f", sheet '{name}'"
+            return self._from_rows(iter(rows), "", names)
+        if sheet is not None:
+            raise InputError(
+                f"this is not a workbook, so it has no sheet '{sheet}'. Remove `sheet`."
+            )
+        if start == b"PAR1":
+            return self._from_parquet()
+        separator = text.find_separator(self.path)
+        rows_of_text = text.split_lines(text.text_lines(self.path), separator)
+        return self._from_rows(rows_of_text, separator, names)
+
+    def _from_parquet(self) -> Table:
+        from genealogy_sim.readers.tables import columnar
+
+        headings = tuple((name,) for name in columnar.parquet_names(self.path))
+        empty = self._empty(Layout(headings, (), 0, (), "."), "")
+        conditions, columns = self._conditions(empty), self._columns(empty)
+        batches = columnar.parquet_batches(self.path, conditions, columns)
+        return self._gather(empty, batches, conditions)
+
+    def _from_rows(self, rows: Iterator[Row], separator: str, names: Sequence[str] | None) -> Table:
+        head = list(islice(rows, text.HEAD_ROWS))
+        layout = _layout(head, separator, names)
+        packed = _PACKED_NAMES.fullmatch("".join(layout.headings[0]))
+        rows = chain(head[layout.body :], rows)
+        if packed:
+            layout, rows = body.unpack_first_column(layout, rows, packed[1].split(","))
+        rows = body.data_rows(rows, layout, aligned=separator.isspace() and separator != "\t")
+        if len(head) < text.HEAD_ROWS or self.path.stat().st_size < _LARGE_FILE // 4:
+            layout, rows = body.with_sections(layout, rows)
+        empty = self._empty(layout, separator)
+        conditions, columns = self._conditions(empty), self._columns(empty)
+        if not packed and len(layout.headings) == len(head[-1][1]) and self._suits_arrow(separator):
+            from genealogy_sim.readers.tables import columnar
+
+            batches = columnar.text_batches(
+                self.path,
+                separator=separator,
+                first_line=head[layout.body][0],
+                width=len(layout.headings),
+                conditions=conditions,
+                columns=columns,
+            )
+            try:
+                table = self._gather(empty, batches, conditions)
+                return table if self.keep else body.without_last_notes(table, layout)
+            except columnar.IrregularTextError:
+                pass
+        return self._gather(empty, _batches(rows, conditions, columns), conditions)
+
+    def _suits_arrow(self, separator: str) -> bool:
+        return (
+            separator not in ("", text.SPACE, text.SPACES)
+            and self.path.stat().st_size > _LARGE_FILE
+            and text.find_encoding(self.path) == "utf-8-sig"
+        )
+
+    def _empty(self, layout: Layout, separator: str) -> Table:
+        cells = np.empty((0, len(layout.headings)), dtype=TEXT)
+        lines = np.empty(0, dtype=np.int64)
+        return Table(
+            self.source, layout.headings, cells, lines, layout.titles, layout.decimal, separator
+        )
+
+    def _conditions(self, table: Table) -> list[Condition]:
+        return [Condition(name, value, table.require(name)) for name, value in self.where.items()]
+
+    def _columns(self, table: Table) -> list[int]:
+        """If `keep` wants no column, all are kept, so that the caller's message can list them."""
+        wanted = [i for i, name in enumerate(table.names) if self.keep and self.keep(name)]
+        return wanted or list(range(len(table.names)))
+
+    def _gather(self, empty: Table, batches: Iterable[Batch], conditions: list[Condition]) -> Table:
+        headings = tuple(empty.headings[column] for column in self._columns(empty))
+        kept: list[Batch] = []
+        size = 0
+        for cells, lines in batches:
+            kept.append((cells, lines))
+            size += cells.size
+            if size > self.most_cells:
+                sample = np.concatenate([part[:: 1 + len(part) // 200] for part, _ in kept])
+                raise too_large(replace(empty, headings=headings, cells=sample), self.where)
+        if not size:
+            for condition in conditions:
+                condition.check_met()
+            if conditions:
+                raise InputError(f"no row meets all of {where_line(self.where)}. Change one.")
+            raise InputError("there is a header, and no rows below it.")
+        cells, lines = (np.concatenate(parts) for parts in zip(*kept, strict=True))
+        return replace(empty, headings=headings, cells=cells, lines=lines)
+
+
+def too_large(sample: Table, where: Where) -> InputError:
+    """Asks for fewer rows, offering the labels in a sample of them."""
+    labelled = [
+        (name, sample.text(column).tolist())
+        for column, name in enumerate(sample.names)
+        if not any(re.search(r"\d", label) for label in sample.labels(column))
+    ]
+    choice = ask_to_choose(labelled, where) or "Choose some with `where`, or split the file."
+    return InputError(f"there are too many rows to hold at once. {choice}")
+
+
+def _layout(head: list[Row], separator: str, names: Sequence[str] | None) -> Layout:
+    if not head:
+        raise InputError("the file is empty.")
+    if names is not None:
+        start = next((i for i, (_, cells) in enumerate(head) if is_value(cells[0])), 0)
+        numeric = tuple(i for i, cell in enumerate(head[start][1]) if parse_number(cell))
+        return Layout(tuple((name,) for name in names), (), start, numeric, "")
+    layout = find_layout(head)
+    if layout is None:
+        raise InputError(
+            f"no header was found above the rows (line {head[0][0]} starts "
+            f"'{' '.join(head[0][1])[:40]}'). Put a row of column names above the numbers."
+        )
+    widths = {len(cells) for _, cells in head[layout.body :]}
+    if separator in ("\t", text.SPACE) and widths == {len(layout.headings) + 1}:
+        # R's write.table gives the column of row names no heading.
+        return replace(layout, headings=((), *layout.headings))
+    return layout
+
+
+def _batches(
+    rows: Iterator[Row], conditions: Sequence[Condition], columns: Sequence[int]
+) -> Iterator[Batch]:
+    # Every condition sees every row, so that each can list the labels that it met.
+    chosen = (row for row in rows if not sum(not c.accepts(row[1][c.column]) for c in conditions))
+    while batch := list(islice(chosen, 2_000)):
+        cells = np.array([[cells[column] for column in columns] for _, cells in batch], dtype=TEXT)
+        yield cells, np.array([line for line, _ in batch], dtype=np.int64)

@@ -1,0 +1,51 @@
+"""A DataFrame in place of a file, so that both meet the same checks and messages."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.readers.tables.files import read_table
+from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
+from genealogy_sim.readers.tables.table import TEXT, Table
+from genealogy_sim.readers.tables.where import Condition
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source: TypeAlias = "str | Path | pd.DataFrame"
+_FRAME = "The DataFrame"
+
+
+def name_of(source: Source) -> str:
+    return str(source) if isinstance(source, str | Path) else _FRAME
+
+
+def table_from(
+    source: Source, selection: Selection = EVERYTHING, keep: Callable[[str], bool] | None = None
+) -> Table:
+    """The rows that the selection's `where` chooses. A DataFrame's lines are its rows, from 1."""
+    if isinstance(source, str | Path):
+        return read_table(source, sheet=selection.sheet, where=selection.where, keep=keep)
+    if not hasattr(source, "reset_index"):
+        raise InputError(f"Give a file or a pandas DataFrame, not a {type(source).__name__}.")
+    if source.empty:
+        raise InputError(f"{_FRAME} is empty. Give it columns and rows.")
+    frame = source.reset_index() if any(source.index.names) else source
+    columns = [frame.iloc[:, at].to_numpy().astype(str) for at in range(frame.shape[1])]
+    cells = np.strings.strip(np.column_stack([column.astype(TEXT) for column in columns]))
+    headings = tuple((str(name),) for name in frame.columns)
+    table = Table(_FRAME, headings, cells, np.arange(1, len(frame) + 1), decimal=".")
+    for name, value in (selection.where or {}).items():
+        table = rows_where(table, name, value)
+    return table
+
+
+def rows_where(table: Table, name: str, value: str | int | float) -> Table:
+    condition = Condition(name, value, table.require(name))
+    rows = np.array(table.parsed(condition.column, condition.accepts))
+    with located(table.source):
+        condition.check_met()
+    return table.take(rows)

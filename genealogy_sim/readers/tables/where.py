@@ -1,0 +1,93 @@
+"""The config's `where`: which rows it keeps, and what to say when it keeps none or too many."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
+from genealogy_sim.readers.tables.labels import parse_sex, sex_within
+
+Where = Mapping[str, str | int | float]
+
+
+class Condition:
+    """One entry of `where`. It remembers the labels that it met, to offer them if none fits."""
+
+    def __init__(self, name: str, wanted: str | int | float, column: int) -> None:
+        self.name, self.wanted, self.column = name, str(wanted).strip(), column
+        self._verdicts: dict[str, bool] = {}
+
+    def accepts(self, label: str) -> bool:
+        if label not in self._verdicts:
+            if len(self._verdicts) > 100_000:
+                return self._matches(label.strip())
+            self._verdicts[label] = self._matches(label.strip())
+        return self._verdicts[label]
+
+    def _matches(self, label: str) -> bool:
+        if fold(label) == fold(self.wanted):
+            return True
+        if name_key(self.name) in ("sex", "gender") and parse_sex(label):
+            return parse_sex(label) == parse_sex(self.wanted)
+        number, wanted = parse_number(label), parse_number(self.wanted)
+        return number is not None and wanted is not None and number.value == wanted.value
+
+    def check_met(self) -> None:
+        if any(self._verdicts.values()):
+            return
+        labels = {fold(label): label for label in self._verdicts if label}
+        near = [key for key in labels if fold(self.wanted) in key]
+        near = near or get_close_matches(fold(self.wanted), labels, n=1)
+        hint = f" Did you mean '{labels[near[0]]}'?" if near else ""
+        raise InputError(
+            f"no row has {self.name} = '{self.wanted}'. Found: {listing(labels.values())}.{hint}"
+        )
+
+
+def where_line(where: Where) -> str:
+    """The line of TOML that makes this choice."""
+
+    def key(name: str) -> str:
+        return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else quoted(name)
+
+    entries = ", ".join(f"{key(name)} = {quoted(value)}" for name, value in where.items())
+    return f"where = {{ {entries} }}"
+
+
+def quoted(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def ask_to_choose(columns: Iterable[tuple[str, Sequence[str]]], where: Where) -> str:
+    """Lists the labels in the columns that tell tables apart, and gives the line to add.
+
+    Of columns that say the same thing (a code and a name), the one in words is offered.
+    """
+
+    def wordiness(column: tuple[str, Sequence[str]]) -> float:
+        labels = set(column[1])
+        return sum(len(label) for label in labels if parse_number(label) is None) / len(labels)
+
+    found: dict[str, list[str]] = {}
+    groups: list[tuple[str, ...]] = []
+    varied = [column for column in columns if len(set(column[1])) > 1]
+    for name, cells in sorted(varied, key=lambda c: (-len(set(c[1]) - {""}), -wordiness(c))):
+        finer = [
+            (*group, cell) for group, cell in zip(groups or [()] * len(cells), cells, strict=True)
+        ]
+        if len(set(finer)) > len(set(groups)):
+            groups, found[name] = finer, list(dict.fromkeys(cells))
+    if not found:
+        return ""
+    seen = "; ".join(f"{name}: {listing(labels)}" for name, labels in found.items())
+    example = {**where, **{name: _likeliest(labels) for name, labels in found.items()}}
+    return f"Found {seen}. Add, for example: {where_line(example)}"
+
+
+def _likeliest(labels: Sequence[str]) -> str:
+    """Users paste the example, so it must not choose men."""
+    return next(
+        (label for label in labels if sex_within(label) == "female" or label == "F"), labels[0]
+    )

@@ -1,0 +1,1 @@
+"""Tables, the verdict, the summary and the output folder."""

@@ -1,0 +1,97 @@
+"""Every exact value that is known for a regime and a query, and why the others are not."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from genealogy_sim.kinship import KinPath, Measure, Query
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.grid import Floats
+from genealogy_sim.theory.distributions import MOST_KIN, Spread, spreads
+from genealogy_sim.theory.means import Means
+
+
+@dataclass(frozen=True)
+class Exact:
+    regime: Regime
+    query: Query
+    with_distributions: bool = True
+    whole: bool = True  # without it, a distribution is only its variance and its chance of none
+
+    @cached_property
+    def means(self) -> Means:
+        return Means(self.regime, self.query)
+
+    @property
+    def knows_sisters(self) -> bool:
+        regime = self.regime
+        return regime.child_mortality.is_independent and (
+            regime.births.is_poisson or not regime.is_changing
+        )
+
+    def knows(self, measure: Measure) -> bool:
+        if self.regime.child_mortality.is_independent:
+            return self.knows_sisters or not measure.is_collateral
+        # Ego is alive, so no death bears on the daughters that she has borne.
+        own_daughters = measure.paths == [KinPath.of(0, 1)]
+        return own_daughters and measure.status == "ever_born"
+
+    @property
+    def _knows_spreads(self) -> bool:
+        return self.knows_sisters and self.regime.births.is_poisson and not self.regime.is_changing
+
+    @cached_property
+    def spreads(self) -> dict[Measure, Spread]:
+        wanted = self.with_distributions and self._knows_spreads
+        return spreads(self.regime, self.query, whole=self.whole) if wanted else {}
+
+    @cached_property
+    def columns(self) -> dict[str, Floats]:
+        """By (cohort or period, measure, age), and NaN where not known."""
+        query, poisson = self.query, self.regime.births.is_poisson
+        names = ["expected", "classical", "expected_variance", "expected_p_none"]
+        names += ["expected_mean_age", "expected_sd_age"] if query.kin_ages else []
+        shape = (len(query.years) or 1, len(query.measures), len(query.ages))
+        columns = {name: np.full(shape, np.nan) for name in names}
+        for index, measure in enumerate(query.measures):
+            cells = {name: values[:, index] for name, values in columns.items()}
+            cells["classical"][...] = self.means.mean(measure, poisson=True)
+            if not self.knows(measure):
+                continue
+            cells["expected"][...] = self.means.mean(measure, poisson=poisson)
+            if spread := self.spreads.get(measure):
+                cells["expected_variance"][...] = spread.variance
+                cells["expected_p_none"][...] = spread.p_none
+            if query.kin_ages and measure.status == "living":
+                ages = self.means.kin_ages(measure, poisson=poisson)
+                cells["expected_mean_age"][...], cells["expected_sd_age"][...] = ages
+        return columns
+
+    def z(self, year: int | None, *, classical: bool = False) -> float:
+        """Goldman's equation 7, for girls born in a year. NaN if unknown, or with no sisters."""
+        if not (classical or self.knows_sisters):
+            return np.nan
+        poisson = classical or self.regime.births.is_poisson
+        younger, older = self.means.sisters(year, poisson=poisson)
+        return younger / older if older > 1e-9 else np.nan
+
+    def notes(self) -> list[str]:
+        if not self.regime.child_mortality.is_independent:
+            return [
+                "`expected` is empty but for daughters ever born: no exact mean is known when a "
+                "child's survival depends on her family. `classical` and the stable figures are "
+                "those of the given life table, which this dependence changes."
+            ]
+        if not self.knows_sisters:
+            return [
+                "`expected` is empty for collateral kin: with changing rates, their exact mean is "
+                "computed under Poisson births alone. No variance is exact either."
+            ]
+        if self.with_distributions and not self._knows_spreads:
+            return [
+                "Only means are exact here: exact variances need Poisson births and fixed rates."
+            ]
+        if any(spread.probabilities is None for spread in self.spreads.values()):
+            return [f"Exact distributions that reach past {MOST_KIN} kin are left out."]
+        return []

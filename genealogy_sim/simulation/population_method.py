@@ -1,0 +1,149 @@
+"""Whole populations: founders' lineages grow forward in time.
+
+The distribution of mothers' ages is never put in. It has to emerge, which is what makes this
+method a real check of the formulas.
+"""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+
+from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query
+from genealogy_sim.pedigree import Part
+from genealogy_sim.pedigree.tally import RATIO_SUMS, ratio_sums
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.grid import Floats, mean_decay
+from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.rates.stable import lotka_r
+from genealogy_sim.simulation.generations import PedigreeBuilder
+from genealogy_sim.simulation.lives import Births
+from genealogy_sim.simulation.plan import Plan
+
+_FEWEST_FOUNDERS = 1500  # about a third leave egos, and standard errors need some hundreds
+_WIDEST_WINDOW = 150  # years of egos' births; a wider one only adds kin of earlier egos
+_PILOT_WOMEN = 200_000
+_PILOT_STREAM = 2**40  # no shard has this number
+
+
+class PopulationMethod(Plan):
+    def __init__(self, regime: Regime, query: Query, egos: int, seed: int) -> None:
+        super().__init__(regime, query, egos, seed)
+        self._regime, self._years = regime, query.birth_years()
+        self._r = regime.stable.r if regime.child_mortality.is_independent else self._pilot_r()
+        warm_up, depths = _warm_up(regime, query)
+        if self._years:
+            first_ego = self._years[0]
+            self._start = min(
+                first_ego - warm_up, regime.first_year if regime.is_changing else math.inf
+            )
+            self._windows = [(float(year), year + 1.0) for year in self._years]
+        else:
+            self._start = 0
+            self._windows = [(warm_up, warm_up + self._window(warm_up))]
+        self._cover(self._windows[-1][1], depths)
+        egos_each, births_each = self._per_founder()
+        self.women_per_unit = 1 + births_each
+        self._split(
+            max(round(min(egos / egos_each, 1e30)), 1 if not self._years else _FEWEST_FOUNDERS)
+        )
+        if not regime.is_changing:
+            self.growth_years = (self.coverage.end - self._start - regime.last_age) / 2
+
+    def _stable_births(self, start: float, stop: float) -> float:
+        """For each founder, with time counted from the first recorded birth."""
+
+        def integral(low: float, high: float) -> float:
+            return float(
+                np.exp(self._r * low) * (high - low) * mean_decay(np.array(-self._r * (high - low)))
+            )
+
+        return integral(start, stop) / integral(-self._regime.last_age, 0)
+
+    def _window(self, warm_up: int) -> float:
+        """Narrow the egos' years of birth, not the founders, where lineages grow large."""
+        widest = min(_WIDEST_WINDOW, 1.2 / max(abs(self._r), 1e-9))
+        in_widest = self._stable_births(warm_up, warm_up + widest)
+        share = min(self.egos / _FEWEST_FOUNDERS / in_widest, 1)
+        if abs(self._r) < 1e-9:
+            return share * widest
+        return math.log1p(share * math.expm1(self._r * widest)) / self._r
+
+    def _per_founder(self) -> tuple[float, float]:
+        """Expected egos, and all births."""
+        start, end = self._start, self.coverage.end
+        if not self._regime.is_changing:
+            egos = sum(
+                self._stable_births(low - start, high - start) for low, high in self._windows
+            )
+            return egos, self._stable_births(0, end - start)
+        lexis = Lexis(self._regime, int(start), math.ceil(end), per_year=2)
+        times = lexis.start + np.arange(len(lexis.births)) * lexis.step
+        drift = np.exp((self._r - self._regime.stable.r) * (times - start))  # from family mortality
+        first = int(lexis.node(start))
+        births = lexis.births * drift / lexis.births[first - lexis.fertile_cells : first].sum()
+        for year in self._years:
+            lexis.births_in_year(year)
+        return births[np.isin(np.floor(times), self._years)].sum(), births[
+            first : int(lexis.node(end))
+        ].sum()
+
+    def _pilot_r(self) -> float:
+        """With family mortality no formula gives r, so weigh one drawn generation."""
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(_PILOT_STREAM,)))
+        regime, lives = self._regime, self.lives
+        born = np.full(_PILOT_WOMEN, regime.first_year - 2.0 * regime.last_age)
+        daughters = lives.daughters(rng, born, lives.ages_at_death(rng, born))
+        frailty = lives.frailty(rng, daughters, _PILOT_WOMEN)
+        assert frailty is not None
+        usual = regime.stable.mortality.survival(regime.child_mortality.until_age)
+        return lotka_r(usual ** (frailty - 1) / _PILOT_WOMEN, daughters.age)
+
+    def _draw(self, rng: Generator, lineages: np.ndarray, number: int) -> Part:
+        builder, span, r = (
+            PedigreeBuilder(self.lives, rng, self.coverage.end),
+            self._regime.last_age,
+            self._r,
+        )
+        # Founders with a density in proportion to exp(r t) give a stable stream of births at once.
+        draw = rng.random(len(lineages))
+        ago = draw * span if abs(r) < 1e-9 else -np.log1p(draw * math.expm1(-r * span)) / r
+        born = self._start - ago
+        women = builder.add(
+            np.full(len(born), -1), born, self.lives.ages_at_death(rng, born), lineages
+        )
+        daughters = builder.draw_daughters(women)
+        recorded = np.flatnonzero(daughters.age > ago.take(daughters.mother))
+        daughters = Births(*(None if each is None else each.take(recorded) for each in daughters))  # type: ignore[arg-type]
+        while len(daughters.age):
+            women = builder.add_daughters(women, daughters)
+            daughters = builder.draw_daughters(women)
+        part = builder.part(number)
+        # By date of birth alone: choosing those whose ancestors are known favours young mothers.
+        for low, high in self._windows:
+            part.is_ego[...] |= (part.birth >= low) & (part.birth < high)
+        return part
+
+    def growth_sums(self, part: Part) -> Floats:
+        if math.isnan(self.growth_years):
+            return np.zeros(RATIO_SUMS)
+        middle = self.coverage.end - self.growth_years
+        span = (part.birth >= middle - self.growth_years).view(np.int8) + (part.birth >= middle)
+        lineage = part.lineage - part.lineage[0]
+        births = np.bincount(3 * lineage + span, minlength=3 * (int(lineage.max()) + 1))
+        return ratio_sums(births[2::3], births[1::3])
+
+
+def _warm_up(regime: Regime, query: Query) -> tuple[int, tuple[int, ...]]:
+    """The years before the first ego, and the relations that are then on record in full."""
+    first, last = regime.first_age, regime.last_age
+
+    def needed(up: int, down: int) -> int:
+        # An ancestor is on record if her daughter's birth is; her other births start at `first`.
+        return up * last - first if down else (up - 1) * last
+
+    years = max(needed(up, down) for up, down in enumerate(query.depths()))
+    if not regime.child_mortality.is_independent:
+        years = max(years, 3 * last)  # founders are only nearly stable, so let that wear off
+    heights = range(min(years // last + 2, MAX_UP + 1))
+    return years, tuple(MAX_DOWN if needed(up, 1) <= years else 0 for up in heights)

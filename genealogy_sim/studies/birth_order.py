@@ -1,0 +1,209 @@
+"""Indices of fertility from a table of births or a simulated one, and their calibration."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.config.loading import Config, ConfigSource, example_names, load_config
+from genealogy_sim.config.scenario import Scenario
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.estimators import birth_order as indices
+from genealogy_sim.estimators.birth_order import BirthTable, Standard
+from genealogy_sim.estimators.samples import Register
+from genealogy_sim.rates.grid import Floats
+from genealogy_sim.readers import Selection, Table
+from genealogy_sim.readers.rates.exposure import Exposure, read_exposure
+from genealogy_sim.readers.surveys.births import read_births
+from genealogy_sim.readers.tables.cells import is_word, name_key
+from genealogy_sim.readers.tables.sources import Source, name_of, table_from
+from genealogy_sim.readers.tables.where import Where
+from genealogy_sim.studies.seeds import seed_for
+from genealogy_sim.system.file_names import user_path
+
+_MOST_WOMEN = 200_000_000
+_LEAST_REAL_PAUSE = 9  # months
+_NOT_INDICES = ("", "year", "f", "f1", "tfr", "tfr1", "ff1", "foverf1")
+
+
+@dataclass(frozen=True, eq=False)
+class BirthOrderIndices:
+    """Indices of fertility from one year's births."""
+
+    indices: pd.DataFrame  # index, value, se
+    births: pd.DataFrame  # age (the first of its group), order, births: as read, or as simulated
+    standard: str  # the schedule that gave the weights
+    source: str  # how the table was understood
+    seed: int | None  # of simulated births
+    warnings: tuple[str, ...]
+
+
+def is_config(table: object) -> bool:
+    """Whether `birth_order` would simulate this, and not read it."""
+    if not isinstance(table, str | Path):
+        return not isinstance(table, pd.DataFrame)
+    path = user_path(table)
+    is_example = not path.is_file() and str(table) in example_names()
+    return is_example or path.suffix.lower() in (".toml", ".json") or path.is_dir()
+
+
+def birth_order(
+    table: pd.DataFrame | ConfigSource,
+    *,
+    year: int | None = None,
+    exposure: str | Path | pd.DataFrame | None = None,
+    standard: str | Path | pd.DataFrame | None = None,
+    standard_year: int | None = None,
+    open_order_mean: float | None = None,
+    where: Mapping[str, str | int | float] | None = None,
+    sheet: str | None = None,
+    seed: int | None = None,
+) -> BirthOrderIndices:
+    """Gabriel and Falk's indices, from births by mother's age and order of birth.
+
+    `table` is long (age, order, births) or wide. Given a config or `Rates`, one calendar year of
+    births is simulated, to `simulation.egos` women. With `exposure`, woman-years by age, F, F1 and
+    F/F1 are added. `standard` is another population's rates by age and order, which weight the
+    ages. Births of an open last order such as 5+ count at its lower limit, or `open_order_mean`.
+    """
+    if standard is None and standard_year is not None:
+        raise InputError("standard_year needs a standard. Give one, or remove the year.")
+    if is_config(table):
+        if exposure is not None or where or sheet:
+            raise InputError(
+                "A config's births are simulated, with their exposure. Remove exposure, where and "
+                "sheet."
+            )
+        config = load_config(table)
+        place, seed = config.place, seed_for(config, seed)
+        births, at_risk, notes = _simulated(config, year, seed)
+        source = f"a simulated year, both sexes, from {config.simulation.egos:,} women"
+    else:
+        place, seed = name_of(table), None
+        reading = read_births(table, Selection(year=year, where=where, sheet=sheet))
+        if reading.are_rates or 0 < reading.births.max() < 1:
+            raise InputError(
+                f"{place} holds rates, and the standard errors need numbers of births. Give those."
+            )
+        births = BirthTable(reading.edges, reading.births, reading.unknown, reading.last_is_open)
+        at_risk, source, notes = reading.exposure, reading.understood, reading.notes
+        if exposure is not None:
+            at_risk = _exposure(exposure, year or reading.year, where)
+    weights = indices.model_standard() if standard is None else _standard(standard, standard_year)
+    with located(place):
+        found, warnings = indices.birth_indices(births, weights, open_order_mean)
+    if at_risk:
+        with located(place if exposure is None else name_of(exposure)):
+            found += indices.total_fertility(births, *at_risk)
+    frame = pd.DataFrame(found, columns=["index", "value", "se"])
+    return BirthOrderIndices(frame, _tidy(births), weights.name, source, seed, (*warnings, *notes))
+
+
+def _simulated(
+    config: Config, year: int | None, seed: int
+) -> tuple[BirthTable, Exposure | None, list[str]]:
+    scenario, women = Scenario.of(config), config.simulation.egos
+    with located(config.place):
+        if women > _MOST_WOMEN:
+            raise InputError(f"Births are simulated for {_MOST_WOMEN:,} women at most. Lower egos.")
+        births, woman_years = Register(scenario.regime, year).draw(
+            np.random.default_rng(seed), women
+        )
+    notes = list(scenario.notes)
+    if scenario.regime.births.non_susceptible_months < _LEAST_REAL_PAUSE:
+        notes.append(
+            "The standard errors suppose one birth to a woman in a year, and these women can have "
+            "more, so they are too small. Set births.non_susceptible_months to 12."
+        )
+    return births, Exposure(births.edges, woman_years), notes
+
+
+def _exposure(source: Source, year: int | None, where: Where | None) -> Exposure:
+    """The table's `where` chooses the exposure too, from a file that holds several populations."""
+    try:
+        return read_exposure(source, Selection(year=year, where=where))
+    except InputError as error:
+        if not any(f"there is no column '{name}'" in str(error) for name in where or ()):
+            raise
+        return read_exposure(source, Selection(year=year))
+
+
+def _standard(source: Source, year: int | None) -> Standard:
+    try:
+        reading = read_births(source, Selection(year=year))
+    except InputError as error:
+        raise InputError(str(error).replace(": year = ", ": standard_year = ")) from None
+    widths, known = np.diff(reading.edges), reading.births.sum(axis=1)
+    scale, kind = (widths, "rates") if reading.are_rates or known.max() < 1 else (1, "births")
+    if reading.exposure and kind == "births":
+        women = reading.exposure.woman_years
+        if (lacking := (known > 0) & (women <= 0)).any():
+            raise InputError(
+                f"{name_of(source)}: there is no exposure at age "
+                f"{reading.edges[lacking.argmax()]:g}. Add it."
+            )
+        scale, kind = widths / np.where(women > 0, women, 1), "rates"
+    total = (known + reading.unknown) * scale
+    first = total * reading.births[:, 0] / np.where(known > 0, known, 1)
+    name = f"{kind} of {Path(name_of(source)).name}" + (f", {year}" if year else "")
+    return Standard(name, reading.edges, total, first)
+
+
+def _tidy(table: BirthTable) -> pd.DataFrame:
+    group, order = np.nonzero(table.births)
+    births = table.births[group, order]
+    return pd.DataFrame(
+        {"age": table.edges[group].astype(int), "order": order + 1, "births": births}
+    )
+
+
+def calibrate_index(
+    series: str | Path | pd.DataFrame, *, index: str | Iterable[str] | None = None
+) -> pd.DataFrame:
+    """Regressions of F and of F/F1 on an index, which give them where exposure is unknown.
+
+    `series` has a row for each year or population, with `F`, with `F1` or `F/F1`, and with indices.
+    `index` names some of those columns; by default, all that are numbers. A target is `intercept`
+    plus `slope` times the index, give or take `se_of_estimate`.
+    """
+    table = table_from(series)
+    targets = _targets(table)
+    if index is None:
+        columns = [
+            column
+            for column, name in enumerate(table.names)
+            if name_key(name) not in _NOT_INDICES and not all(map(is_word, table.labels(column)))
+        ]
+    else:
+        columns = [table.require(name) for name in ([index] if isinstance(index, str) else index)]
+    rows = [
+        {"target": target, "index": table.names[column], **line._asdict()}
+        for target, values in targets.items()
+        for column in columns
+        if (line := indices.regression(table.numbers(column), values))
+    ]
+    if not rows:
+        raise InputError(
+            f"{table.source}: a regression needs three rows or more in which F or F/F1 and an "
+            "index are both known, and both vary. Add rows, or a column with an index."
+        )
+    return pd.DataFrame(rows)
+
+
+def _targets(table: Table) -> dict[str, Floats]:
+    columns = {
+        "F": table.find("F", "TFR"),
+        "F1": table.find("F1", "TFR1"),
+        "F/F1": table.find("F/F1", "F_over_F1"),
+    }
+    targets = {
+        name: table.numbers(column) for name, column in columns.items() if column is not None
+    }
+    first = targets.pop("F1", None)
+    if first is not None and "F" in targets:
+        targets.setdefault("F/F1", targets["F"] / np.where(first > 0, first, np.nan))
+    if not targets:
+        table.require("F")
+    return targets

@@ -1,0 +1,119 @@
+"""The job of counting kin in a pedigree that exists: a stored run, or anybody's file."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from genealogy_sim import readers
+from genealogy_sim.errors import InputError
+from genealogy_sim.execution.pool import Pool
+from genealogy_sim.kinship import Query
+from genealogy_sim.pedigree import Pedigree, Tally, store
+from genealogy_sim.results import folder as folders
+from genealogy_sim.results import goldman
+from genealogy_sim.results.family_table import family_table
+from genealogy_sim.results.findings import Findings, Output, as_json
+from genealogy_sim.results.tables import check_memory, distribution_table, kin_table
+from genealogy_sim.studies.shards import count_parts
+from genealogy_sim.system.file_names import user_path
+
+_FEW_LINEAGES = 30
+
+
+def read_pedigree(
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    born: tuple[float, float] | None = None,
+    end: float | None = None,
+    set_aside: bool = False,
+) -> Pedigree:
+    """Open a run's folder, a stored pedigree, a table of people, or a SOCSIM `.opop`.
+
+    The options are for a table. `columns` gives its own names for any of id, mother, sex, birth,
+    death, alive and ego. `born` is the first and last year of birth of egos, and `end` the end of
+    observation. `set_aside` leaves out impossible records that would otherwise be refused. The
+    result's `notes` say how the file was understood.
+    """
+    path = user_path(path)
+    options: dict[str, Any] = {"sheet": sheet, "columns": columns, "born": born, "end": end}
+    given = {key: value for key, value in options.items() if value not in (None, {})}
+    source = as_json(
+        {"path": str(path.resolve()), **given} | ({"set_aside": True} if set_aside else {})
+    )
+    if store.is_part(path):
+        raise InputError(f"{path} is one part of a stored run. Give its folder, {path.parent}.")
+    if not path.is_dir():
+        reading = readers.read_pedigree(path, **options, set_aside=set_aside)
+        return replace(reading.pedigree, notes=reading.notes, source=source)
+    if given:
+        raise InputError(
+            f"{path} is a stored run, whose egos and end were set when it was simulated. "
+            f"Leave out `{next(iter(given))}`."
+        )
+    inner = path / folders.PEDIGREE
+    return replace(store.open_store(inner if inner.is_dir() else path), source=source)
+
+
+def count(
+    pedigree: Pedigree, query: Query, output: Output, pool: Pool, show: bool = False
+) -> Findings:
+    path = Path(pedigree.source.get("path", "pedigree"))
+    homes = (path, path.parent) if path.name == folders.PEDIGREE else (path,)
+    if output.folder and path.is_dir() and output.folder.resolve() in homes:
+        raise InputError(f"{output.folder} holds the pedigree itself. Choose another --out.")
+    check_memory(query, counted=True)
+    tally = count_parts(pedigree, query, pool, show)
+    is_simulated = pedigree.coverage.depths is not None
+    tables = {
+        "kin": kin_table(query, tally, None, with_left_out=not is_simulated),
+        "distribution": distribution_table(query, tally, None),
+        "goldman": goldman.goldman_table(query, tally, None),
+    }
+    found = {
+        "name": path.name,
+        "seed": pedigree.seed,
+        "women": int(tally.women),
+        "egos": int(tally.egos),
+        **goldman.goldman_summary(tables["goldman"]),
+        "agrees": None,
+        "verdict": f"Kin were counted for {tally.egos:,} egos among {tally.women:,} women.",
+        "notes": [
+            *pedigree.notes,
+            *query.notes,
+            *([] if is_simulated else _cautions(pedigree, query, tally)),
+        ],
+    }
+    counted = {"kin": list(dict.fromkeys(f"{m.kin} {m.status}" for m in query.measures))}
+    counted |= {key: getattr(query, key) for key in ("ages", "cohorts", "periods", "kin_ages")}
+    job = folders.heading("count", as_json({"pedigree": pedigree.source, "counted": counted}))
+    with output.opened(job, tables) as publish:
+        findings = Findings(
+            as_json(found) | job,
+            tables,
+            lambda: family_table(pedigree.parts[0], pedigree.coverage),
+        )
+        return publish(findings)
+
+
+def _cautions(pedigree: Pedigree, query: Query, tally: Tally) -> list[str]:
+    notes = []
+    left_out: dict[str, int] = {}
+    for measure, egos in zip(query.measures, tally.left_out.tolist(), strict=True):
+        left_out[measure.kin] = max(egos, left_out.get(measure.kin, 0))
+    if listed := [f"{kin} {egos:,}" for kin, egos in left_out.items() if egos]:
+        notes.append(
+            f"Egos with an unknown ancestor or date were left out of these relations, of "
+            f"{tally.egos:,} in all: {', '.join(listed)}. This biases the counts: known "
+            "ancestors are more often young mothers, and of well-recorded families. Egos born "
+            "later (--born) lose fewer."
+        )
+    lineages = sum(len(set(part.lineage[part.is_ego].tolist())) for part in pedigree.parts)
+    if lineages < _FEW_LINEAGES:
+        notes.append(
+            f"The egos belong to {lineages} female line(s). Standard errors come from the "
+            "variation between lines, so they are rough, and empty with one line."
+        )
+    return notes

@@ -1,0 +1,222 @@
+"""The growth rate from a survey or a stored run, and the error to expect of a survey."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.config.loading import ConfigSource, load_config
+from genealogy_sim.config.scenario import Scenario
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.estimators.growth import Estimate, Methods
+from genealogy_sim.estimators.samples import simulated_surveys, survey_of
+from genealogy_sim.estimators.survey import Survey, sides_of
+from genealogy_sim.kinship import MAX_EGO_AGE
+from genealogy_sim.pedigree import Pedigree
+from genealogy_sim.pedigree.store import MANIFEST, open_store
+from genealogy_sim.rates import Regime
+from genealogy_sim.readers import Selection
+from genealogy_sim.readers.surveys.kin_counts import read_survey
+from genealogy_sim.readers.tables.sources import name_of
+from genealogy_sim.results.folder import PEDIGREE, RECORD
+from genealogy_sim.studies.seeds import seed_for
+from genealogy_sim.system.file_names import user_path
+
+_AGE_GROUP = 5  # years
+_BY_AGE = ("age_from", "age_to", "women", "z", "z_se", "method", "r", "se")
+_MOST_RESPONDENTS = 200_000_000  # in all the simulated surveys of one size
+_NORMAL_95 = 1.959964
+
+
+@dataclass(frozen=True, eq=False)
+class GrowthEstimate:
+    """Z, the ratio of younger to older kin, and the growth rate that each method makes of it."""
+
+    z: float
+    z_se: float
+    estimates: pd.DataFrame  # method, r, se
+    by_age: pd.DataFrame  # the same, with z, for each age group that has both kinds of kin
+    kin: str
+    women: int
+    kappa: float | None  # as Goldman summed it
+    sigma: float | None
+    source: str  # how the survey was understood
+    warnings: tuple[str, ...]
+
+
+def estimate_r(
+    survey: str | Path | pd.DataFrame | Pedigree,
+    *,
+    config: ConfigSource | None = None,
+    sigma: float | None = None,
+    kappa: float | None = None,
+    kin: str = "sisters",
+    min_age: float | None = None,
+    weighted: bool = True,
+    where: Mapping[str, str | int | float] | None = None,
+    sheet: str | None = None,
+) -> GrowthEstimate:
+    """The intrinsic rate of increase, from women's older and younger sisters ever born.
+
+    `survey` has a row for each woman, or is a DHS sibling history, a simulated pedigree or a run's
+    folder. `config` (or `Rates`) gives the life table and the age pattern of fertility; a run's
+    folder has its own. Without one, `sigma` or `kappa` gives Goldman's formula alone. `kin` may be
+    "aunts" or "nieces" in place of sisters.
+    """
+    sides = sides_of(kin)
+    notes: list[str] = []
+    regime = None
+    if config is not None:
+        scenario = Scenario.of(load_config(config))
+        regime, notes = scenario.regime, list(scenario.notes)
+    place = "The pedigree" if isinstance(survey, Pedigree) else name_of(survey)
+    if isinstance(survey, str | Path) and user_path(survey).is_dir():
+        folder = user_path(survey)
+        survey = open_store(folder if (folder / MANIFEST).is_file() else folder / PEDIGREE)
+        regime = regime or _regime_of_run(folder, notes)
+    methods = Methods(kin, regime, sigma=sigma, kappa=kappa)
+    with located(place):
+        if isinstance(survey, Pedigree):
+            if where or sheet:
+                raise InputError(
+                    "`where` and `sheet` choose from a table, not from a run. Remove them."
+                )
+            sample, source = survey_of(survey, kin), "a pedigree's egos; clusters are lineages"
+        else:
+            selection = Selection(where=where, sheet=sheet)
+            reading = read_survey(survey, selection, names=sides, weighted=weighted)
+            sample, source = Survey(**reading.columns), reading.understood
+            notes += reading.notes
+        sample = _old_enough(sample, min_age)
+        found = methods.apply(sample)
+    by_age = _by_age(methods, sample, notes)
+    return GrowthEstimate(
+        z=found.z,
+        z_se=found.z_se,
+        estimates=pd.DataFrame(found.estimates, columns=list(Estimate._fields)),
+        by_age=by_age,
+        kin=kin,
+        women=len(sample),
+        kappa=methods.kappa,
+        sigma=methods.sigma,
+        source=source,
+        warnings=(*methods.cautions(sample), *found.failures, *notes),
+    )
+
+
+def _regime_of_run(folder: Path, notes: list[str]) -> Regime | None:
+    record = (folder.parent if folder.name == PEDIGREE else folder) / RECORD
+    if not record.is_file():
+        return None
+    regime = Scenario.of(load_config(record)).regime
+    if regime.is_changing:
+        notes.append("The run's rates change, so it has no one r. Z is over all its cohorts.")
+    return None if regime.is_changing else regime
+
+
+def _old_enough(sample: Survey, min_age: float | None) -> Survey:
+    if min_age is not None:
+        if sample.age is None:
+            raise InputError("A minimum age needs ages. Add a column 'age'.")
+        sample = sample.take(sample.age >= min_age)
+    if not sample.weight.any():
+        raise InputError("No respondent is old enough. Lower the minimum age, or use more women.")
+    return sample
+
+
+def _by_age(methods: Methods, sample: Survey, notes: list[str]) -> pd.DataFrame:
+    """Five-year groups, or the survey's own where those are wider."""
+    rows: list[tuple[Any, ...]] = []
+    if sample.age is None or sample.age_width is None:
+        return pd.DataFrame(rows, columns=list(_BY_AGE))
+    group, too_thin = sample.age // _AGE_GROUP * _AGE_GROUP, []
+    for start in np.unique(group).astype(int).tolist():
+        members = sample.take(group == start)
+        last = (
+            int(max(start + _AGE_GROUP, (sample.age + sample.age_width)[group == start].max())) - 1
+        )
+        try:
+            found = methods.apply(members)
+        except InputError:
+            too_thin.append(f"{start}-{last}")
+            continue
+        rows += [
+            (start, last, len(members), found.z, found.z_se, *each) for each in found.estimates
+        ]
+    if too_thin:
+        notes.append(
+            f"Ages {', '.join(too_thin)} have too few {methods.kin} for estimates of their own."
+        )
+    return pd.DataFrame(rows, columns=list(_BY_AGE))
+
+
+def survey_error(
+    config: ConfigSource,
+    *,
+    women: int | Iterable[int],
+    replicates: int = 400,
+    kin: str = "sisters",
+    ages: tuple[int, int] | None = None,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Each method's bias and spread, over simulated surveys of a number of `women`, or of several.
+
+    Respondents are a simple random sample of the stable population between two completed `ages`;
+    by default they have all their sisters. `surveys` counts those that gave an estimate, `sd` is
+    the spread of the estimates, `mean_se` the standard error that they report, and `coverage` the
+    share whose 95% interval holds the true r. The seed is the config's, or else drawn.
+    """
+    study = load_config(config)
+    regime, seed = Scenario.of(study).regime, seed_for(study, seed)
+    methods, sizes = Methods(kin, regime), np.atleast_1d(np.array(women)).tolist()
+    if not regime.child_mortality.is_independent:
+        raise InputError("With [child_mortality] the true r is not known. Remove that table.")
+    whole = all(isinstance(each, int) for each in (*sizes, replicates))
+    if not (whole and sizes and min(sizes) >= 10 and replicates >= 10):
+        raise InputError("Give a whole number of women and of replicates, each 10 or more.")
+    if max(sizes) * replicates > _MOST_RESPONDENTS:
+        raise InputError(f"Women times replicates may be {_MOST_RESPONDENTS:,} at most. Lower one.")
+    if ages and not 0 <= ages[0] <= ages[1] < MAX_EGO_AGE:
+        raise InputError(f"Give the youngest and the oldest age, from 0 to {MAX_EGO_AGE - 1}.")
+    rows = []
+    for size in sizes:
+        surveys = simulated_surveys(
+            regime, kin, women=size, replicates=replicates, ages=ages, seed=seed
+        )
+        estimates = [each for survey in surveys for each in _estimates(methods, survey)]
+        by_method = pd.DataFrame(estimates, columns=list(Estimate._fields)).groupby(
+            "method", sort=False
+        )
+        found = [
+            {"method": method, "women": size, **_errors(each, regime.stable.r), "seed": seed}
+            for method, each in by_method
+            if len(each) > 1
+        ]
+        if not found:
+            raise InputError(f"Surveys of {size} women hold too few {kin} to tell r. Give more.")
+        rows += found
+    return pd.DataFrame(rows)
+
+
+def _estimates(methods: Methods, survey: Survey) -> list[Estimate]:
+    try:
+        return methods.apply(survey).estimates
+    except InputError:
+        return []
+
+
+def _errors(estimates: pd.DataFrame, r: float) -> dict[str, float]:
+    error = estimates["r"] - r
+    return {
+        "surveys": len(error),
+        "r_true": r,
+        "bias": error.mean(),
+        "bias_se": error.sem(),
+        "sd": error.std(),
+        "rmse": np.sqrt((error**2).mean()),
+        "mean_se": estimates["se"].mean(),
+        "coverage": (error.abs() <= _NORMAL_95 * estimates["se"]).mean(),
+    }

@@ -1,0 +1,109 @@
+"""Eventual numbers of kin and the mean size of households, from Python or from a config."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.config.households import HouseholdSettings, married_in_cells
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.rates import BirthProcess, Rates, Regime
+from genealogy_sim.rates.grid import MIDDLES, Floats, checked_column, sampled
+from genealogy_sim.readers.rates.married import read_married
+from genealogy_sim.theory import households as theory
+
+
+def eventual_kin(rates: Rates, *, births: BirthProcess | None = None) -> pd.DataFrame:
+    """The kin ever born to a newborn girl's family, however long she lives (GKP, section 7).
+
+    A row for each relation, as far as third cousins: `expected` under `births`, and `classical`
+    under Poisson births. `two_sex_approximation` is `expected` times `two_sex_multiplier`, for kin
+    of either sex through either parent. It is exact for ancestors alone.
+    """
+    return _eventual_kin(_stable_regime(rates, births))
+
+
+def household_size(
+    rates: Rates,
+    *,
+    married: Mapping[float, float] | Callable[[float], float] | pd.DataFrame | str | Path,
+    births: BirthProcess | None = None,
+) -> pd.DataFrame:
+    """The mean size of nuclear and of extended households (GKP, section 8).
+
+    `married` is the share of women who are married: a mapping from the first age of each group, a
+    function of age, or a table. Nobody is married before the first group, and the last is open.
+    Each wife heads a nuclear household, and an extended one only once her mother is dead. `size`
+    is twice `females`, which takes the sexes to be equally many.
+    """
+    if isinstance(married, pd.DataFrame | str | Path):
+        shares = married_in_cells(*read_married(married))
+    elif callable(married):
+        values = sampled("married", married, MIDDLES)
+        shares = checked_column("married", values, MIDDLES.round(2), most=1)
+    elif isinstance(married, Mapping | pd.Series):
+        ages = sorted(married.keys())
+        shares = married_in_cells(ages, [married[age] for age in ages])
+    else:
+        raise InputError("married needs ages. Give it like {15: 0.1, 20: 0.5, 25: 0.8}.")
+    return _household_size(_stable_regime(rates, births), shares)
+
+
+def household_tables(regime: Regime, settings: HouseholdSettings | None) -> dict[str, pd.DataFrame]:
+    """By the stem of each one's file. `settings` are resolved."""
+    tables = {} if regime.is_changing else {"eventual_kin": _eventual_kin(regime)}
+    if settings:
+        with located("[households]"):
+            if regime.is_changing or not regime.child_mortality.is_independent:
+                raise InputError(
+                    "The formulas need fixed rates, and no [child_mortality]. Remove [households]."
+                )
+            tables["households"] = _household_size(
+                regime, married_in_cells(settings.ages, settings.married)
+            )
+    return tables
+
+
+def _stable_regime(rates: Rates, births: BirthProcess | None) -> Regime:
+    if not isinstance(rates, Rates):
+        raise InputError(f"Give Rates, not a {type(rates).__name__}.")
+    if rates.years:
+        raise InputError("These formulas are for a stable population. Give one year's rates.")
+    return Regime(rates, births)
+
+
+def _eventual_kin(regime: Regime) -> pd.DataFrame:
+    relations = theory.EVENTUAL_RELATIONS
+
+    def numbers(poisson: bool) -> list[float]:
+        sisters = theory.eventual_sisters(regime, poisson=poisson)
+        return [theory.eventual_number(each, sisters, regime.stable.nrr) for each in relations]
+
+    classical = numbers(True)
+    table = pd.DataFrame(
+        {
+            "kin": [each.name for each in relations],
+            "up": [each.up for each in relations],
+            "down": [each.down for each in relations],
+            "expected": classical if regime.births.is_poisson else numbers(False),
+            "classical": classical,
+            "two_sex_multiplier": [theory.two_sex_multiplier(each) for each in relations],
+        }
+    )
+    table["two_sex_approximation"] = table["expected"] * table["two_sex_multiplier"]
+    if regime.child_mortality.is_independent:
+        return table
+    # No formula allows for deaths that run in families.
+    return table.drop(columns=["expected", "two_sex_approximation"])
+
+
+def _household_size(regime: Regime, married: Floats) -> pd.DataFrame:
+    headship = theory.headship(regime, married)
+    if not min(headship) > 1e-6:
+        raise InputError(
+            "Next to no woman is married, or none outlives her mother, so there are no households "
+            "to divide by. Check the proportions married."
+        )
+    females = 1 / np.array(headship)
+    return pd.DataFrame({"household": headship._fields, "size": 2 * females, "females": females})

@@ -1,0 +1,197 @@
+"""Every combination of a config's [sweep], each run in a folder of its own, gathered in tables.
+
+Scenarios share the config's seed, so that they differ by their settings alone as far as can be.
+"""
+
+import json
+import math
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict, dataclass, replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from genealogy_sim.config.loading import Config
+from genealogy_sim.config.scenario import Scenario
+from genealogy_sim.config.schedules import FILE_KEYS, RatesCache
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.execution.pool import Pool
+from genealogy_sim.execution.progress_bar import bar
+from genealogy_sim.results import folder as folders
+from genealogy_sim.results.findings import Findings, Output, as_json
+from genealogy_sim.results.verdict import Agreement
+from genealogy_sim.studies import run as run_study
+from genealogy_sim.system.memory import memory_limit
+
+MAX_RUNS = 10_000
+_MOST_AT_ONCE = 32
+_BYTES_PER_ROW, _BYTES_PER_WRITTEN_ROW = 480, 1_150  # of sweep.csv, at the peak, as measured
+
+
+@dataclass(frozen=True)
+class _Run:
+    scenario: int
+    replicate: int
+    settings: dict[str, Any]
+    folder: str
+
+    def config(self, base: Config) -> Config:
+        config = base.changed({"sweep": None} | self.settings)
+        if self.replicate == 1:
+            return config
+        entropy = np.random.SeedSequence([config.simulation.seed or 0, self.replicate])
+        return config.changed({"simulation.seed": int(entropy.generate_state(1)[0])})
+
+    def labels(self) -> dict[str, Any]:
+        cells = {
+            key: json.dumps(value) if isinstance(value, list | dict) else value
+            for key, value in self.settings.items()
+        }
+        return {"scenario": self.scenario, "replicate": self.replicate} | cells
+
+    @property
+    def place(self) -> str:
+        listed = ", ".join(f"{key} = {value}" for key, value in self.settings.items())
+        return f"Scenario {self.scenario}" + (f" ({listed})" if listed else "")
+
+
+def _runs(sweep: dict[str, Any]) -> list[_Run]:
+    if not sweep:
+        raise InputError(
+            "There is nothing to sweep. Under [sweep], add for example: "
+            '"births.sterile_share" = [0, 0.1]'
+        )
+    lists = dict(sweep)
+    replicates = lists.pop("replicates", 1)
+    if type(replicates) is not int or replicates < 1:
+        raise InputError(f"[sweep] replicates is {replicates!r}. Give a whole number from 1 up.")
+    for key, values in lists.items():
+        if not isinstance(values, list | tuple) or not values:
+            raise InputError(f"[sweep] {key} is {values!r}. Give a list of values, such as [1, 2].")
+    if (total := replicates * math.prod(map(len, lists.values()))) > MAX_RUNS:
+        raise InputError(
+            f"[sweep] makes {total:,} runs, and the limit is {MAX_RUNS:,}. List fewer."
+        )
+    return [
+        _Run(
+            number,
+            replicate,
+            dict(zip(lists, values, strict=True)),
+            f"scenario-{number:04d}" + (f"-{replicate:04d}" if replicates > 1 else ""),
+        )
+        for number, values in enumerate(product(*lists.values()), start=1)
+        for replicate in range(1, replicates + 1)
+    ]
+
+
+def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Findings:
+    with located(config.place):
+        runs = _runs(config.sweep)
+    women, rows = 0.0, 0
+    rows_vary = any(key.startswith(("simulation", "groups")) for key in runs[0].settings)
+    cache = RatesCache()
+    # Every scenario is checked before the first is run.
+    for each in bar("Checking", range(len(runs)), show, runs, "run"):
+        if each.replicate == 1:
+            with located(each.place):
+                scenario = Scenario.of(each.config(config), cache)
+                size = scenario.plan.women
+        women += size
+        query = scenario.query
+        own = len(query.measures) * len(query.ages) * max(len(query.years), 1)
+        rows = rows + own if rows_vary else own * len(runs)
+        _check_memory(rows, output)
+    if output.folder and output.pedigree:
+        folders.check_space(output.folder, women)
+    job = folders.heading("sweep", _repeatable(config, scenario.config))
+
+    def run(each: _Run) -> Findings:
+        folder = output.folder / each.folder if output.folder else None
+        inner = replace(output, folder=folder, force=False, report=None)
+        with located(each.place):
+            found = run_study.run(Scenario.of(each.config(config), cache), inner, pool)
+        summary = {key: value for key, value in found.summary.items() if key != "config"}
+        return Findings(summary, {name: found.tables[name] for name in ("kin", "goldman")})
+
+    with output.opened(job, ["sweep", "scenarios"], [each.folder for each in runs]) as publish:
+        # These threads only hand shards to the pool, so that small scenarios fill it too.
+        drivers = ThreadPoolExecutor(min(pool.width, _MOST_AT_ONCE))
+        try:
+            found = list(bar("Sweeping", range(len(runs)), show, drivers.map(run, runs), "run"))
+        except BaseException:
+            pool.stop()
+            raise
+        finally:
+            drivers.shutdown(cancel_futures=True)
+        summary = _summary(config, runs, found)
+        return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
+
+
+def _check_memory(rows: int, output: Output) -> None:
+    needed = rows * (_BYTES_PER_WRITTEN_ROW if output.folder else _BYTES_PER_ROW)
+    if needed > (limit := memory_limit()):
+        raise InputError(
+            f"The sweep's table would have {rows:,} rows or more. They need about "
+            f"{needed / 1e9:.1f} GB of memory, and there are {limit / 1e9:.1f} GB. Under "
+            '[simulation], count less, such as kin = ["sisters"] and ages = [40].'
+        )
+
+
+def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
+    """The config with its files' values in their place, unless the sweep chooses among them."""
+    plain = config.plain()
+    for name in {"mortality", "fertility", "households"} & plain.keys():
+        keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
+        if name not in config.sweep and keys.isdisjoint({*FILE_KEYS, "daughters_only"}):
+            unswept = {key: plain[name][key] for key in keys if key in plain[name]}
+            shared = getattr(resolved, name).plain().items()
+            plain[name] = {key: value for key, value in shared if key not in keys} | unswept
+        elif "file" in plain[name]:
+            plain[name]["file"] = str(config.folder / plain[name]["file"])
+    return plain
+
+
+def _tables(runs: list[_Run], found: list[Findings], show: bool) -> dict[str, pd.DataFrame]:
+    def labelled(name: str, *keys: str) -> Iterator[pd.DataFrame]:
+        pairs = zip(runs, found, strict=True)
+        for each, findings in bar("Gathering", range(len(runs)), show, pairs, "run"):
+            table = findings.tables[name]
+            labels = each.labels() | {key: findings.summary[key] for key in keys}
+            yield pd.concat([pd.DataFrame(labels, index=table.index), table], axis=1)
+
+    kin = pd.concat(labelled("kin"), ignore_index=True)
+    classical = kin["classical"].where(kin["classical"] > 0)
+    for name, column in (("ratio", "mean"), ("ratio_se", "se"), ("ratio_expected", "expected")):
+        kin[name] = kin[column] / classical
+    scenarios = labelled("goldman", "seed", "egos", "women", "agrees")
+    return {"sweep": kin, "scenarios": pd.concat(scenarios, ignore_index=True)}
+
+
+def _summary(config: Config, runs: list[_Run], found: list[Findings]) -> dict[str, Any]:
+    summaries = [each.summary for each in found]
+    checks = [Agreement(**summary["check"]) for summary in summaries]
+    check = Agreement.among(
+        [
+            replace(check, furthest=f"{check.furthest} in scenario {each.scenario}")
+            for each, check in zip(runs, checks, strict=True)
+        ]
+    )
+    return {
+        "name": config.name or config.stem,
+        "sources": summaries[0]["sources"],
+        "stable": summaries[0]["stable"],
+        "years": summaries[0]["years"],
+        "swept": list(runs[0].settings),
+        "scenarios": runs[-1].scenario,
+        "replicates": runs[-1].replicate,
+        "seed": config.simulation.seed,
+        "women": sum(summary["women"] for summary in summaries),
+        "egos": sum(summary["egos"] for summary in summaries),
+        "agrees": check.agrees,
+        "verdict": check.sentence(),
+        "check": asdict(check),
+        "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
+    }

@@ -1,1 +1,0 @@
-"""A study: its config, its shards, their comparison with the theory, and its output folder."""

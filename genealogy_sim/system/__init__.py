@@ -1,0 +1,1 @@
+"""Files, memory and progress bars, which any layer may use."""

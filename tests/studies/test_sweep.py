@@ -1,0 +1,117 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import genealogy_sim as gs
+from genealogy_sim.studies import run as run_study
+from tests.populations import study
+
+ASKED = {"egos": 2000, "kin": ["sisters"], "ages": [20, 60], "method": "ego"}
+SWEEP = {
+    "births": {"sterile_share": [0, 0.2]},
+    "births.parity_factors": [[1], [1, 1.5]],
+    "replicates": 2,
+}
+CONFIG = study(simulation=ASKED, sweep=SWEEP)
+
+
+def test_a_sweep_has_a_row_for_each_scenario_and_cell(tmp_path):
+    gs.sweep(CONFIG, out=tmp_path, report=False)
+    rows, scenarios = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("sweep", "scenarios"))
+    assert list(rows)[:7] == [
+        "scenario",
+        "replicate",
+        "births.sterile_share",
+        "births.parity_factors",
+        "kin",
+        "status",
+        "age",
+    ]
+    assert (len(rows), len(scenarios)) == (8 * 4, 8)
+    assert rows["ratio"].to_numpy() == pytest.approx(rows["mean"] / rows["classical"])
+    assert rows.query("scenario == 3")["ratio_expected"].to_numpy() == pytest.approx(1.25, abs=1e-3)
+    assert scenarios["r_estimated"].to_numpy() == pytest.approx(
+        np.log(scenarios["z_simulated"]) / scenarios["kappa"]
+    )
+    assert scenarios["r_true"].to_numpy() == pytest.approx(gs.read_rates(CONFIG).stable.r)
+    assert scenarios.groupby("replicate")["seed"].nunique().tolist() == [1, 1]
+    assert scenarios["z_simulated"].is_unique
+    alone = gs.run(tmp_path / "scenario-0004-0002")
+    assert alone.kin["mean"].tolist() == pytest.approx(rows["mean"].tail(4).tolist())
+    assert gs.sweep(tmp_path).kin["mean"].tolist() == pytest.approx(rows["mean"].tolist())
+
+
+def test_a_stopped_sweep_resumes_and_force_clears_its_scenarios(tmp_path, monkeypatch):
+    run = run_study.run
+
+    def stopping(scenario, output, pool):
+        if "scenario-0003" in output.folder.name:
+            raise KeyboardInterrupt
+        return run(scenario, output, pool)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(run_study, "run", stopping)
+        gs.sweep(CONFIG, out=tmp_path, report=False)
+    written = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("part-*")}
+    assert len(written) >= 4
+    assert not (tmp_path / "run.json").exists()
+    resumed = gs.sweep(CONFIG, out=tmp_path, report=False)
+    pd.testing.assert_frame_equal(resumed.kin, gs.sweep(CONFIG, workers=1).kin, check_exact=True)
+    assert written == {path: path.stat().st_mtime_ns for path in written}
+    gs.sweep(CONFIG | {"sweep": {"fertility.tfr": [3]}}, out=tmp_path, report=False, force=True)
+    assert [path.name for path in tmp_path.glob("scenario-*")] == ["scenario-0001"]
+
+
+@pytest.mark.parametrize(
+    ("sweep", "message"),
+    [
+        ({}, "nothing to sweep"),
+        ({"births.sterile_share": 0.1}, "Give a list"),
+        ({"births.steril_share": [0.1]}, "Did you mean 'sterile_share'"),
+        (
+            {"births.non_susceptible_months": [0, 200]},
+            r"Scenario 2 \(births.non_susceptible_months = 200\)",
+        ),
+        ({"replicates": 0}, "whole number"),
+        ({"replicates": 101, "fertility.tfr": list(range(1, 101))}, "10,100 runs"),
+    ],
+)
+def test_a_bad_sweep_is_refused_before_anything_is_written(tmp_path, sweep, message):
+    with pytest.raises(gs.InputError, match=message):
+        gs.sweep(study(sweep=sweep), out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_sweep_fits_a_life_table_once(monkeypatch):
+    fits, fit = [], gs.Mortality.from_table
+    monkeypatch.setattr(gs.Mortality, "from_table", lambda **table: fits.append(1) or fit(**table))
+    changes = {"simulation": ASKED, "sweep.fertility.tfr": [2, 3, 4]}
+    result = gs.sweep(gs.load_config("canada_1981", overrides=changes), workers=1)
+    assert len(fits) == 1
+    assert result.kin.groupby("scenario")["expected"].max().is_unique
+
+
+def test_the_summary_gives_kin_and_z_as_the_mean_of_the_replicates():
+    result = gs.sweep(CONFIG)
+    kin = result.kin.query("scenario == 4 and status == 'living' and age == 20")
+    z = result.tables["scenarios"].query("scenario == 4")
+    for shown in (str(result), result._repr_html_()):
+        assert shown.count("the mean of 2 replicates") == 2
+        assert f"{kin['mean'].mean():.3f} / {kin['expected'].mean():.3f}" in shown
+        assert f"{z['z_simulated'].mean():.3f}" in shown
+
+
+def test_the_summary_gives_each_scenario_its_own_age_and_kin_where_those_are_swept():
+    swept = {"simulation.ages": [[20], [60]], "simulation.kin": [["sisters"], ["mother"]]}
+    result = gs.sweep(study(simulation=ASKED, sweep=swept))
+    line = next(each for each in str(result).splitlines() if each.startswith("  4"))
+    mother = result.kin.query("scenario == 4 and status == 'living'").iloc[0]
+    assert line.split()[3:8] == ["60", "-", "/", "-", f"{mother['mean']:.3f}"]
+
+
+def test_a_sweep_whose_table_cannot_fit_in_memory_is_refused_at_once(tmp_path, monkeypatch):
+    monkeypatch.setattr("genealogy_sim.studies.sweep.memory_limit", lambda: 2e9)
+    config = gs.load_config("canada_1981", overrides={"sweep.replicates": 10_000})
+    with pytest.raises(gs.InputError, match=rf"{10_000 * len(gs.expect(config).kin):,} rows"):
+        gs.sweep(config, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()

@@ -26,7 +26,8 @@ def located(place: object) -> Iterator[None]:
         if str(error).startswith(str(place)):
             raise
         joint = " " if str(place).endswith("]") else ": "
-        raise InputError(f"{place}{joint}{error}") from None
+        error.args = (f"{place}{joint}{error}",)
+        raise
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

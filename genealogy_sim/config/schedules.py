@@ -16,6 +16,7 @@ from genealogy_sim.rates.fertility import FEMALE_SHARE
 from genealogy_sim.rates.grid import CELL, EDGES
 from genealogy_sim.rates.schedules import MAX_YEARS
 from genealogy_sim.readers import Reading, Selection, read_fertility, read_mortality
+from genealogy_sim.readers.rates.sexes import men_beside
 from genealogy_sim.system.file_names import legible, user_path
 
 Schedule = TypeVar("Schedule", Mortality, Fertility)
@@ -23,6 +24,7 @@ Values = dict[str, list[float] | bool]
 Level = float | dict[int, float]  # one, or one for each of some years
 FILE_KEYS = ("file", "year", "years", "where", "column", "sheet", "per")
 _MOST_FITS = 2 * MAX_YEARS  # the longest series of both kinds
+_ADD_MEN = "Add [male_mortality], with the men's life table."
 
 
 class SourceDescription(NamedTuple):
@@ -53,6 +55,7 @@ class _Source(Settings):
     interpolation: str = "smooth"
     model: str | None = None
 
+    _sex: ClassVar[Literal["female", "male"]] = "female"
     _parameters: ClassVar[tuple[str, ...]]
     _columns: ClassVar[tuple[str, ...]]
     _needed: ClassVar[tuple[str, ...]]
@@ -98,8 +101,7 @@ class _Source(Settings):
             )
         asked = type(self).__name__ + repr(self.model_dump(include={*FILE_KEYS, "daughters_only"}))
         if asked not in cache.readings:
-            selection = Selection(self.year, self.years, self.where, self.column, self.sheet)
-            cache.readings[asked] = self._read(path, selection)
+            cache.readings[asked] = self._read(path, self._selection())
         reading = cache.readings[asked]
         tables = {year: _as_values(table) for year, table in reading.tables.items()}
         changes: dict[str, Any] = {key: None for key in FILE_KEYS if hasattr(self, key)}
@@ -109,6 +111,9 @@ class _Source(Settings):
         changes |= {"values": tables[None]} if None in tables else {"values_by_year": tables}
         understood = SourceDescription(f"{legible(path.name)}: {reading.understood}", reading.notes)
         return self.model_copy(update=changes), understood
+
+    def _selection(self) -> Selection:
+        return Selection(self.year, self.years, self.where, self.column, self.sheet, self._sex)
 
     def _read(self, path: Path, selection: Selection) -> Reading:
         raise NotImplementedError
@@ -161,6 +166,27 @@ class MortalitySettings(_Source):
                 models.siler, **{key: getattr(self, key) for key in self._parameters}
             )
         return self._each(cache, Mortality.from_table)
+
+    def for_men(self) -> "MaleMortalitySettings":
+        """The men's table in the same file, which has to be labelled as theirs."""
+        if not self.file:
+            raise InputError(f"[mortality] names no file that could hold men's rates. {_ADD_MEN}")
+        return _MenBesideWomen(**self.model_dump(exclude_none=True))
+
+
+class MaleMortalitySettings(MortalitySettings):
+    _sex = "male"
+
+
+class _MenBesideWomen(MaleMortalitySettings):
+    """Its keys are those that chose the women's table."""
+
+    def _read(self, path: Path, selection: Selection) -> Reading:
+        try:
+            return read_mortality(path, men_beside(selection))
+        except InputError as error:
+            cause = str(error).partition(" Add")[0]
+            raise InputError(f"{cause} {_ADD_MEN}") from None
 
 
 class FertilitySettings(_Source):
@@ -232,6 +258,12 @@ class FertilitySettings(_Source):
         return self._each(
             cache, Fertility.from_asfr, daughters_only=daughters_only, female_share=share
         )
+
+
+class MaleFertilitySettings(FertilitySettings):
+    keep_level: bool = False
+
+    _sex = "male"
 
 
 def as_settings(given: Any) -> dict[str, Any]:

@@ -10,6 +10,7 @@ The keys of `schedules` are None, or the calendar years if the selection has `ye
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.readers.rates import axes, matrix
 from genealogy_sim.readers.rates.age_groups import Group, finest_groups
+from genealogy_sim.readers.rates.sheets import is_for_others, sheets_of_sex
 from genealogy_sim.readers.tables.cells import fold, listing, parse_number
 from genealogy_sim.readers.tables.files import read_table, too_large
 from genealogy_sim.readers.tables.labels import (
@@ -31,6 +33,7 @@ from genealogy_sim.readers.tables.selection import EVERYTHING, Selection, labels
 from genealogy_sim.readers.tables.sources import Source, rows_where, table_from
 from genealogy_sim.readers.tables.table import Table
 from genealogy_sim.readers.tables.where import ask_to_choose
+from genealogy_sim.readers.tables.workbook import SeveralSheetsError
 
 MOST_CELLS = 10_000_000
 
@@ -114,6 +117,14 @@ class ByAge:
         names = self.table.names  # R calls a lone column of values "x"
         return column == self.age_column or (len(names) > 2 and axes.is_axis_name(names[column]))
 
+    @property
+    def sheet(self) -> str:
+        return self.table.source.partition(", sheet '")[2][:-1]
+
+    @property
+    def file_name(self) -> str:
+        return Path(self.table.source.partition(", sheet '")[0]).name
+
     def place(self, year: int | None) -> str:
         return self.table.source + ("" if year is None else f", year {year}")
 
@@ -181,13 +192,15 @@ def read_by_age(path: str | Path, selection: Selection = EVERYTHING) -> ByAge:
     with located(path):
         where = dict(selection.where or {})
         heading = where.pop("heading", None)
-        table = read_table(
-            path,
-            sheet=selection.sheet,
-            where=where,
-            preferred_sheet=str(selection.year or ""),
-            most_cells=MOST_CELLS,
-        )
+        read = partial(read_table, path, where=where, most_cells=MOST_CELLS)
+        try:
+            sheet = None if is_for_others(selection) else selection.sheet
+            table = read(sheet=sheet, preferred_sheet=str(selection.year or ""))
+        except SeveralSheetsError as error:
+            sheet, *others = sheets_of_sex(error.sheets, selection)
+            if others:
+                raise
+            table = read(sheet=sheet)
         table = _long(table, selection)
         if axes.find_age_column(table) is None:
             table = axes.with_ages_split_off(table)

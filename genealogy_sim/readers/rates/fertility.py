@@ -63,7 +63,7 @@ def _rates_column(data: ByAge, found: Found) -> Candidate:
         )
     if rates.measure != "asfr" and rates.measure != "births":
         pairs = by_start(data, rates)
-        if pairs and not is_maternity(pairs):
+        if pairs and not is_maternity(pairs, data.selection.sex):
             raise InputError(
                 f"'{rates.label}' does not rise and fall over the ages of childbearing, so it is "
                 f"not {_WHAT}. Is this the right file?"
@@ -82,7 +82,7 @@ def _exposure(found: Found) -> Candidate:
 
 def _refuse_sex_of_child(data: ByAge, found: Found, rates: Candidate) -> None:
     """Beside a total or births of males, "female" may mean daughters, which would halve the TFR."""
-    if data.selection.column or rates.sex != "female":
+    if data.selection.column or rates.sex != data.selection.sex:
         return
     rivals = [
         other
@@ -93,8 +93,8 @@ def _refuse_sex_of_child(data: ByAge, found: Found, rates: Candidate) -> None:
     if any(value for other in rivals for _, value in by_start(data, other)):
         raise InputError(
             "fertility is given for several sexes, which may be the child's. Add: "
-            f"column = {quoted('total')} for all births; or column = {quoted('female')}, with "
-            "daughters_only = true if it counts daughters."
+            f"column = {quoted('total')} for all births; or column = {quoted(rates.sex)}"
+            + (", with daughters_only = true if it counts daughters." * (rates.sex == "female"))
         )
 
 
@@ -190,7 +190,8 @@ def _unit(data: ByAge, rates: Candidate, tables: list[dict[str, Any]], per: floa
 def _understood(data: ByAge, rates: Candidate, per: float, tables: list[dict[str, Any]]) -> str:
     name = "births over exposure" if rates.measure == "births" else "asfr"
     source = "" if rates.label.lower() in ("asfr", "births", "value") else f" from '{rates.label}'"
-    unit = "per woman" if per == 1 else f"per {per:,g} women"
+    one, several = ("man", "men") if data.selection.sex == "male" else ("woman", "women")
+    unit = f"per {one}" if per == 1 else f"per {per:,g} {several}"
     counted = "daughters only" if tables[0]["daughters_only"] else "sons and daughters"
     groups = (g for t in tables for g in zip(t["ages"], t["widths"], t["asfr"], strict=True))
     fertile = [(age, age + width - 1) for age, width, rate in groups if rate] or [(0, 0)]

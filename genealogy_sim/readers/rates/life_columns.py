@@ -31,12 +31,16 @@ def by_start(data: ByAge, candidate: Candidate) -> list[tuple[float, float]]:
     return list({a.start: values[a] for a in finest_last if not math.isnan(values[a])}.items())
 
 
-def is_maternity(pairs: list[tuple[float, float]]) -> bool:
+def is_maternity(pairs: list[tuple[float, float]], sex: str = "female") -> bool:
     """Whether a column mx is the textbook's daughters per woman: no infant gives birth."""
     in_childhood = [value for age, value in pairs if age < 8]
-    in_old_age = [value for age, value in pairs if age >= 65]
+    in_old_age = [value for age, value in pairs if age >= 65 and sex == "female"]
     peak = max(pairs, key=lambda pair: pair[1], default=(0, 0))[0]
-    return not any(in_childhood) and not any(in_old_age) and 10 <= peak < 45
+    return (
+        not any(in_childhood)
+        and not any(in_old_age)
+        and 10 <= peak < (45 if sex == "female" else 60)
+    )
 
 
 def infer_measure(data: ByAge, candidate: Candidate) -> Candidate:

@@ -13,6 +13,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates.by_age import ByAge, Series
 from genealogy_sim.readers.rates.measures import COUNTS, measure_named, without_symbol
+from genealogy_sim.readers.rates.sexes import preferred, settle_sex
 from genealogy_sim.readers.tables.cells import (
     fold,
     is_missing,
@@ -21,14 +22,13 @@ from genealogy_sim.readers.tables.cells import (
     name_key,
     parse_number,
 )
-from genealogy_sim.readers.tables.labels import parse_sex, sex_within
+from genealogy_sim.readers.tables.labels import is_sex_name, parse_sex, sex_within
 from genealogy_sim.readers.tables.where import quoted
 
 _UNROUNDED_NAMES = ("numeric", "factvaluenumeric", "numericvalue")  # beside a "value" for display
 _VALUE_NAMES = [*_UNROUNDED_NAMES, "value", "obsvalue", "val", "rate", "wert", "valeur", "valor"]
 _VALUE_NAMES += ["values", "rates"]
 _EVENTS = ("deaths", "births")
-_SEX_NAMES = ("sex", "gender", "sexe", "sexo", "geschlecht")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,20 +81,20 @@ def several_columns(found: list[Candidate], what: str) -> InputError:
 
 
 def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
-    """The table's series for women, or for the sex that `column` names.
+    """The table's series for the selection's sex, or for the sex that `column` names.
 
     If none has one of `measures` in its name, the table's only column of values is `named`,
     with the measure that `column`, a title or nothing (None) gives it.
     """
     everything = _candidates(data)
-    asked = data.selection.column or ""
+    asked, wanted = data.selection.column or "", data.selection.sex
     matching = _matching(everything, asked)
     sexes = {c.sex for c in matching or everything if c.measure in measures or c.likely or matching}
-    sex = (sex_within(asked) if asked else None) or _preferred(sexes)
-    if not (sex or asked) and "male" in sexes and any(c.sex == "female" for c in everything):
+    sex = (sex_within(asked) if asked else None) or preferred(sexes, wanted)
+    if not (sex or asked) and sexes - {None, "total"} and (len(sexes) > 1 or wanted == "male"):
         raise InputError(
-            "the headings do not show which columns are for women. Put the sex in each column's "
-            "name, as in 'lx female'."
+            f"the headings do not show which columns are for {'wo' * (wanted == 'female')}men. "
+            f"Put the sex in each column's name, as in 'lx {wanted}'."
         )
     candidates = [c for c in everything if c.sex == sex]
     of_sex = {c.measure for c in candidates} - {None}
@@ -121,7 +121,7 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
     if named and (told or not named.measure):
         renamed = named.measuring(told or _measure_in_titles(data, measures))
         candidates, named = [renamed if c is named else c for c in candidates], renamed
-    _say_sex(data, sex if sex in sexes else None, [*candidates, *others])
+    settle_sex(data, sex if sex in sexes else None)
     return Found(candidates, named, others)
 
 
@@ -149,8 +149,9 @@ def _candidates(data: ByAge) -> list[Candidate]:
         for_display = name_key(name) == "value" and any(map(table.find_all, _UNROUNDED_NAMES))
         if data.is_key(column) or for_display or not (numeric[column] or empty):
             continue
-        sex = next(filter(None, map(sex_within, reversed(headings))), None)
-        if sex == "female" and own == "exposure" and len(headings) == 1:
+        named = [sex for sex in map(sex_within, reversed(headings)) if sex]
+        sex = min(named, key="total".__eq__, default=None)  # a total under "Females" is theirs
+        if sex == data.selection.sex == "female" and own == "exposure" and len(headings) == 1:
             sex = None
         generic = name_key(name) in _VALUE_NAMES
         for kind, of_kind in _stacked(data, indicator if generic or (sex and not own) else None):
@@ -170,7 +171,7 @@ def _candidates(data: ByAge) -> list[Candidate]:
 
 def _holds_sexes(name: str, labels: list[str]) -> bool:
     sexes = [parse_sex(label) or sex_within(label) for label in labels]
-    if name_key(name) in _SEX_NAMES or name == "heading":
+    if is_sex_name(name) or name == "heading":
         return any(sexes)
     in_words = all(len(label) > 1 for label in labels) or {"female", "male"} <= set(sexes)
     if name == "section":
@@ -202,21 +203,6 @@ def _matching(candidates: list[Candidate], asked: str) -> list[Candidate]:
         lambda c: rest and not c.measure and name_key(rest) in map(name_key, c.labels),
     )
     return next(filter(None, ([c for c in candidates if test(c)] for test in tests)), [])
-
-
-def _preferred(sexes: set[str | None]) -> str | None:
-    return next((sex for sex in ("female", None, "total", "male") if sex in sexes), None)
-
-
-def _say_sex(data: ByAge, sex: str | None, candidates: list[Candidate]) -> None:
-    if sex:
-        data.chosen.append("both sexes" if sex == "total" else sex)
-    titled = {sex_within(title) for title in data.table.titles} - {None}
-    asked = data.selection.column or any(
-        name_key(k) in _SEX_NAMES for k in data.selection.where or {}
-    )
-    if (sex == "male" and not asked) or (titled == {"male"} and not any(c.sex for c in candidates)):
-        data.notes.append("This table is for males, and it is used for women.")
 
 
 def _measure_in_titles(data: ByAge, wanted: Collection[str]) -> str | None:

@@ -1,4 +1,5 @@
 """Labels of age, calendar time and sex, as statistics offices write them."""
+# ruff: noqa: RUF001
 
 import html
 import math
@@ -6,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from genealogy_sim.readers.tables.cells import fold, parted
+from genealogy_sim.readers.tables.cells import fold, name_key, parted
 
 OLDEST_AGE = 150
 
@@ -64,12 +65,28 @@ _PERIOD = re.compile(
     r"(?<![\d.,])(1[5-9]\d\d|2[0-2]\d\d)(?:\.0+|\s*(?:[-/_\u2013]|to)\s*(\d{4}|\d\d))?(?![.,]?\d)"
 )
 _SEXES = {
-    "female": r"females?|wom[ae]n|girls|weiblich|frauen|femmes?|feminin|mujer(?:es)?|mulheres"
-    r"|femmine|kvinnor|kvinner|vrouwen|fmle",
-    "male": r"males?|m[ae]n|boys|mannlich|manner|hommes?|masculin|hombres?|homens|maschi"
-    r"|mannen|mle",
-    "total": r"total|both(?: sexes)?|persons|insgesamt|ensemble|les deux sexes|ambos sexos|btsx",
+    "female": r"females?|wom[ae]n(?:'?s)?|girls|weiblich(?:e[nrs]?)?|frauen|femmes?|feminin[eo]?s?"
+    r"|femenin[oa]s?|mujer(?:es)?|mulher(?:es)?|femmin(?:e|ile)|donne|kvinnor|kvinner|kvinder"
+    r"|vrouwen|kobiet[ya]?|zeny|femei|naiset|fmle|женщин[ыа]?|женск\w+|жінки|الاناث|اناث|انثى"
+    r"|女[性子]?",
+    "male": r"males?|m[ae]n(?:'?s)?|boys|ma?e?nnlich(?:e[nrs]?)?|mae?nner|hommes?|masculin[eoa]?s?"
+    r"|hombres?|varones|home(?:m|ns)|maschi(?:le)?|uomini|mannen|menn|mænd|mezczyz(?:ni|n|na)|muzi"
+    r"|barbati|miehet|mle|мужчин[ыа]?|мужск\w+|чоловіки|الذكور|ذكور|ذكر|男[性子]?",
+    "total": r"totale?|both(?: sexes)?|persons|insgesamt|beide geschlechter|ensemble"
+    r"|(?:les )?deux sexes|ambos(?: os| los)? sexos|totaal|ogołem|btsx|оба пола|всего"
+    r"|كلا الجنسين|المجموع|男女計?|総数|合计|总计",
 }
+_SEX_WORDS = {
+    sex: re.compile(rf"(?<![a-zа-я])(?:{words})(?![a-zа-я])") for sex, words in _SEXES.items()
+}
+_PARENTS = {
+    "female": r"\b(?:mothers?|mutter|meres?|madres?|mae|moeder|matki|матери)\b|母|\d women",
+    "male": r"\b(?:fathers?|vaters?|peres?|padres?|pai|vader|ojca|отца)\b|父|\d men",
+}
+_SEX_NAME = re.compile(
+    r"(?:sex[eo]?|gender|genero|geschlecht|sesso|geslacht|płec|kon|kjønn|пол|الجنس|性別|性别)"
+    r"(?:id|code|name|label)?"
+)
 _SEX_LETTERS = {"f": "female", "w": "female", "m": "male", "t": "total", "b": "total"}
 
 
@@ -151,9 +168,26 @@ def parse_sex(label: str) -> str | None:
 def sex_within(heading: str) -> str | None:
     """The one sex that a longer heading names, as "lx_female" and "Males qx" do."""
     text = re.sub(r"\b(?:per|pour|je|por)\b.*|total (?:number|person).*", "", fold(parted(heading)))
-    named = [
-        s for s, words in _SEXES.items() if re.search(rf"(?<![a-z])(?:{words})(?![a-z])", text)
-    ]
+    named = [sex for sex, words in _SEX_WORDS.items() if words.search(text)]
     if not named and (suffix := re.search(r"[a-z]{2}[_. ]([fm])$", text)):
         return _SEX_LETTERS[suffix[1]]
+    if len(named) == 2 and "total" in named:  # "Females, total"
+        named.remove("total")
     return named[0] if len(named) == 1 else None
+
+
+def without_sex(label: str) -> str:
+    """What a label says besides the sex: "lx" of "lx_female"."""
+    words = re.split(r"[\s_,.()-]+", parted(label))
+    return "" if parse_sex(label) else " ".join(w for w in words if w and not parse_sex(w))
+
+
+def sex_of_parent(heading: str) -> str | None:
+    """The sex in "age of father", or in "per 1,000 women"."""
+    text = fold(heading).replace("_", " ")
+    named = [sex for sex, words in _PARENTS.items() if re.search(words, text)]
+    return named[0] if len(named) == 1 else None
+
+
+def is_sex_name(name: str) -> bool:
+    return bool(_SEX_NAME.fullmatch(name_key(name)))

@@ -1,8 +1,8 @@
 """What the user asks of a file of rates, and what comes back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import listing
@@ -21,6 +21,8 @@ class Selection:
     where: Where | None = None
     column: str | None = None
     sheet: str | None = None
+    needs_label: bool = field(default=False, kw_only=True)  # the file must say that it is `sex`'s
+    sex: Literal["female", "male"] = "female"
 
     def __post_init__(self) -> None:
         if self.year is not None and self.years is not None:

@@ -1,5 +1,6 @@
 """Excel and OpenDocument workbooks into rows of cells, and the choice of a sheet."""
 
+from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -11,6 +12,12 @@ from genealogy_sim.readers.tables.text import HEAD_ROWS
 from genealogy_sim.readers.tables.where import quoted
 
 LARGEST_WORKBOOK = 300_000_000  # bytes; a workbook is read whole
+
+
+class SeveralSheetsError(InputError):
+    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.sheets = list(sheets)
 
 
 def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[str, list[Row]]:
@@ -49,9 +56,10 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
         if not chosen:
             raise InputError(f"no sheet holds a table. The sheets are: {listing(names, 60)}.")
         if len(chosen) > 1:
-            raise InputError(
+            raise SeveralSheetsError(
                 f"several sheets hold tables: {listing(chosen, 60)}. "
-                f"Add, for example: sheet = {quoted(chosen[0])}"
+                f"Add, for example: sheet = {quoted(chosen[0])}",
+                chosen,
             )
         return chosen[0], rows_of(chosen[0])
     except CalamineError as error:

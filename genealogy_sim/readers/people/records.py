@@ -68,7 +68,7 @@ def read_people(path: str | Path, sheet: str | None, names: Mapping[str, str]) -
     table = read_table(path, sheet=sheet, names=_SOCSIM.split() if headerless else None)
     columns = {role: _column(table, role, names.get(role)) for role in ALIASES}
     id_column, mother_column, *dated = (columns[role] or 0 for role in _REQUIRED)
-    notes: list[str] = []
+    notes = table.notes
     ids = _ids(table, id_column)
     ids[np.isin(ids, _NO_ID)] = ""
     mother = _mothers(table, ids, mother_column, notes)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import chain, islice, pairwise
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.cells import fold, is_word
-from genealogy_sim.readers.tables.header import Layout, Row, is_note
+from genealogy_sim.readers.tables.cells import fold, is_missing, is_word
+from genealogy_sim.readers.tables.header import Layout, Row, is_note, opens_notes
 from genealogy_sim.readers.tables.labels import parse_age
 from genealogy_sim.readers.tables.table import Table
 
@@ -15,15 +15,21 @@ _MOST_NOTES = 300  # rows at the foot of a file that may be notes
 _MOST_SECTIONED_ROWS = 50_000
 
 
-def data_rows(rows: Iterator[Row], layout: Layout, *, aligned: bool) -> Iterator[Row]:
-    """Rows as wide as the header. Where spaces align the columns, a short row cannot be placed."""
+def data_rows(
+    rows: Iterator[Row], layout: Layout, left_out: list[Row], *, aligned: bool
+) -> Iterator[Row]:
+    """Rows as wide as the header; the others are added to `left_out`.
+
+    Where spaces align the columns, a short row cannot be placed.
+    """
     width = len(layout.headings)
     header = [labels[-1] if labels else "" for labels in layout.headings]
-    for line, cells in _above_notes(rows, layout.numeric):
-        if cells == header or (cells[0][:1] == "#" and is_note(cells, ()) and _is_comment(cells)):
+    for line, cells in _above_notes(rows, layout, left_out):
+        if cells == header or (cells[0][:1] == "#" and _is_comment(cells, layout)):
+            left_out.append((line, cells))
             continue
         if len(cells) != width:
-            if is_note(cells, layout.numeric) or not any(cells[1:]):
+            if not any(cells[1:]) or (any(cells[:width]) and _is_prose(cells, layout)):
                 cells = [" ".join(cells).strip()]
             elif any(cells[width:]) or aligned:
                 raise InputError(
@@ -39,30 +45,45 @@ def data_rows(rows: Iterator[Row], layout: Layout, *, aligned: bool) -> Iterator
         yield line, cells
 
 
-def _is_comment(cells: Sequence[str]) -> bool:
+def _is_prose(cells: Sequence[str], layout: Layout) -> bool:
+    padded = len(cells) > len(layout.headings) and not any(cells[len(layout.headings) :])
+    return is_note(cells, layout.numeric) and not (padded and layout.is_plain)
+
+
+def _is_comment(cells: Sequence[str], layout: Layout) -> bool:
+    return _may_be_note(cells, ()) and (not layout.is_plain or opens_notes(cells, layout))
+
+
+def _may_be_note(cells: Sequence[str], numeric: Sequence[int]) -> bool:
     """Not every "#" opens a comment: "#12" may be an id, and "#REF!" is a damaged cell."""
-    return not re.fullmatch(r"#(?:[A-Z]?\d+|[A-Z/0]+[!?])", cells[0])
+    return is_note(cells, numeric) and not re.fullmatch(r"#(?:[A-Z]?\d+|[A-Z/0]+[!?])", cells[0])
 
 
-def _above_notes(rows: Iterator[Row], numeric: Sequence[int]) -> Iterator[Row]:
+def _above_notes(rows: Iterator[Row], layout: Layout, left_out: list[Row]) -> Iterator[Row]:
     last: list[Row] = []
     while batch := list(islice(rows, _MOST_NOTES)):
         yield from last[:-_MOST_NOTES]
         last = last[-_MOST_NOTES:] + batch
-    yield from last[: _end_of_data([cells for _, cells in last], numeric)]
+    end = _end_of_data([cells for _, cells in last], layout)
+    yield from last[:end]
+    left_out += last[end:]
 
 
-def _end_of_data(page: list[list[str]], numeric: Sequence[int]) -> int:
+def _end_of_data(page: list[list[str]], layout: Layout) -> int:
     end = len(page)
-    while end and is_note(page[end - 1], numeric) and _is_comment(page[end - 1]):
+    while end and _may_be_note(page[end - 1], layout.numeric):
         end -= 1
+    while layout.is_plain and end < len(page) and not opens_notes(page[end], layout):
+        end += 1
     totals = [index for index, cells in enumerate(page[:end]) if fold(cells[0]) == "total"]
     return end - 1 if end > 1 and totals == [end - 1] else end
 
 
-def without_last_notes(table: Table, layout: Layout) -> Table:
+def without_last_notes(table: Table, layout: Layout, left_out: list[Row]) -> Table:
     last = table.cells[-_MOST_NOTES:].tolist()
-    return table.take(slice(len(table) - len(last) + _end_of_data(last, layout.numeric)))
+    end = len(table) - len(last) + _end_of_data(last, layout)
+    left_out += zip(table.lines[end:].tolist(), table.cells[end:].tolist(), strict=True)
+    return table.take(slice(end))
 
 
 def unpack_first_column(
@@ -87,7 +108,8 @@ def with_sections(layout: Layout, rows: Iterator[Row]) -> tuple[Layout, Iterator
     captioned = []
     for line, cells in page:
         filled = [cell for cell in cells if cell]
-        if len(filled) == 1 and parse_age(filled[0]) is None and (cells[0] or is_word(filled[0])):
+        placed = not is_missing(cells[0]) or (not layout.is_plain and any(map(is_word, filled)))
+        if len(filled) == 1 and parse_age(filled[0]) is None and placed:
             caption = filled[0]
         else:
             captioned.append((line, [*cells, caption]))

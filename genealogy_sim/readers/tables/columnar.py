@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.header import is_note
+from genealogy_sim.readers.tables.header import Row, is_note
 from genealogy_sim.readers.tables.table import TEXT, Batch
 from genealogy_sim.readers.tables.text import open_bytes
 from genealogy_sim.readers.tables.where import Condition
@@ -55,11 +55,15 @@ def text_batches(
     width: int,
     conditions: Sequence[Condition],
     columns: Sequence[int],
+    left_out: list[Row],
 ) -> Iterator[Batch]:
     from pyarrow import csv
 
     def on_ragged(row: Any) -> str:
-        return "skip" if is_note(row.text.split(separator), ()) else "error"
+        if not is_note(cells := row.text.split(separator), ()):
+            return "error"
+        left_out.append((row.number, cells))
+        return "skip"
 
     names = [str(column) for column in range(width)]
     try:

@@ -104,12 +104,17 @@ class _Reader:
 
     def _from_rows(self, rows: Iterator[Row], separator: str, names: Sequence[str] | None) -> Table:
         head = list(islice(rows, text.HEAD_ROWS))
-        layout = _layout(head, separator, names)
+        layout = _layout(head, names)
+        if names is None and self._has_row_names(head, layout, separator):
+            layout = replace(layout, headings=((), *layout.headings))
+        above = head[: len(layout.titles) if names is None else layout.body]
+        left_out = [row for row in above if sum(map(is_value, row[1])) > 1]
         packed = _PACKED_NAMES.fullmatch("".join(layout.headings[0]))
         rows = chain(head[layout.body :], rows)
         if packed:
             layout, rows = body.unpack_first_column(layout, rows, packed[1].split(","))
-        rows = body.data_rows(rows, layout, aligned=separator.isspace() and separator != "\t")
+        aligned = separator in (text.SPACE, text.SPACES)
+        rows = body.data_rows(rows, layout, left_out, aligned=aligned)
         if len(head) < text.HEAD_ROWS or self.path.stat().st_size < _LARGE_FILE // 4:
             layout, rows = body.with_sections(layout, rows)
         empty = self._empty(layout, separator)
@@ -117,6 +122,7 @@ class _Reader:
         if not packed and len(layout.headings) == len(head[-1][1]) and self._suits_arrow(separator):
             from genealogy_sim.readers.tables import columnar
 
+            skipped = left_out.copy()
             batches = columnar.text_batches(
                 self.path,
                 separator=separator,
@@ -124,13 +130,28 @@ class _Reader:
                 width=len(layout.headings),
                 conditions=conditions,
                 columns=columns,
+                left_out=skipped,
             )
             try:
                 table = self._gather(empty, batches, conditions)
-                return table if self.keep else body.without_last_notes(table, layout)
+                if len(columns) == len(layout.headings):
+                    table = body.without_last_notes(table, layout, skipped)
+                return _with_left_out(table, skipped)
             except columnar.IrregularTextError:
                 pass
-        return self._gather(empty, _batches(rows, conditions, columns), conditions)
+        table = self._gather(empty, _batches(rows, conditions, columns), conditions)
+        return _with_left_out(table, left_out)
+
+    def _has_row_names(self, head: list[Row], layout: Layout, separator: str) -> bool:
+        """R's write.table gives them no heading. A stray comma would look the same, unquoted."""
+        rows = [cells for _, cells in head[layout.body :]]
+        if not separator or {len(cells) for cells in rows} != {len(layout.headings) + 1}:
+            return False
+        if not any(cells[-1] for cells in rows) or len({cells[0] for cells in rows}) < len(rows):
+            return False
+        if separator in ("\t", text.SPACE):
+            return True
+        return all(line[:1] == '"' for line in islice(text.text_lines(self.path), 2))
 
     def _suits_arrow(self, separator: str) -> bool:
         return (
@@ -185,7 +206,12 @@ def too_large(sample: Table, where: Where) -> InputError:
     return InputError(f"there are too many rows to hold at once. {choice}")
 
 
-def _layout(head: list[Row], separator: str, names: Sequence[str] | None) -> Layout:
+def _with_left_out(table: Table, rows: list[Row]) -> Table:
+    texts = {line: " ".join(filter(None, cells)) for line, cells in sorted(rows)}
+    return replace(table, left_out=tuple(texts.items()))
+
+
+def _layout(head: list[Row], names: Sequence[str] | None) -> Layout:
     if not head:
         raise InputError("the file is empty.")
     if names is not None:
@@ -198,10 +224,6 @@ def _layout(head: list[Row], separator: str, names: Sequence[str] | None) -> Lay
             f"no header was found above the rows (line {head[0][0]} starts "
             f"'{' '.join(head[0][1])[:40]}'). Put a row of column names above the numbers."
         )
-    widths = {len(cells) for _, cells in head[layout.body :]}
-    if separator in ("\t", text.SPACE) and widths == {len(layout.headings) + 1}:
-        # R's write.table gives the column of row names no heading.
-        return replace(layout, headings=((), *layout.headings))
     return layout
 
 

@@ -1,7 +1,8 @@
 """Finds the table on a page: the titles above it, its rows of headings, and the notes below.
 
-The body gives the layout away. Its columns of numbers are found first; the header is the row that
-has words (or years, or ages) where they have numbers.
+A plain table, whose first row names every column, is taken as it stands. On any other page the body
+gives the layout away. Its columns of numbers are found first; the header is the row that has words
+(or years, or ages) where they have numbers.
 """
 
 import re
@@ -19,6 +20,8 @@ _NOTE = re.compile(
     r"#(?!n/a)|©|\*+ ?[a-z]|_{3}|-{3}|(?:data )?(?:sources?|(?:foot)?notes?|quelle|fuente|champ"
     r"|lecture|stand|exported|generated|printed|downloaded|last (?:updated|modified))(?:$|[ :])"
 )
+_YEAR = re.compile(r"(?<![\d,.])(?!10+\b|000)\d{3,4}\b")  # and not the like of "per 1000"
+_MOST_HEADER_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -28,16 +31,18 @@ class Layout:
     body: int  # the number of rows above the body
     numeric: tuple[int, ...]  # the columns that hold numbers or dates
     decimal: str  # the decimal mark, if the first rows show one and only one
+    is_plain: bool = False  # one row names every column
 
 
 def find_layout(rows: Sequence[Row]) -> Layout | None:
     """The layout of a page from its first rows, none of them empty; None if it has no header."""
     page = [cells for _, cells in rows]
     numeric = _numeric_columns([cells for cells in page if not _NOTE.match(fold(cells[0]))])
-    header = _header_row(page, numeric)
+    plain = _plain_header(page, numeric)
+    header = _header_row(page, numeric) if plain is None else plain
     if header is None:
         return None
-    top = _top_of_header(page, header, numeric)
+    top = _top_of_header(page, header, numeric) if plain is None else plain
     levels = [_spread(cells, len(page[header])) for cells in page[top:header]] + [page[header]]
     headings = [tuple(filter(None, labels)) for labels in zip_longest(*levels, fillvalue="")]
     headings[0] = tuple(label.lstrip("# ") for label in headings[0])
@@ -51,7 +56,65 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
         body=header + 1,
         numeric=tuple(numeric),
         decimal=marks.pop() if len(marks) == 1 else "",
+        is_plain=plain is not None,
     )
+
+
+def _plain_header(page: list[list[str]], numeric: list[int]) -> int | None:
+    """The first row below any titles, if it names every column and no second header follows."""
+    top = next((i for i, cells in enumerate(page) if any(cells[1:]) and cells[0][:1] != "#"), None)
+    if top is None:
+        return None
+    names = page[top][: _filled_width(page[top])]
+    body = [cells for cells in page[top + 1 :] if cells != page[top]]
+    if not all(names[1:]) or len(set(names)) < len(names) or parse_age(names[0]):
+        return None
+    if names[0] and any(cells[0] == names[0] for cells in body):
+        return None
+    if values := sum(map(is_value, names)):
+        if 3 * values > len(names) or not any(map(is_word, _at(names, numeric))):
+            return None
+        if any(len(cells) > 1 and cells[0][:1] == "#" for cells in page[:top]):
+            return None  # the header may be in a comment
+    widest = len(names) + bool(names[0])  # R gives its row names no heading
+    fitting = sum(len(cells) >= len(names) and _filled_width(cells) <= widest for cells in body)
+    if 2 * fitting <= sum(any(cells[1:]) for cells in body):
+        return None
+    if any(_is_heading(body, index, numeric) for index in range(len(body))[:_MOST_HEADER_ROWS]):
+        return None
+    return top
+
+
+def _filled_width(cells: Sequence[str]) -> int:
+    return next((width for width in range(len(cells), 0, -1) if cells[width - 1]), 0)
+
+
+def _is_heading(page: list[list[str]], index: int, numeric: list[int]) -> bool:
+    """Whether a row cannot be data: it has names over the numbers, or years over a table by age."""
+    cells, below = page[index], page[index + 1 :]
+    found = [cell for cell in _at(cells, numeric) if cell]
+    if not found or not below or cells[0][:1] == "#":
+        return False
+    if any(map(is_value, found)):
+        aged = sum(parse_age(row[0]) is not None for row in below) > max(3, len(below) / 2)
+        return index < 2 and aged and _is_axis(page, index, numeric, ages_too=False)
+    if 2 * sum(map(is_word, found)) <= len(found) or (cells[0] and len(found) < len(numeric)):
+        return False
+    own = {cell for cell in cells if is_word(cell)}
+    data = [row for row in below if any(map(is_value, row))]
+    return bool(data) and all(map(own.isdisjoint, data)) and not any(map(_YEAR.search, cells))
+
+
+def opens_notes(cells: Sequence[str], layout: Layout) -> bool:
+    """Whether a row of a plain table is beyond doubt no data, as a lone name might be."""
+    filled = [cell for cell in cells if cell]
+    if len(cells) < len(layout.headings) or not filled:
+        return True
+    marked, words = _NOTE.match(fold(filled[0])), len(filled[0].split())
+    if marked and (":" in filled[0] or filled[0].startswith("# ")):
+        return True
+    is_prose = words > 3 or (words > 1 and (bool(marked) or 0 in layout.numeric))
+    return len(filled) == 1 and bool(cells[0]) and is_prose
 
 
 def is_note(cells: Sequence[str], numeric: Sequence[int]) -> bool:
@@ -153,7 +216,7 @@ def _is_axis(page: list[list[str]], index: int, numeric: list[int], *, ages_too:
     ages = [parse_age(cells[column]) for column in columns]
     starts = [age.start for age in ages if age]
     rising = all(younger < older for younger, older in pairwise(starts))
-    is_orders = starts in ([1, 2], [1, 2, 3])  # of birth: "Age, 1, 2, 3+"
+    is_orders = starts in ([0, 1], [0, 1, 2], [1, 2], [1, 2, 3])  # of birth: "Age, 1, 2, 3+"
     return ages_too and len(starts) == len(ages) and rising and (len(ages) >= 4 or is_orders)
 
 

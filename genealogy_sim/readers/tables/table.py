@@ -18,6 +18,7 @@ from genealogy_sim.readers.tables.cells import (
     listing,
     name_key,
     parse_number,
+    so_many,
 )
 
 TEXT = np.dtypes.StringDType()
@@ -39,9 +40,21 @@ class Table:
     titles: tuple[str, ...] = ()  # the lines above the header
     decimal: str = ""  # the file's decimal mark, if it shows one
     separator: str = ""
+    left_out: tuple[tuple[int, str], ...] = ()  # the line and text of each row that is no data
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @property
+    def notes(self) -> list[str]:
+        """What whoever reads the table must pass on to the user."""
+        if not self.left_out:
+            return []
+        lines = listing((line for line, _ in self.left_out), 5)
+        return [
+            f"Left out as notes, totals or headings: {so_many(len(self.left_out), 'line', 'lines')}"
+            f" ({lines}). The first is '{self.left_out[0][1][:40]}'."
+        ]
 
     @cached_property
     def names(self) -> tuple[str, ...]:

@@ -12,7 +12,7 @@ from typing import IO, cast
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import clean, is_value
-from genealogy_sim.readers.tables.header import Row, find_layout
+from genealogy_sim.readers.tables.header import Layout, Row, find_layout
 
 HEAD_ROWS = 250
 LONGEST_LINE = 1_000_000
@@ -25,7 +25,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _RULE = re.compile(r"(?::?-{3,}:?)?")  # under the header of a Markdown table
-_TOKEN = {SPACE: re.compile(r'"[^"]*"|[^ \t\r\n]+'), SPACES: re.compile(r"\S+(?:[^\S\t]\S+)*")}
+_TOKEN = {
+    SPACE: re.compile(r'"(?:[^"\\]|\\.|"")*+"(?!\S)|[^ \t\r\n]+'),
+    SPACES: re.compile(r"\S+(?:[^\S\t]\S+)*"),
+}
 
 
 def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
@@ -70,7 +73,7 @@ def text_lines(path: Path) -> Iterator[str]:
 
 
 def find_separator(path: Path) -> str:
-    """The separator that lays bare the most numbers, among those that leave a header."""
+    """The one that makes a plain table; or else lays bare the most numbers below a header."""
     head = list(islice((line for line in text_lines(path) if line.strip()), HEAD_ROWS))
     head = head[: max(40, 100_000 // max(map(len, head), default=1))]
     pages = {}
@@ -91,19 +94,47 @@ def find_separator(path: Path) -> str:
         return values * len(rows), len(rows)
 
     ranked = sorted(pages, key=merit, reverse=True)
+    # Spaces stand inside names and dates, so they never win against a mark that fits every row.
+    marks = [s for s in ranked if s not in _TOKEN and _is_even(pages[s])]
+    plain = {s: layout for s in (*marks, SPACE) if (layout := _plain_layout(pages[s]))}
+    if spaced := plain.pop(SPACE, None):
+        evenly = spaced.body == 1 and "  " not in head[0] and _is_even(pages[SPACE], 1)
+        if evenly and all(layout.body > 1 for layout in plain.values()):
+            return SPACE
+    if plain:
+        return next((s for s in plain if plain[s].body == 1 and s != ","), marks[0])
     contenders = [s for s in ranked if 3 * merit(s)[0] >= merit(ranked[0])[0]]
     return next((s for s in contenders if find_layout(pages[s])), ranked[0])
+
+
+def _is_even(rows: list[Row], share: float = 0.7) -> bool:
+    """Whether this share of the rows below the first have one width, of two cells or more."""
+    widths = [len(cells) for _, cells in rows[1:]]
+    usual = max(set(widths), key=widths.count, default=0)
+    return usual > 1 and widths.count(usual) >= share * len(widths)
+
+
+def _plain_layout(rows: list[Row]) -> Layout | None:
+    layout = find_layout(rows)
+    return layout if layout and layout.is_plain else None
+
+
+def _unquoted(token: str) -> str:
+    if len(token) > 1 and token[0] == token[-1] == '"':
+        return token[1:-1].replace('""', '"').replace('\\"', '"')
+    return token.strip('"')
 
 
 def split_lines(lines: Iterable[str], separator: str, *, strict: bool = True) -> Iterator[Row]:
     """The rows that are not empty, each with its line."""
     if separator in _TOKEN:
         for number, line in enumerate(lines, 1):
-            cells = [clean(token.strip('"')) for token in _TOKEN[separator].findall(line)]
+            cells = [clean(_unquoted(token)) for token in _TOKEN[separator].findall(line)]
             if line.strip(" \t\n-=_\x1a"):
                 yield number, _without_comment_mark(cells)
         return
-    uncommented = (line.replace('"', "") if line[:1] == "#" else line for line in lines)
+    comment = re.compile(rf'#[^{separator}]*[ "]')  # "#7" may be an id
+    uncommented = (line.replace('"', "") if comment.match(line) else line for line in lines)
     reader = csv.reader(uncommented, delimiter=separator, skipinitialspace=True)
     number = 1
     try:
@@ -125,4 +156,5 @@ def _without_comment_mark(cells: list[str]) -> list[str]:
 
 def _swallows_rows(row: list[str], separator: str) -> bool:
     inner = (line.split(separator) for cell in row for line in cell.split("\n")[1:])
-    return any(sum(is_value(part.strip()) for part in parts) > 1 for parts in inner)
+    whole = (parts for parts in inner if len(parts) >= len(row))
+    return any(sum(is_value(part.strip()) for part in parts) > 1 for parts in whole)

@@ -37,6 +37,9 @@ class Asked(TypedDict, total=False):
     cohorts: Iterable[int] | None
     periods: Iterable[int] | None
     kin_ages: bool | None
+    sexes: str | None
+    ego_sex: str | None
+    siblings_share: str | None
 
 
 def read_rates(

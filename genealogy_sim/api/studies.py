@@ -96,6 +96,9 @@ def count(
     cohorts: Iterable[int] | None = None,
     periods: Iterable[int] | None = None,
     kin_ages: bool | None = None,
+    sexes: str | None = None,
+    ego_sex: str | None = None,
+    siblings_share: str | None = None,
     out: str | Path | None = None,
     report: bool = True,
     force: bool = False,
@@ -116,6 +119,9 @@ def count(
         cohorts=cohorts,
         periods=periods,
         kin_ages=kin_ages,
+        sexes=sexes,
+        ego_sex=ego_sex,
+        siblings_share=siblings_share,
     )
     inputs = (Path(opened.source["path"]),) if "path" in opened.source else ()
     output = output_to(out, force=force, report=report, inputs=inputs)

@@ -47,6 +47,10 @@ Json = Annotated[bool, Option("--json", help="Print the summary as JSON, and not
 MortalityFile = Annotated[Path | None, Option(metavar="FILE", help="A life table, or death rates.")]
 FertilityFile = Annotated[Path | None, Option(metavar="FILE", help="Fertility rates by age.")]
 Year = Annotated[int | None, Option(help="The year to take from both files.")]
+Sexes = Annotated[
+    str | None,
+    Option(metavar="female|both", help="The female line, or whole families. [default: female]"),
+]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 # `expect` takes these and has no use for them, so that one line of options serves it and `run`.
 UnusedNumber = Annotated[int | None, Option(hidden=True)]

@@ -25,7 +25,17 @@ _PACKAGE = Path(__file__).parents[1]
 EXAMPLES = (
     _PACKAGE / "examples" if (_PACKAGE / "examples").is_dir() else _PACKAGE.parent / "configs"
 )
-_ASKED = ("kin", "statuses", "ages", "cohorts", "periods", "kin_ages")
+_ASKED = (
+    "kin",
+    "statuses",
+    "ages",
+    "cohorts",
+    "periods",
+    "kin_ages",
+    "sexes",
+    "ego_sex",
+    "siblings_share",
+)
 _LARGEST_CONFIG = 500_000_000  # bytes
 
 
@@ -100,6 +110,10 @@ class SimulationSettings(Settings):
     precision: float | None = Field(default=None, gt=0)
     max_egos: int = Field(default=10_000_000, ge=1)
     max_women: int = Field(default=MAX_WOMEN, ge=1)
+    # Keys that are None stay out of run.json, so a female-line run's record suits every release.
+    sexes: Literal["female", "both"] | None = None
+    ego_sex: Literal["female", "male", "both"] | None = None
+    siblings_share: Literal["mother", "either", "both"] | None = None
 
 
 class BirthSettings(Settings):

@@ -1,5 +1,6 @@
 """What a relation is, the names of the usual ones, and what to count."""
 
+from genealogy_sim.kinship.family_names import DEFAULT_FAMILY, everyday_name, kin_named
 from genealogy_sim.kinship.names import DEFAULT_KIN, Relation, relation
 from genealogy_sim.kinship.paths import (
     ANY_AGE,
@@ -26,6 +27,7 @@ from genealogy_sim.kinship.query import (
 __all__ = [
     "ANY_AGE",
     "DEFAULT_AGES",
+    "DEFAULT_FAMILY",
     "DEFAULT_KIN",
     "DEFAULT_STATUSES",
     "MAX_AGES",
@@ -43,5 +45,7 @@ __all__ = [
     "Siblings",
     "Side",
     "Step",
+    "everyday_name",
+    "kin_named",
     "relation",
 ]

@@ -4,9 +4,10 @@ import math
 import re
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.kinship.paths import MAX_DOWN, MAX_UP, AgeRange, KinPath, Side
+from genealogy_sim.kinship.paths import ANY_AGE, MAX_DOWN, MAX_UP, AgeRange, KinPath, Side
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,9 +36,7 @@ class Relation:
             raise InputError(f"side is 'older', 'younger' or 'both', not {self.side!r}.")
         if self.side != "both" and not (self.up and self.down):
             raise InputError("Only kin reached by steps both up and down have a side. Remove it.")
-        low, high = self.age_range
-        if not 0 <= low < high or low % 1 or (self.max_age or 0) % 1:
-            raise InputError("Limits on the ages of kin are whole years from 0, the lower first.")
+        _checked(self.age_range)
 
     @property
     def age_range(self) -> AgeRange:
@@ -49,27 +48,33 @@ class Relation:
 
     @property
     def name(self) -> str:
-        name = _plain_name(self.up, self.down)
+        name = plain_name(self.up, self.down)
         if self.side != "both" and self.down == 1:
             name = f"{self.side}_{name}"
         elif self.side != "both":
-            name = f"{name}_via_{self.side}_{_plain_name(self.up, 1)}"
-        if self.max_age is None:
-            return f"{name}_over_{self.min_age}" if self.min_age else name
-        if self.min_age:
-            return f"{name}_aged_{self.min_age}_to_{self.max_age}"
-        return f"{name}_under_{self.max_age + 1}"
+            name = f"{name}_via_{self.side}_{plain_name(self.up, 1)}"
+        return name + age_suffix(self.age_range)
 
 
-def _plain_name(up: int, down: int) -> str:
+class Words(NamedTuple):
+    """What the closest kin of one sex, or of either, are called."""
+
+    parents: str = "mother"
+    children: str = "daughters"
+    siblings: str = "sisters"
+    siblings_children: str = "nieces"
+    parents_siblings: str = "aunts"
+
+
+def plain_name(up: int, down: int, words: Words = Words()) -> str:  # noqa: B008 (it is immutable)
     if up == 0:
-        return "daughters" if down == 1 else "great_" * (down - 2) + "granddaughters"
+        return "great_" * (down - 2) + "grand" * (down > 1) + words.children
     if down == 0:
-        return "mother" if up == 1 else "great_" * (up - 2) + "grandmother"
+        return "great_" * (up - 2) + "grand" * (up > 1) + words.parents
     if up == 1:
-        return "sisters" if down == 1 else "great_" * (down - 2) + "nieces"
+        return words.siblings if down == 1 else "great_" * (down - 2) + words.siblings_children
     if down == 1:
-        return "great_" * (up - 2) + "aunts"
+        return "great_" * (up - 2) + words.parents_siblings
     name = ("", "second_", "third_", "fourth_", "fifth_")[min(up, down) - 2] + "cousins"
     if up == down:
         return name
@@ -90,15 +95,38 @@ def named_relations() -> dict[str, Relation]:
     return {each.name: each for each in relations} | {"first_cousins": Relation(up=2, down=2)}
 
 
+def _checked(ages: AgeRange) -> AgeRange:
+    if not 0 <= ages[0] < ages[1] or any(age % 1 > 0 for age in ages):
+        raise InputError("Limits on the ages of kin are whole years from 0, the lower first.")
+    return ages
+
+
+def age_suffix(ages: AgeRange) -> str:
+    low, high = ages
+    if high == math.inf:
+        return f"_over_{low}" if low else ""
+    return f"_aged_{low}_to_{high - 1}" if low else f"_under_{high}"
+
+
+def stem_and_ages(given: str) -> tuple[str, AgeRange]:
+    """A name in lower case with underscores, and apart from it the ages that its suffix keeps."""
+    name = re.sub(r"[\s-]+", "_", str(given).strip().lower())
+    limit = re.fullmatch(r"(.+)_(?:under_(\d+)|over_(\d+)|aged_(\d+)_to_(\d+))", name)
+    if not limit:
+        return name, ANY_AGE
+    stem, under, over, low, high = limit.groups()
+    stop = int(under) if under else int(high) + 1 if high else math.inf
+    return stem, _checked((int(over or low or 0), stop))
+
+
 def relation(given: str | Relation) -> Relation:
     """Read `sisters`, `up2_down3_older`, `daughters_under_15` and the like."""
     if isinstance(given, Relation):
         return given
-    name = re.sub(r"[\s-]+", "_", str(given).strip().lower())
-    if limit := re.fullmatch(r"(.+)_(?:under_(\d+)|over_(\d+)|aged_(\d+)_to_(\d+))", name):
-        stem, under, over, low, high = limit.groups()
-        max_age = int(under) - 1 if under else int(high) if high else None
-        return replace(relation(stem), min_age=int(over or low or 0), max_age=max_age)
+    name, (low, high) = stem_and_ages(given)
+    if (low, high) != ANY_AGE:
+        max_age = None if high == math.inf else int(high) - 1
+        return replace(relation(name), min_age=int(low), max_age=max_age)
     if steps := re.fullmatch(r"up_?(\d+)_down_?(\d+)(?:_(older|younger))?", name):
         return Relation(up=int(steps[1]), down=int(steps[2]), side=steps[3] or "both")  # type: ignore[arg-type]
     if name in named_relations():

@@ -25,6 +25,10 @@ class Sex(IntFlag):
     KNOWN = FEMALE | MALE
     EITHER = FEMALE | MALE | UNKNOWN
 
+    @property
+    def label(self) -> str:
+        return str(self.name).lower()
+
 
 class Siblings(IntFlag):
     """The kinds of sibling that a step across accepts."""
@@ -85,6 +89,12 @@ class KinPath(NamedTuple):
     @property
     def is_ancestor(self) -> bool:
         return all(step.to == "parent" for step in self.steps)
+
+    @property
+    def is_matrilineal(self) -> bool:
+        return all(
+            step.sex == Sex.FEMALE and step.siblings == Siblings.SAME_MOTHER for step in self.steps
+        )
 
     @property
     def shape(self) -> tuple[str, ...]:

@@ -3,12 +3,20 @@
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.kinship.names import DEFAULT_KIN, Relation, named_relations, relation
-from genealogy_sim.kinship.paths import ANY_AGE, KinPath, Member, disjoint
+from genealogy_sim.kinship.family_names import (
+    DEFAULT_FAMILY,
+    SIBLINGS_SHARE,
+    Kin,
+    is_name,
+    kin_named,
+)
+from genealogy_sim.kinship.names import DEFAULT_KIN, Relation
+from genealogy_sim.kinship.paths import ANY_AGE, KinPath, Member, Sex, Siblings, disjoint
 
 MAX_EGO_AGE = 120
 MAX_AGES = 250
@@ -38,6 +46,13 @@ class Measure(NamedTuple):
         return len(set().union(*lines))
 
     @property
+    def needs_mothers_only(self) -> bool:
+        """Whether siblings are the mother's children, whoever their fathers are."""
+        return all(
+            step.siblings == Siblings.SAME_MOTHER for path in self.paths for step in path.steps
+        )
+
+    @property
     def is_collateral(self) -> bool:
         return any(path.across for path in self.paths)
 
@@ -52,6 +67,8 @@ class Query:
     periods: tuple[int, ...] = ()
     kin_ages: bool = False
     notes: tuple[str, ...] = ()  # what was asked for and cannot be given
+    sexes: str = "female"  # or "both"
+    ego_sexes: tuple[Sex, ...] = (Sex.FEMALE,)
 
     @classmethod
     def of(
@@ -64,15 +81,20 @@ class Query:
         cohorts: Iterable[int] = (),
         periods: Iterable[int] = (),
         kin_ages: bool = False,
+        sexes: str = "female",
+        ego_sex: str | None = None,
+        siblings_share: str = "mother",
     ) -> "Query":
-        wanted = DEFAULT_KIN if kin is None else _listed(kin)
-        rows = {each.name: [each] for each in map(relation, wanted)}
+        ego_sexes = _checked_sexes(sexes, ego_sex, siblings_share)
+        named = partial(kin_named, sexes=sexes, siblings_share=siblings_share)
+        usual = DEFAULT_FAMILY if sexes == "both" else DEFAULT_KIN
+        rows = {each.name: [each] for each in map(named, usual if kin is None else _listed(kin))}
         for name, members in (groups or {}).items():
-            if name in rows or name in named_relations():
+            if name in rows or is_name(name, sexes):
                 raise InputError(f"The group '{name}' has the name of a relation. Rename it.")
             if not members:
                 raise InputError(f"The group '{name}' needs a list of one relation or more.")
-            rows[name] = [relation(member) for member in members]
+            rows[name] = [named(member) for member in members]
         if not rows:
             raise InputError("There are no kin to count. Name a relation, such as 'sisters'.")
         chosen = _checked_statuses(statuses)
@@ -89,14 +111,18 @@ class Query:
             raise InputError("cohorts and periods go by whole years. Give whole ages with them.")
         if len(born or seen) > MAX_YEARS_COUNTED:
             raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
-        return cls(tuple(measures), exact_ages, born, seen, kin_ages, tuple(notes))
+        return cls(
+            tuple(measures), exact_ages, born, seen, kin_ages, tuple(notes), sexes, ego_sexes
+        )
 
     @staticmethod
     def arguments(asked: Mapping[str, Any]) -> dict[str, Any]:
         """Those for `of` that are not None, as plain lists and names that JSON can hold."""
 
         def names(given: Any) -> list[str]:
-            return [relation(each).name for each in _listed(given)]
+            return [
+                each.name if isinstance(each, Relation) else str(each) for each in _listed(given)
+            ]
 
         plain: dict[str, Callable[[Any], Any]] = {
             "kin": names,
@@ -106,6 +132,9 @@ class Query:
             "cohorts": lambda years: [int(year) for year in _listed(years)],
             "periods": lambda years: [int(year) for year in _listed(years)],
             "kin_ages": bool,
+            "sexes": str,
+            "ego_sex": str,
+            "siblings_share": str,
         }
         if unknown := sorted(asked.keys() - plain.keys()):
             raise TypeError(f"There is no argument '{unknown[0]}'. {suggestion(unknown[0], plain)}")
@@ -114,6 +143,11 @@ class Query:
     @property
     def years(self) -> tuple[int, ...]:
         return self.cohorts or self.periods
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """Of tables by (stratum, measure, age). Strata are ego's sexes, and the years in each."""
+        return len(self.ego_sexes) * (len(self.years) or 1), len(self.measures), len(self.ages)
 
     @property
     def year_column(self) -> str | None:
@@ -144,13 +178,13 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _measures(
-    rows: Mapping[str, list[Relation]], statuses: list[str]
+    rows: Mapping[str, list[Kin]], statuses: list[str]
 ) -> tuple[list[Measure], list[str]]:
     """With them, a note on the kin for whom `ever_born` was asked and has no meaning."""
     measures, without = [], []
     instead = [status for status in statuses if status != "ever_born"] or ["living"]
     for name, relations in rows.items():
-        members = disjoint((each.path, each.age_range) for each in relations)
+        members = disjoint((path, each.ages) for each in relations for path in each.paths)
         is_limited = any(ages != ANY_AGE for _, ages in members)
         is_ancestor = [path.is_ancestor for path, _ in members]
         given = instead if is_limited or any(is_ancestor) else statuses
@@ -165,6 +199,23 @@ def _measures(
         + (" Their `living` rows are given instead." if statuses == ["ever_born"] else "")
     )
     return measures, [note] if without else []
+
+
+def _checked_sexes(sexes: str, ego_sex: str | None, siblings_share: str) -> tuple[Sex, ...]:
+    """Returns the sexes of egos."""
+    for name, given, choices in (
+        ("sexes", sexes, ("female", "both")),
+        ("ego_sex", ego_sex or "both", ("female", "male", "both")),
+        ("siblings_share", siblings_share, tuple(SIBLINGS_SHARE)),
+    ):
+        if given not in choices:
+            raise InputError(f"{name} is '{given}'. Give one of: {', '.join(choices)}.")
+    if sexes == "both":
+        return tuple(sex for sex in (Sex.FEMALE, Sex.MALE) if ego_sex in (None, "both", sex.label))
+    if ego_sex not in (None, "female") or siblings_share != "mother":
+        name = "siblings_share" if siblings_share != "mother" else "ego_sex"
+        raise InputError(f'This {name} needs men. Set sexes = "both", or leave {name} out.')
+    return (Sex.FEMALE,)
 
 
 def _checked_statuses(statuses: Iterable[str]) -> list[str]:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from genealogy_sim.kinship import Query
+from genealogy_sim.kinship import Query, Sex
 from genealogy_sim.pedigree.columns import Coverage, Part, Pedigree
 from genealogy_sim.pedigree.counter import Batches, windows
 from genealogy_sim.pedigree.relatives import Relatives
@@ -22,7 +22,7 @@ def counts_by_ego(pedigree: Pedigree, query: Query) -> "pd.DataFrame":
 
 
 def _columns(part: Part, query: Query, coverage: Coverage) -> dict[str, Any]:
-    egos, ages = np.flatnonzero(part.is_ego), np.arange(len(query.ages))
+    egos, ages = part.egos_for(query), np.arange(len(query.ages))
     relatives = Relatives(part, egos, query.ages)
     shown = np.zeros((len(egos), len(ages)), dtype=bool)
     for window in windows(relatives, query, coverage):
@@ -35,6 +35,8 @@ def _columns(part: Part, query: Query, coverage: Coverage) -> dict[str, Any]:
         "birth": part.birth[rows],
         "age": np.array(query.ages)[age],
     }
+    if query.sexes == "both":
+        columns["ego_sex"] = np.where(part.has_sex(Sex.FEMALE, rows), "female", "male")
     each_alone = Batches(np.arange(len(egos)), egos_are_independent=True)
     for measure in query.measures:
         counts = np.zeros(len(ego))

@@ -66,18 +66,29 @@ class Part:
             buffers = [pa.py_buffer(np.packbits(known, bitorder="little")), pa.py_buffer(values)]
             return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
-        return pa.table(
-            {
-                "id": np.arange(self.first_id, self.first_id + len(self), dtype=np.int64),
-                "mother_id": nullable(
-                    np.add(self.mother, self.first_id, dtype=np.int64), self.mother >= 0
-                ),
-                "birth": self.birth,
-                "death": nullable(np.ascontiguousarray(self.death), self.death != np.inf),
-                "lineage": self.lineage.astype(np.int64, copy=False),
-                "is_ego": self.is_ego,
-            }
-        )
+        def ids(rows: Integers) -> pa.Array:
+            return nullable(np.add(rows, self.first_id, dtype=np.int64), rows >= 0)
+
+        columns = {
+            "id": np.arange(self.first_id, self.first_id + len(self), dtype=np.int64),
+            "mother_id": ids(self.mother),
+            "birth": self.birth,
+            "death": nullable(np.ascontiguousarray(self.death), self.death != np.inf),
+            "lineage": self.lineage.astype(np.int64, copy=False),
+            "is_ego": self.is_ego,
+        }
+        if self.father is not None and self.sex is not None:
+            is_female = np.packbits(self.sex == int(Sex.FEMALE), bitorder="little")
+            known = np.packbits(self.sex != int(Sex.UNKNOWN), bitorder="little")
+            buffers = [pa.py_buffer(known), pa.py_buffer(is_female)]
+            columns["father_id"] = ids(self.father)
+            columns["is_female"] = pa.Array.from_buffers(pa.bool_(), len(self), buffers)
+        return pa.table(columns)
+
+    def egos_for(self, query: Query) -> Integers:
+        """The rows of the egos whose sex the query asks for."""
+        egos = np.flatnonzero(self.is_ego)
+        return egos if self.sex is None else egos[self.has_sex(Sex(sum(query.ego_sexes)), egos)]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,12 +100,30 @@ class Coverage:
     last_age: float = math.inf
     sisters_born_by: float = 40  # the age by which a woman has all her sisters
     sexes: str = "female"  # or "both", if the parts have fathers and sexes
+    ego_sex: str | None = None  # with both sexes, the only sex that was made egos
+    has_other_parents: bool = True  # false if only ego and the ancestors have both their parents
 
     def holds(self, up: int, down: int) -> bool:
         return self.depths is None or (up < len(self.depths) and down <= self.depths[up])
 
     def check(self, query: Query) -> None:
+        if query.sexes == "both" and self.sexes != "both":
+            raise InputError(
+                'This pedigree holds the female line alone. Simulate again with sexes = "both", '
+                "or read the file with it."
+            )
+        if self.ego_sex and [sex.label for sex in query.ego_sexes] != [self.ego_sex]:
+            raise InputError(
+                f"This pedigree has {self.ego_sex} egos alone. Count both sexes with ego_sex = "
+                f'"{self.ego_sex}", or simulate again without ego_sex.'
+            )
         for measure in query.measures:
+            if not (self.has_other_parents or measure.needs_mothers_only):
+                raise InputError(
+                    f"The ego method does not draw the fathers of siblings, which {measure.kin} "
+                    'needs. Simulate with method = "population", or count siblings through the '
+                    "mother alone, as is the default."
+                )
             if not all(self.holds(path.up, path.down) for path in measure.paths):
                 raise InputError(
                     f"This pedigree does not hold all of ego's {measure.kin}, so a count would be "
@@ -122,6 +151,9 @@ class Pedigree:
         """What to count: the arguments of `Query.of` that are not None, and else the defaults."""
         given = Query.arguments(asked)
         defaults = dict(self.defaults)
+        if given.get("sexes") == "female" and defaults.get("sexes") == "both":
+            for key in ("kin", "groups", "ego_sex", "siblings_share"):
+                defaults.pop(key, None)
         for alternatives in ({"kin", "groups"}, {"cohorts", "periods"}):
             if alternatives & given.keys():
                 defaults = {

@@ -62,7 +62,15 @@ def _end_for(relatives: Relatives, coverage: Coverage) -> Floats | float:
 
 
 def windows(relatives: Relatives, query: Query, coverage: Coverage) -> list[Window]:
-    """One for each cohort or period, or a single one for all egos."""
+    """One for each stratum: a sex of ego, and a cohort or period if there are any."""
+    by_year = _windows_by_year(relatives, query, coverage)
+    if len(query.ego_sexes) == 1:
+        return by_year
+    of_sex = [relatives.part.has_sex(sex, relatives.egos) for sex in query.ego_sexes]
+    return [each._replace(stop=each.stop * chosen) for chosen in of_sex for each in by_year]
+
+
+def _windows_by_year(relatives: Relatives, query: Query, coverage: Coverage) -> list[Window]:
     birth = relatives.ego_birth
     last = np.minimum(
         relatives.part.death.take(relatives.egos), _end_for(relatives, coverage) + 3 * SAME_TIME
@@ -79,7 +87,7 @@ def windows(relatives: Relatives, query: Query, coverage: Coverage) -> list[Wind
 
 def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tally:
     """`number` is the part's place in its pedigree."""
-    egos = np.flatnonzero(part.is_ego)
+    egos = part.egos_for(query)
     lineages, lineage = np.unique(part.lineage.take(egos), return_inverse=True)
     batch = lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES)
     independent, children = len(lineages) == len(egos), Children(part)
@@ -99,14 +107,16 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
 
 def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Batches") -> Tally:
     known_until = [relatives.known_until(measure) for measure in query.measures]
-    shape = (len(query.years) or 1, len(query.measures), len(query.ages))
+    shape = query.shape
     kin, none = np.zeros((*shape, RATIO_SUMS)), np.zeros((*shape, RATIO_SUMS))
     kin_age_squares = np.zeros(shape if query.kin_ages else (1, 1, 1))
     kin_age, bars, observed = np.zeros((*kin_age_squares.shape, RATIO_SUMS)), [], []
     left_out = np.zeros((len(query.measures), len(relatives.egos)), dtype=bool)
     years = progress.track(windows(relatives, query, coverage), "Counting years", unit="year")
     for year, window in enumerate(years):
-        present = batches.among(window.start < window.stop) if query.years else batches
+        present = (
+            batches.among(window.start < window.stop) if shape[0] > 1 or query.years else batches
+        )
         everyone = _Counter(relatives, query, window, present)
         observed.append(everyone.egos)
         for index, (measure, until) in enumerate(zip(query.measures, known_until, strict=True)):
@@ -305,6 +315,7 @@ def completed_sisters(
 
 def _sisters(relatives: Relatives, query: Query, coverage: Coverage, batches: Batches) -> Floats:
     seen, younger, older = completed_sisters(relatives, coverage)
+    seen &= relatives.part.has_sex(query.ego_sexes[0], relatives.egos)  # girls, if there are any
     born = np.floor(relatives.ego_birth)
     sums = []
     for chosen in [seen & (born == year) for year in query.birth_years()] + [seen]:

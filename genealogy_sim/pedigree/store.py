@@ -16,11 +16,12 @@ from typing import Any, overload
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Relation
+from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Relation, Sex, everyday_name
 from genealogy_sim.pedigree.columns import IDS_PER_PART, Coverage, Part, Pedigree
 from genealogy_sim.system import safe_files
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+_OF_BOTH_SEXES = ("sexes", "ego_sex", "has_other_parents")
 MANIFEST, CHECKSUMS = "_manifest.json", "checksums"
 _METADATA_KEY, _SEAL_KEY = b"genealogy_sim", b"genealogy_sim_checksum"
 _TYPES = {
@@ -32,12 +33,17 @@ _TYPES = {
     "is_ego": "bool",
 }
 _PHYSICAL_TYPES = {"int64": "INT64", "double": "DOUBLE", "bool": "BOOLEAN"}
-_COUNTING_UP = dict.fromkeys(("id", "mother_id", "lineage"), "DELTA_BINARY_PACKED")
+_COUNTING_UP = dict.fromkeys(("id", "mother_id", "father_id", "lineage"), "DELTA_BINARY_PACKED")
 _PART_NAME = re.compile(r"part-\d{6,}\.parquet")
 
 
 class DamagedError(InputError):
     """A file of ours is missing, or is not as it was written."""
+
+
+def format_for(sexes: object) -> int:
+    """The female line keeps format 1, so that every release opens it."""
+    return 2 if sexes == "both" else 1
 
 
 def check_format(version: object, path: Path) -> None:
@@ -87,7 +93,7 @@ def is_part(path: Path) -> bool:
 
 def _description(coverage: Coverage) -> dict[str, Any]:
     relations = [
-        Relation(up=up, down=down).name
+        everyday_name(up, down) if coverage.sexes == "both" else Relation(up=up, down=down).name
         for up in range(MAX_UP + 1)
         for down in range(MAX_DOWN + 1)
         if (up or down) and coverage.holds(up, down)
@@ -95,7 +101,9 @@ def _description(coverage: Coverage) -> dict[str, Any]:
     figures = {
         key: getattr(coverage, key) for key in ("end", "depths", "last_age", "sisters_born_by")
     }
-    return {"format_version": FORMAT_VERSION, **figures, "relations": relations}
+    if coverage.sexes == "both":
+        figures |= {key: getattr(coverage, key) for key in _OF_BOTH_SEXES}
+    return {"format_version": format_for(coverage.sexes), **figures, "relations": relations}
 
 
 def write_part(path: Path, part: Part, coverage: Coverage) -> None:
@@ -112,7 +120,9 @@ def write_part(path: Path, part: Part, coverage: Coverage) -> None:
         content,
         compression="none",  # random times do not compress, so trying only costs time
         use_dictionary=False,
-        column_encoding=_COUNTING_UP,
+        column_encoding={
+            name: how for name, how in _COUNTING_UP.items() if name in table.column_names
+        },
         write_statistics=False,
         write_page_checksum=True,
         write_batch_size=16384,
@@ -157,6 +167,10 @@ def read_part(
         ids, mother = table["id"].to_numpy(), table["mother_id"].fill_null(first_id - 1).to_numpy()
         columns = {name: table[name].to_numpy() for name in ("birth", "lineage", "is_ego")}
         death = table["death"].fill_null(np.inf).to_numpy()
+        if description["format_version"] > 1:
+            columns["father"] = table["father_id"].fill_null(first_id - 1).to_numpy() - first_id
+            columns["sex"] = np.int8(Sex.MALE) - table["is_female"].to_numpy()
+            columns["is_tree"] = not description["has_other_parents"]
     except InputError:
         raise
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError) as error:
@@ -194,6 +208,8 @@ def _is_possible(part: Part) -> bool:
 
 def _coverage(description: Mapping[str, Any]) -> Coverage:
     figures = {key: description[key] for key in ("end", "last_age", "sisters_born_by")}
+    if description["format_version"] > 1:
+        figures |= {key: description[key] for key in _OF_BOTH_SEXES}
     return Coverage(depths=tuple(description["depths"]), **figures)
 
 

@@ -26,7 +26,7 @@ class Children:
         self._indices: dict[Sex, tuple[Integers, Integers, Integers | None]] = {}
 
     def of(self, parents: Integers, role: Sex) -> tuple[Integers, Integers]:
-        """For each child of whom they are the mother, or the father: its parent's place, its row."""
+        """For each child that they are the mother or father of: its parent's place, and its row."""
         if role not in self._indices:
             parent = self._part.parents[role]
             number = np.bincount(parent + 1, minlength=len(parent) + 1)

@@ -29,8 +29,9 @@ _BYTES_PER_WOMAN = 17
 def heading(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     """What identifies a job. It opens both the journal and `run.json`."""
     versions = {name: version(name) for name in ("genealogy-sim", "numpy", "scipy", "pyarrow")}
+    asked = config.get("simulation") or config.get("counted") or {}
     return {
-        "format_version": store.FORMAT_VERSION,
+        "format_version": store.format_for(asked.get("sexes")),
         "command": command,
         "versions": versions,
         "config": dict(config),

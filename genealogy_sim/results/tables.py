@@ -53,7 +53,7 @@ def _exact_chances(query: Query, exact: Exact | None) -> dict[int, Floats]:
 
 def _exact_rows(query: Query, known: dict[int, Floats]) -> Integers:
     """For each cell, how many counts there are up to the last with a chance worth listing."""
-    rows = np.zeros((len(query.years) or 1, len(query.measures), len(query.ages)), dtype=np.int64)
+    rows = np.zeros(query.shape, dtype=np.int64)
     for index, chances in known.items():
         listed = chances >= _LEAST_PROBABILITY
         rows[:, index] = (listed * np.arange(1, listed.shape[1] + 1)).max(axis=1)
@@ -61,8 +61,9 @@ def _exact_rows(query: Query, known: dict[int, Floats]) -> Integers:
 
 
 def _cells(query: Query) -> pd.DataFrame:
-    """A row for each cell, in the order of arrays by (cohort or period, measure, age)."""
-    year, measure, age = np.indices((len(query.years) or 1, len(query.measures), len(query.ages)))
+    """A row for each cell, in the order of arrays by (stratum, measure, age)."""
+    stratum, measure, age = np.indices(query.shape)
+    sex, year = np.divmod(stratum, len(query.years) or 1)
     cells = {
         "kin": np.array([each.kin for each in query.measures], dtype=object)[measure],
         "status": np.array([each.status for each in query.measures], dtype=object)[measure],
@@ -70,6 +71,8 @@ def _cells(query: Query) -> pd.DataFrame:
     }
     if query.year_column:
         cells[query.year_column] = np.array(query.years)[year]
+    if query.sexes == "both":
+        cells["ego_sex"] = np.array([each.label for each in query.ego_sexes], dtype=object)[sex]
     return pd.DataFrame({name: values.ravel() for name, values in cells.items()})
 
 

@@ -79,6 +79,8 @@ def agreement(
     )
     if column := exact.query.year_column:
         labels += f" in {column} " + kin[column].astype(str)
+    if "ego_sex" in kin:
+        labels += " of " + kin["ego_sex"] + " egos"
     cohorts = cohorts_of(exact.query, exact)
     z = _ratio_p_values(sisters_sums(tally, cohorts), goldman["z_expected"].to_numpy())
     parts = [

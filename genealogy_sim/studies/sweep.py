@@ -101,7 +101,7 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
                 size = scenario.plan.women
         women += size
         query = scenario.query
-        own = len(query.measures) * len(query.ages) * max(len(query.years), 1)
+        own = math.prod(query.shape)
         rows = rows + own if rows_vary else own * len(runs)
         _check_memory(rows, output)
     if output.folder and output.pedigree:

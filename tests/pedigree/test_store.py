@@ -44,7 +44,7 @@ def test_pandas_opens_the_folder(stored):
     )
     assert women["death"].isna().any()
     metadata = json.loads(pq.read_schema(next(stored[1].glob("part-*"))).metadata[b"genealogy_sim"])
-    assert metadata["format_version"] == FORMAT_VERSION
+    assert metadata["format_version"] == 1  # the female line stays readable by every release
     assert (metadata["relations"], metadata["last_age"]) == (["mother", "sisters"], 50)
 
 

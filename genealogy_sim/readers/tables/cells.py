@@ -15,6 +15,11 @@ MISSING_MARKS = frozenset(
     ["", ".", "..", "...", "…", ":", "-", "--", "\u2013", "\u2014", "/", "?", "*", "·", "\\n"]
 ) | {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "x", "unknown"}
 
+_NO_ANSWER = re.compile(
+    r"(?:do(?:es)?n'?t|do(?:es)? not) (?:know|remember)|dk|missing|unknown|refus(?:ed|al|e)?"
+    r"|inconsistent|no (?:answer|response)|not (?:stated|known|ascertained|applicable|in universe)"
+    r"|niu\b.*|ne sait pas|nsp|manquant|no sabe|nao sabe|weiss nicht|keine angabe"
+)
 _FLAG = re.compile(r"(?:\s+[bcdefinprsuzE]{1,3}|\s*\([a-z]{1,2}\)|\s*[*†‡ᵉᵖʳ]+)$")
 _GROUPING_SPACE = re.compile(r"(?<=\d)[\s'\u2019](?=\d{3}(?!\d))")
 _PLAIN = re.compile(r"[+-]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
@@ -35,6 +40,11 @@ class Number(NamedTuple):
 
 def is_missing(cell: str) -> bool:
     return cell.lower() in MISSING_MARKS or (cell[0] == ":" and bool(_FLAG.fullmatch(cell[1:])))
+
+
+def is_no_answer(label: str) -> bool:
+    """Whether a survey's label says that there is no answer."""
+    return bool(_NO_ANSWER.fullmatch(fold(label).replace("\u2019", "'")))
 
 
 @lru_cache(maxsize=1 << 16)

@@ -12,10 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.readers.tables.archives import open_bytes
 from genealogy_sim.readers.tables.header import Row, is_note
 from genealogy_sim.readers.tables.table import TEXT, Batch
-from genealogy_sim.readers.tables.text import open_bytes
 from genealogy_sim.readers.tables.where import Condition
+
+_BATCH_CELLS = 10_000_000
 
 
 class IrregularTextError(Exception):
@@ -42,7 +44,8 @@ def parquet_batches(
             path.open("rb") as source,
             pq.ParquetFile(source, page_checksum_verification=True) as file,
         ):
-            yield from _kept(file.iter_batches(), 1, conditions, columns)
+            size = max(100, _BATCH_CELLS // max(file.metadata.num_columns, 1))
+            yield from _kept(file.iter_batches(min(size, 1 << 16)), 1, conditions, columns)
     except pa.ArrowException as error:
         raise InputError(f"this Parquet file cannot be read as a table ({error}).") from None
 
@@ -101,6 +104,9 @@ def _kept(
                 text = pc.utf8_trim_whitespace(_as_text(batch.column(column).take(rows)))
                 cells[:, position] = text.to_numpy(zero_copy_only=False)
             filled = (cells != "").any(axis=1)
+            for other in () if filled.all() else batch.columns:  # a row may be blank only in part
+                text = pc.utf8_trim_whitespace(_as_text(other.take(rows)))
+                filled |= pc.not_equal(text, "").to_numpy(zero_copy_only=False)
             yield cells[filled], (line + rows)[filled]
         line += batch.num_rows
 

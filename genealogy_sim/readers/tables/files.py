@@ -8,6 +8,7 @@
 For a table by age, start from `by_age.read_by_age`, which also applies a `Selection`.
 """
 
+import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,17 +19,18 @@ from pathlib import Path
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.tables import body, text
+from genealogy_sim.readers.tables import archives, body, r_data, stata_spss, text
 from genealogy_sim.readers.tables.cells import is_value, parse_number
 from genealogy_sim.readers.tables.header import Layout, Row, find_layout
 from genealogy_sim.readers.tables.table import TEXT, Batch, Table
+from genealogy_sim.readers.tables.variables import Dataset
 from genealogy_sim.readers.tables.where import Condition, Where, ask_to_choose, where_line
 from genealogy_sim.readers.tables.workbook import sheet_rows
 from genealogy_sim.system.file_names import user_path
 
-LARGEST_FILE = 20 * 10**9  # bytes
 MOST_CELLS = 120_000_000  # kept in memory, at about 16 bytes each
 _LARGE_FILE = 2_000_000  # bytes; from here on, loading Arrow pays
+_DEEPEST_ARCHIVE = 3
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _PACKED_NAMES = re.compile(r"(\w+(?:,\w+)+)\\\w+")  # SDMX: "unit,age,geo\TIME_PERIOD"
 
@@ -45,6 +47,7 @@ def read_table(
 ) -> Table:
     """Read the rows that `where` chooses, without titles, empty rows and notes.
 
+    `sheet` also chooses a file in a zip archive, or a table in an R file.
     `keep` chooses columns by name, to save memory in a wide file. `names` are the columns of a
     file with no header. `preferred_sheet` is taken if it exists and `sheet` is not given.
     """
@@ -56,7 +59,7 @@ def read_table(
             raise InputError("there is no such file. Check the path.") from None
         except IsADirectoryError:
             raise InputError("this is a folder. Name a file in it.") from None
-        except (OSError, EOFError, zlib.error) as error:
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             raise InputError(
                 f"the file cannot be read ({error}). Check that it is complete and open to you."
             ) from None
@@ -73,13 +76,23 @@ class _Reader:
     ) -> None:
         self.path, self.source, self.where = path, source, where
         self.keep, self.most_cells = keep, most_cells
+        self.depth = 0  # of archives opened
 
     def read(self, sheet: str | None, preferred: str | None, names: Sequence[str] | None) -> Table:
-        if self.path.stat().st_size > LARGEST_FILE:
-            raise InputError(f"a file may have {LARGEST_FILE // 10**9} GB at most. Split it.")
-        with self.path.open("rb") as file:
-            start = file.read(4)
-        if start in _WORKBOOK_STARTS:
+        archives.check_size(self.path.stat().st_size)
+        if archives.is_archive(self.path):
+            with archives.unpacked(self.path, sheet) as (self.path, member, sheet):
+                return self._read_inside(f"file '{member}'", sheet, preferred, names)
+        with archives.open_bytes(self.path) as file, self.path.open("rb") as packed:
+            start = file.read(32)
+            program = stata_spss.program_of(start)
+            if packed.read(32) != start and (program or start[:4] in (b"PAR1", *_WORKBOOK_STARTS)):
+                file.seek(0)
+                with archives.copied(file) as self.path:
+                    return self._read_inside("", sheet, preferred, names)
+        if r_data.is_r_data(start):
+            return self._from_dataset(r_data.open_dataset(self.path, sheet))
+        if start[:4] in _WORKBOOK_STARTS:
             name, rows = sheet_rows(self.path, sheet, preferred)
             self.source += f", sheet '{name}'"
             return self._from_rows(iter(rows), "", names)
@@ -87,17 +100,38 @@ class _Reader:
             raise InputError(
                 f"this is not a workbook, so it has no sheet '{sheet}'. Remove `sheet`."
             )
-        if start == b"PAR1":
+        if program:
+            return self._from_dataset(stata_spss.open_dataset(self.path, program))
+        if start[:4] == b"PAR1":
             return self._from_parquet()
         separator = text.find_separator(self.path)
         rows_of_text = text.split_lines(text.text_lines(self.path), separator)
         return self._from_rows(rows_of_text, separator, names)
 
+    def _read_inside(
+        self, part: str, sheet: str | None, preferred: str | None, names: Sequence[str] | None
+    ) -> Table:
+        self.depth += 1
+        if self.depth > _DEEPEST_ARCHIVE:
+            raise InputError("this is an archive of archives. Unpack it first.")
+        self.source += f", {part}" * bool(part)
+        with located(self.source):
+            return self.read(sheet, preferred, names)
+
+    def _from_dataset(self, dataset: Dataset) -> Table:
+        self.source += f", table '{dataset.part}'" * bool(dataset.part)
+        empty = self._named(dataset.names)
+        conditions, columns = self._conditions(empty), self._columns(empty)
+        return self._gather(empty, dataset.batches(conditions, columns), conditions)
+
+    def _named(self, names: Sequence[str]) -> Table:
+        headings = tuple((name,) if name else () for name in names)
+        return self._empty(Layout(headings, (), 0, (), "."), "")
+
     def _from_parquet(self) -> Table:
         from genealogy_sim.readers.tables import columnar
 
-        headings = tuple((name,) for name in columnar.parquet_names(self.path))
-        empty = self._empty(Layout(headings, (), 0, (), "."), "")
+        empty = self._named(columnar.parquet_names(self.path))
         conditions, columns = self._conditions(empty), self._columns(empty)
         batches = columnar.parquet_batches(self.path, conditions, columns)
         return self._gather(empty, batches, conditions)
@@ -176,7 +210,8 @@ class _Reader:
         return wanted or list(range(len(table.names)))
 
     def _gather(self, empty: Table, batches: Iterable[Batch], conditions: list[Condition]) -> Table:
-        headings = tuple(empty.headings[column] for column in self._columns(empty))
+        columns = self._columns(empty)
+        headings = tuple(empty.headings[column] for column in columns)
         kept: list[Batch] = []
         size = 0
         for cells, lines in batches:
@@ -192,7 +227,8 @@ class _Reader:
                 raise InputError(f"no row meets all of {where_line(self.where)}. Change one.")
             raise InputError("there is a header, and no rows below it.")
         cells, lines = (np.concatenate(parts) for parts in zip(*kept, strict=True))
-        return replace(empty, headings=headings, cells=cells, lines=lines)
+        unread = tuple(np.delete(np.array(empty.names, dtype=object), columns))
+        return replace(empty, headings=headings, cells=cells, lines=lines, unread=unread)
 
 
 def too_large(sample: Table, where: Where) -> InputError:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, TypeAlias
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
+from genealogy_sim.readers.tables.cells import name_key
 from genealogy_sim.readers.tables.files import read_table
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.table import TEXT, Table
@@ -34,10 +35,15 @@ def table_from(
     if source.empty:
         raise InputError(f"{_FRAME} is empty. Give it columns and rows.")
     frame = source.reset_index() if any(source.index.names) else source
-    columns = [frame.iloc[:, at].to_numpy().astype(str) for at in range(frame.shape[1])]
+    names = list(map(str, frame.columns))
+    chosen = set(map(name_key, selection.where or ()))
+    kept = [at for at, name in enumerate(names) if not keep or keep(name)] or range(len(names))
+    kept = sorted({*kept, *(at for at, name in enumerate(names) if name_key(name) in chosen)})
+    columns = [frame.iloc[:, at].to_numpy().astype(str) for at in kept]
     cells = np.strings.strip(np.column_stack([column.astype(TEXT) for column in columns]))
-    headings = tuple((str(name),) for name in frame.columns)
-    table = Table(_FRAME, headings, cells, np.arange(1, len(frame) + 1), decimal=".")
+    headings = tuple((names[at],) for at in kept)
+    unread = tuple(np.delete(np.array(names, dtype=object), kept))
+    table = Table(_FRAME, headings, cells, np.arange(1, len(frame) + 1), decimal=".", unread=unread)
     for name, value in (selection.where or {}).items():
         table = rows_where(table, name, value)
     return table

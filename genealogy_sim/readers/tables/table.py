@@ -41,6 +41,7 @@ class Table:
     decimal: str = ""  # the file's decimal mark, if it shows one
     separator: str = ""
     left_out: tuple[tuple[int, str], ...] = ()  # the line and text of each row that is no data
+    unread: tuple[str, ...] = ()  # the names of the file's columns that were not asked for
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -85,11 +86,11 @@ class Table:
     def require(self, *aliases: str) -> int:
         column = self.find(*aliases)
         if column is None:
-            hint = suggestion(aliases[0], self.names)
+            names = (*self.names, *self.unread)
+            hint = suggestion(aliases[0], names)
             raise InputError(
                 f"{self.source}: there is no column '{aliases[0]}'. The columns are: "
-                f"{listing(filter(None, self.names), 30)}."
-                + (f" {hint}" if hint.endswith("?") else "")
+                f"{listing(filter(None, names), 30)}." + (f" {hint}" if hint.endswith("?") else "")
             )
         return column
 

@@ -1,22 +1,23 @@
-"""Text files into rows of cells: compression, encoding, line ends and the separator."""
+"""Text files into rows of cells: encoding, line ends and the separator."""
 
 import codecs
 import csv
-import gzip
 import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
-from typing import IO, cast
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.readers.tables.archives import open_bytes
 from genealogy_sim.readers.tables.cells import clean, is_value
+from genealogy_sim.readers.tables.code_pages import WINDOWS_TEXT, code_page
 from genealogy_sim.readers.tables.header import Layout, Row, find_layout
 
 HEAD_ROWS = 250
 LONGEST_LINE = 1_000_000
 SPACE, SPACES = " ", "  "  # columns set apart by any white space, or by two spaces or more
+_ENCODING_SAMPLE = 1 << 20  # bytes
 _SEPARATORS = ("\t", ";", ",", "|", SPACE, SPACES)
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,24 +32,10 @@ _TOKEN = {
 }
 
 
-def _as_windows_text(error: UnicodeError) -> tuple[str, int]:
-    """Digits are the same in every code page, so a wrong guess can only misspell a label."""
-    assert isinstance(error, UnicodeDecodeError)
-    return bytes(error.object[error.start : error.end]).decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("genealogy_sim.windows", _as_windows_text)
-
-
-def open_bytes(path: Path) -> IO[bytes]:
-    with path.open("rb") as file:
-        compressed = file.read(2) == b"\x1f\x8b"
-    return cast(IO[bytes], gzip.open(path)) if compressed else path.open("rb")
-
-
 def find_encoding(path: Path) -> str:
     with open_bytes(path) as file:
-        start = file.read(4096)
+        sample = file.read(_ENCODING_SAMPLE)
+    start = sample[:4096]
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
@@ -56,15 +43,17 @@ def find_encoding(path: Path) -> str:
         if 2 * high_bytes.count(0) > len(high_bytes) > 0 and start.count(0) <= len(high_bytes):
             return encoding
     if 0 in start.rstrip(b"\0"):
-        raise InputError("this is not text, a workbook or Parquet. Save the table as CSV.")
+        raise InputError(
+            "this is not text, or any other kind of file that is read. Save it as CSV."
+        )
     if start.lstrip(codecs.BOM_UTF8 + b" \r\n").lower().startswith((b"<!doctype", b"<html")):
         raise InputError("this is a web page, not a table. Download the data file again.")
-    return "utf-8-sig"
+    return code_page(sample) or "utf-8-sig"
 
 
 def text_lines(path: Path) -> Iterator[str]:
     encoding = find_encoding(path)
-    errors = "genealogy_sim.windows" if encoding == "utf-8-sig" else "replace"
+    errors = WINDOWS_TEXT if encoding == "utf-8-sig" else "replace"
     with io.TextIOWrapper(open_bytes(path), encoding=encoding, errors=errors) as file:
         while line := file.readline(LONGEST_LINE):
             if len(line) == LONGEST_LINE:

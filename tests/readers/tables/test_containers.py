@@ -12,7 +12,7 @@ import pytest
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers import Selection, read_mortality, read_table
 from genealogy_sim.readers.rates import by_age
-from genealogy_sim.readers.tables import files, workbook
+from genealogy_sim.readers.tables import archives, files, workbook
 from genealogy_sim.readers.tables.text import LONGEST_LINE
 from tests.readers.layouts import WOMEN_5, WPP_COLUMNS, continental, wpp_rows
 from tests.readers.made_up import E0, e0_of, lines
@@ -180,7 +180,7 @@ def test_too_many_rows_are_refused_with_a_choice_that_keeps_women(many_countries
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(files.LARGEST_FILE + 1)  # sparse, so it takes no space
+        file.truncate(archives.LARGEST_FILE + 1)  # sparse, so it takes no space
     with pytest.raises(InputError, match="20 GB at most"):
         read_table(tmp_path / "huge.csv")
 

@@ -98,6 +98,7 @@ class Coverage:
     end: float  # of observation
     depths: tuple[int, ...] | None = None  # steps down from ego, her mother...; None is no limit
     last_age: float = math.inf
+    has_deaths: bool = True  # without them, everybody is stored as alive
     sisters_born_by: float = 40  # the age by which a woman has all her sisters
     sexes: str = "female"  # or "both", if the parts have fathers and sexes
     ego_sex: str | None = None  # with both sexes, the only sex that was made egos
@@ -129,6 +130,13 @@ class Coverage:
                     f"This pedigree does not hold all of ego's {measure.kin}, so a count would be "
                     "too low. Simulate again with them in kin, under [simulation]."
                 )
+        if not self.has_deaths and (
+            other := [m for m in query.measures if m.status != "ever_born"]
+        ):
+            raise InputError(
+                f"This pedigree has no dates of death, so it cannot give {other[0].kin} "
+                f"({other[0].status}). Count only the status ever_born, and no ancestors."
+            )
         if query.ages[-1] > self.last_age:
             raise InputError(
                 f"This pedigree follows egos to age {self.last_age:g}, not {query.ages[-1]:g}. "

@@ -1,13 +1,21 @@
-"""What cannot be true in a pedigree: refused with the ids, or else set aside."""
+"""What cannot be true in a pedigree, or cannot be read: refused with the ids, or else set aside."""
+
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.people.records import Mask, People
+from genealogy_sim.kinship import Sex
+from genealogy_sim.readers.people.fates import Mask
+from genealogy_sim.readers.people.links import Rows
+from genealogy_sim.readers.people.records import People
+from genealogy_sim.readers.tables.dates import how_to_write
 from genealogy_sim.readers.tables.labels import OLDEST_AGE
 
-_CHILDBEARING = (10, 60)  # a mother outside these ages is doubtful
+_USUAL_AGES = {"mother": (10, 60), "father": (10, 90)}  # a parent outside them is doubtful
+_DATES_LISTED = 20
 
 
 def settle_faults(people: People, set_aside: bool) -> None:
@@ -20,49 +28,66 @@ def settle_faults(people: People, set_aside: bool) -> None:
             faults.append((f"{fault}: {people.naming(rows)}", hint))
         return rows
 
-    mother = people.mother
     no_id = found(people.ids == "", "rows with no id", "The rows were left out.")
     repeated, unusable = _repeated(people)
     found(
         repeated, "duplicate ids", "One of identical rows was kept, and none of rows that differ."
     )
-    people.female &= ~(no_id | unusable)
-    mother[(mother >= 0) & unusable[mother] | no_id | unusable] = -1
-    cut = "Their mothers count as unknown."
-    mother[found(_in_cycles(mother), "people who are their own ancestors (a cycle)", cut)] = -1
-    mother[found((mother >= 0) & people.male[mother], "people whose mother is male", cut)] = -1
-    elder = (mother >= 0) & (people.birth <= people.birth[mother])
-    mother[found(elder, "children as old as their mother, or older", cut)] = -1
+    people.usable &= ~(no_id | unusable)
+    for parent in people.parents.values():
+        parent[~people.usable[parent] | ~people.usable] = -1
+    circle = linked(people.parents.values(), "strong")
+    for role, parent in people.parents.items():
+        cut = f"Their {role}s count as unknown."
+        looped = (parent >= 0) & (circle == circle[parent])
+        parent[found(looped, "people who are their own ancestors (a cycle)", cut)] = -1
+        other = Sex.MALE if role == "mother" else Sex.FEMALE
+        miscast = (parent >= 0) & (people.sex[parent] == other)
+        parent[found(miscast, f"people whose {role} is {str(other.name).lower()}", cut)] = -1
+        elder = (parent >= 0) & (people.birth <= people.birth[parent])
+        parent[found(elder, f"children as old as their {role}, or older", cut)] = -1
     lifespan = people.death - people.birth
     for rows, fault in (
         (lifespan < 0, "people who die before they are born"),
         (lifespan > OLDEST_AGE, f"people who live over {OLDEST_AGE} years"),
     ):
         people.death[found(rows, fault, "Their deaths count as unknown.")] = np.nan
-        people.said_dead |= rows
+        people.fates.in_doubt[rows] = True
+    early = found(
+        people.exit < people.birth, "people who leave before they are born", "They leave at birth."
+    )
+    people.exit[early] = people.birth[early]
+    advice = ""
+    if people.unreadable:
+        faults.append((f"unreadable dates: {_cells(people)}", "They count as unknown."))
+        advice = " " + how_to_write([people.table.cells[at] for at in people.unreadable])
     if faults and not set_aside:
         raise InputError(
             f"there are {'; and '.join(fault for fault, _ in faults)}. "
-            "Correct them, or set them aside with --set-aside."
+            f"Correct them, or set them aside with --set-aside.{advice}"
         )
     people.notes += [f"Set aside {fault}. {hint}" for fault, hint in faults]
-    _note_doubts(people)
 
 
-def roots(mother: NDArray[np.intp]) -> NDArray[np.intp]:
-    """Each one's earliest known ancestor, by doubling the steps; on a cycle, someone on it."""
-    ancestor = np.where(mother < 0, np.arange(len(mother)), mother)
-    for _ in range(len(mother).bit_length()):
-        if (mother[ancestor] < 0).all():
-            break
-        ancestor = ancestor[ancestor]
-    return ancestor
+def linked(parents: Iterable[Rows], connection: str) -> NDArray[Any]:
+    """A number for each group: "weak" for those joined by descent, "strong" for a cycle."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    stacked = np.stack(list(parents))
+    children, size = np.nonzero(stacked >= 0)[1], stacked.shape[1]
+    ends = children.astype(np.int32), stacked[stacked >= 0].astype(np.int32)
+    graph = coo_array((np.ones(len(children)), ends), shape=(size, size))
+    return connected_components(graph, connection=connection)[1]
 
 
-def _in_cycles(mother: NDArray[np.intp]) -> Mask:
-    reached = np.zeros(len(mother), dtype=bool)
-    reached[roots(mother)] = True
-    return reached & (mother >= 0)
+def _cells(people: People) -> str:
+    table, more = people.table, len(people.unreadable) - _DATES_LISTED
+    return ", ".join(
+        f"'{table.cells[row, column][:40]}' (line {table.lines[row]}, "
+        f"column '{table.names[column]}')"
+        for row, column in people.unreadable[:_DATES_LISTED]
+    ) + (f" and {more:,} more" if more > 0 else "")
 
 
 def _repeated(people: People) -> tuple[Mask, Mask]:
@@ -71,8 +96,8 @@ def _repeated(people: People) -> tuple[Mask, Mask]:
 
     ids = pd.Series(people.ids.astype(object))
     repeated = ids.duplicated(keep=False).to_numpy() & (people.ids != "")
-    facts = ("mother", "female", "birth", "death")
-    rows = pd.DataFrame({"id": ids} | {name: getattr(people, name) for name in facts})[repeated]
+    facts = {name: getattr(people, name) for name in ("sex", "birth", "death", "exit")}
+    rows = pd.DataFrame({"id": ids} | facts | people.parents)[repeated]
     copies = rows.duplicated()
     disputed = rows["id"][~copies][rows["id"][~copies].duplicated()]
     unusable = np.zeros_like(repeated)
@@ -80,27 +105,27 @@ def _repeated(people: People) -> tuple[Mask, Mask]:
     return repeated, unusable
 
 
-def _mothers_ages(people: People) -> NDArray[np.float64]:
-    return np.where(people.mother >= 0, people.birth - people.birth[people.mother], np.nan)
+def _ages_at_birth(people: People, parent: Rows) -> NDArray[np.float64]:
+    return np.where(parent >= 0, people.birth - people.birth[parent], np.nan)
 
 
 def _refuse_other_units(people: People) -> None:
-    ages = _mothers_ages(people)
+    ages = _ages_at_birth(people, people.parents["mother"])
     known = ages[~np.isnan(ages)]
-    if known.size and (usual := np.median(known)) > 1.5 * _CHILDBEARING[1]:
+    if known.size and (usual := np.median(known)) > 1.5 * _USUAL_AGES["mother"][1]:
         raise InputError(
             f"mothers are usually {usual:,.0f} at a birth, so the times are not years. They may be "
             "months, or a spreadsheet's day numbers. Give years or dates."
         )
 
 
-def _note_doubts(people: People) -> None:
-    ages = _mothers_ages(people)
-    youngest, oldest = _CHILDBEARING
-    posthumous = (people.mother >= 0) & (people.birth > people.death[people.mother] + 1)
-    for rows, doubt in (
-        ((ages < youngest) | (ages > oldest), f"to a mother under {youngest} or over {oldest}"),
-        (posthumous, "over a year after their mother's death"),
-    ):
-        if (daughters := rows & people.female).any():
-            people.notes.append(f"Kept, though born {doubt}: {people.naming(daughters)}.")
+def note_doubts(people: People, counted: Mask) -> None:
+    for role, parent in people.parents.items():
+        ages, (youngest, oldest) = _ages_at_birth(people, parent), _USUAL_AGES[role]
+        posthumous = (parent >= 0) & (people.birth > people.death[parent] + 1)
+        for rows, doubt in (
+            ((ages < youngest) | (ages > oldest), f"to a {role} under {youngest} or over {oldest}"),
+            (posthumous, f"over a year after their {role}'s death"),
+        ):
+            if (children := rows & counted).any():
+                people.notes.append(f"Kept, though born {doubt}: {people.naming(children)}.")

@@ -1,18 +1,24 @@
-"""Anybody's pedigree as the female lines that the counter walks, up to an end of observation."""
+"""Anybody's pedigree as the part that the counter walks, up to an end of observation."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
+from genealogy_sim.kinship import Query, Sex
 from genealogy_sim.pedigree import Coverage, Part, Pedigree
-from genealogy_sim.readers.people.faults import roots, settle_faults
-from genealogy_sim.readers.people.records import Mask, People, read_people
-from genealogy_sim.readers.tables.cells import so_many
+from genealogy_sim.readers.people import links
+from genealogy_sim.readers.people.fates import Mask
+from genealogy_sim.readers.people.faults import linked, note_doubts, settle_faults
+from genealogy_sim.readers.people.formats import open_register
+from genealogy_sim.readers.people.records import People, Years, read_people
+from genealogy_sim.readers.tables.cells import listing, so_many
+from genealogy_sim.readers.tables.table import Table
 
 LONGEST_UNRECORDED_LIFE = 110  # beyond this age, no date of death means that it is unknown
 
@@ -21,6 +27,8 @@ LONGEST_UNRECORDED_LIFE = 110  # beyond this age, no date of death means that it
 class PedigreeReading:
     pedigree: Pedigree
     notes: tuple[str, ...]
+    # A GEDCOM or Gramps file's: id, wife, husband, marriage, divorce. Partners are `Part.labels`.
+    families: Table | None = None
 
 
 def read_pedigree(
@@ -31,98 +39,176 @@ def read_pedigree(
     born: tuple[float, float] | None = None,
     end: float | None = None,
     set_aside: bool = False,
+    sexes: str = "female",
 ) -> PedigreeReading:
-    """The women of a table of people, or of a SOCSIM `.opop`, in the file's order.
+    """The women in a file of people, or with `sexes="both"` everybody, in the file's order.
 
-    `columns` gives the file's name for any of id, mother, sex, birth, death, alive and ego. `born`
-    is the first and the last calendar year of birth of egos. `end` is the end of observation, by
-    default the last date in the file.
+    `columns` gives the file's name for any role in `roles.ALIASES`. `born` is the first and the
+    last calendar year of birth of egos. `end` is the end of observation, by default the last date
+    in the file.
     """
     with located(path):
-        people = read_people(path, sheet, columns or {})
+        register = open_register(path, sheet)
+        people = read_people(register, columns or {}, with_fathers=sexes == "both")
         settle_faults(people, set_aside)
-        end = _end_of_observation(people, end)
-        women = people.female & ~(people.birth > end)
-        if late := (people.female & ~women).sum():
-            people.notes.append(f"Left out {_women(late)} born after the end.")
-        row_among_women = np.where(women, np.cumsum(women) - 1, -1)
-        mother = np.where(people.mother >= 0, row_among_women[people.mother], -1)[women]
-        birth, death = people.birth[women], _deaths(people, women, end)
-        is_ego = _egos(birth, death, people.may_be_ego[women], born, people.notes)
-        lineage = np.unique(roots(mother), return_inverse=True)[1].astype(np.int64)
-        part = Part(
-            mother=mother.astype(np.int32),
+        seen = _Observed(people, sexes == "both", end, register.written)
+        part = seen.part(born)
+        coverage = Coverage(end=seen.end, sexes=sexes, has_deaths=seen.has_deaths)
+        lines = ("family", "families") if seen.both else ("female line", "female lines")
+        summary = (
+            f"Read {links.people(len(people.ids))}: {seen.sexes(part)} in "
+            f"{so_many(part.lineage.max() + 1, *lines)}, with "
+            f"{so_many(part.is_ego.sum(), 'ego', 'egos')}."
+        )
+        pedigree = Pedigree(parts=(part,), coverage=coverage, defaults=_defaults(coverage))
+        return PedigreeReading(pedigree, (summary, *people.notes), register.families)
+
+
+def _defaults(coverage: Coverage) -> dict[str, Any]:
+    asked: dict[str, Any] = {"sexes": "both"} if coverage.sexes == "both" else {}
+    if coverage.has_deaths:
+        return asked
+    kin = [each.kin for each in Query.of(**asked).measures if each.status == "ever_born"]
+    return asked | {"kin": kin, "statuses": ["ever_born"]}
+
+
+class _Observed:
+    """Those who are counted, as they are known at the end of observation."""
+
+    def __init__(self, people: People, both: bool, end: float | None, written: float) -> None:
+        self.people, self.both, self.notes = people, both, people.notes
+        self.one, self.several = ("person", "people") if both else ("woman", "women")
+        self.kept = people.usable & (both | (people.sex == Sex.FEMALE))
+        self._note_unknown_sex()
+        note_doubts(people, self.kept)
+        if np.isnan(people.birth[self.kept]).all():
+            raise InputError(
+                f"no {self.one} has a date of birth. Kin are counted by age, so add the dates."
+            )
+        last = float(np.nanmax([people.birth, people.death, people.exit]))
+        self.end = self._end(end, last)
+        if late := (self.kept & (people.birth > self.end)).sum():
+            self.notes.append(f"Left out {self._some(late)} born after the end.")
+        self.kept &= ~(people.birth > self.end)
+        self._recent = max(self.end, last, written) - people.birth <= LONGEST_UNRECORDED_LIFE
+        could_live = people.fates.alive | (self._recent & ~people.fates.in_doubt)
+        self.has_deaths = not np.isnan(people.death).all() or bool(
+            {"death", "burial"} & people.roles.keys() and could_live[self.kept].any()
+        )
+
+    def _some(self, number: int) -> str:
+        return so_many(number, self.one, self.several)
+
+    def sexes(self, part: Part) -> str:
+        if part.sex is None:
+            return self._some(len(part))
+        women, men = ((part.sex == sex).sum() for sex in (Sex.FEMALE, Sex.MALE))
+        return f"{so_many(women, 'woman', 'women')} and {so_many(men, 'man', 'men')}"
+
+    def _note_unknown_sex(self) -> None:
+        people = self.people
+        if (unknown := people.usable & (people.sex == Sex.UNKNOWN)).any():
+            marks = listing(map(repr, people.table.take(unknown).labels(people.roles["sex"])))
+            who = f"{links.people(unknown.sum())} of unknown sex"
+            self.notes.append(
+                f"Counted only among kin of either sex, and not as egos: {who} (marked {marks})."
+                if self.both
+                else f"Left out {who}, who may be female (marked {marks})."
+            )
+
+    def _end(self, end: float | None, last: float) -> float:
+        if end is None:
+            self.notes.append(f"Observation ends at {last:.6g}, the last date in the file.")
+            return last
+        if not np.nanmin(self.people.birth[self.kept]) <= end < math.inf:
+            raise InputError(
+                f"no {self.one} is born by the end of observation, {end:g}. Give a later year."
+            )
+        beyond = f", though the last date in the file is {last:.6g}" if end > last + 1 else ""
+        self.notes.append(f"Observation ends at {end:.6g}{beyond}.")
+        return float(end)
+
+    def part(self, born: tuple[float, float] | None) -> Part:
+        people, kept = self.people, self.kept
+        new_row = np.where(kept, np.cumsum(kept) - 1, -1)
+        parents = {
+            role: np.where(rows >= 0, new_row[rows], -1)[kept].astype(np.int32)
+            for role, rows in people.parents.items()
+        }
+        left = (people.exit < self.end) & ~(people.death <= people.exit) & kept
+        if left.any():
+            self.notes.append(
+                f"By '{people.table.names[people.roles['exit']]}', {self._some(left.sum())} left "
+                "observation. An ego is counted up to her own exit, or that of a relative whose "
+                "later fate the count needs."
+            )
+        birth, death = people.birth[kept], self._deaths()[kept]
+        allowed = (people.may_be_ego & (people.sex != Sex.UNKNOWN))[kept]
+        is_ego = self._egos(birth, death, allowed, born)
+        if self.both:
+            self._note_unknown_fathers(parents)
+        return Part(
+            mother=parents["mother"],
+            father=parents.get("father"),
+            sex=people.sex[kept] if self.both else None,
             birth=birth,
             death=death,
-            lineage=lineage,
+            exit=np.where(left, people.exit, np.inf)[kept] if left.any() else None,
+            lineage=linked(parents.values(), "weak").astype(np.int64),
             is_ego=is_ego,
-            labels=people.ids[women].tolist(),
-        )
-        summary = (
-            f"Read {so_many(len(women), 'person', 'people')}: {_women(len(birth))} in "
-            f"{so_many(lineage.max() + 1, 'female line', 'female lines')}, with "
-            f"{so_many(is_ego.sum(), 'ego', 'egos')}."
-        )
-        return PedigreeReading(
-            Pedigree(parts=(part,), coverage=Coverage(end=end)), (summary, *people.notes)
+            labels=people.ids[kept].tolist(),
         )
 
+    def _note_unknown_fathers(self, parents: Mapping[str, NDArray[np.int32]]) -> None:
+        for role, other in (("father", "mother"), ("mother", "father")):
+            known = parents[other] >= 0
+            if lacking := (known & (parents[role] < 0)).sum():
+                self.notes.append(
+                    f"Of {self._some(known.sum())} with a {other} on record, {lacking:,} "
+                    f"({lacking / known.sum():.0%}) have no {role}. If those {role}s are in the "
+                    "file, their children and all kin through them are undercounted."
+                )
 
-def _women(number: int) -> str:
-    return so_many(number, "woman", "women")
+    def _deaths(self) -> Years:
+        """Infinite for those alive at the end or at their exit, and NaN where that is not known."""
+        people, fates = self.people, self.people.fates
+        if not self.has_deaths:
+            self.notes.append(
+                "There are no dates of death, so only kin ever born are counted, and every ego "
+                "is followed as if alive to the end."
+            )
+            return np.full(len(self.kept), np.inf)
+        seen_alive = ~np.isnan(people.exit) & ~(people.death <= people.exit)
+        undated = np.isnan(people.death) & self.kept & ~seen_alive & ~fates.alive
+        presumed = undated & ~fates.in_doubt & self._recent
+        if presumed.any():
+            self.notes.append(
+                f"Taken to be alive at the end: {self._some(presumed.sum())} with no date of "
+                "death. If any is not, living kin are overcounted: mark them as dead in the file."
+            )
+        if unknown := (undated & ~presumed).sum():
+            self.notes.append(
+                f"An unknown death for {self._some(unknown)} with no date of death: marked as "
+                f"dead or gone, with no date of birth, or over {LONGEST_UNRECORDED_LIFE} if alive."
+            )
+        alive = fates.alive | presumed | seen_alive | (people.death > self.end)
+        return np.where(alive, np.inf, people.death)
 
-
-def _end_of_observation(people: People, end: float | None) -> float:
-    if np.isnan(people.birth[people.female]).all():
-        raise InputError("no woman has a date of birth. Kin are counted by age, so add the dates.")
-    last = float(np.nanmax([people.birth, people.death]))
-    if end is None:
-        people.notes.append(f"Observation ends at {last:.6g}, the last date in the file.")
-        return last
-    if not np.nanmin(people.birth[people.female]) <= end < math.inf:
-        raise InputError(f"no woman is born by the end of observation, {end:g}. Give a later year.")
-    beyond = f", though the last date in the file is {last:.6g}" if end > last + 1 else ""
-    people.notes.append(f"Observation ends at {end:.6g}{beyond}.")
-    return float(end)
-
-
-def _deaths(people: People, women: Mask, end: float) -> NDArray[np.float64]:
-    """Infinite for those alive at the end, and NaN where that is not known."""
-    undated = np.isnan(people.death) & women
-    blank = undated & ~people.said_alive & ~people.said_dead
-    last = max(end, np.nanmax([people.birth, people.death]))
-    presumed_alive = blank & (last - people.birth <= LONGEST_UNRECORDED_LIFE)
-    alive = people.said_alive | presumed_alive | (people.death > end)
-    if presumed_alive.any():
-        people.notes.append(
-            f"Taken to be alive at the end: {_women(presumed_alive.sum())} with no date of death. "
-            "If any is not, living kin are overcounted: mark them in a column 'alive'."
-        )
-    if unknown := (undated & ~alive).sum():
-        people.notes.append(
-            f"An unknown death for {_women(unknown)} with no date of death: marked as dead, with "
-            f"no date of birth, or over {LONGEST_UNRECORDED_LIFE} if alive."
-        )
-    return np.where(alive, np.inf, people.death)[women]
-
-
-def _egos(
-    birth: NDArray[np.float64],
-    death: NDArray[np.float64],
-    allowed: Mask,
-    born: tuple[float, float] | None,
-    notes: list[str],
-) -> Mask:
-    chosen = allowed
-    if born is not None:
-        chosen = allowed & (birth >= born[0]) & (np.floor(birth) <= born[1])
-    egos = chosen & ~np.isnan(birth) & ~np.isnan(death)
-    if undated := (chosen & ~egos).sum():
-        notes.append(f"Not among the egos: {_women(undated)} whose birth or death is unknown.")
-    if not egos.any():
-        when = f" was born from {born[0]:g} to {born[1]:g}" if born else " can be an ego"
-        raise InputError(
-            f"no woman with usable dates{when}. Births run from {np.nanmin(birth):.0f} to "
-            f"{np.nanmax(birth):.0f}. Choose other years, or add dates."
-        )
-    return egos
+    def _egos(
+        self, birth: Years, death: Years, allowed: Mask, born: tuple[float, float] | None
+    ) -> Mask:
+        chosen = allowed
+        if born is not None:
+            chosen = allowed & (birth >= born[0]) & (np.floor(birth) <= born[1])
+        egos = chosen & ~np.isnan(birth) & ~np.isnan(death)
+        if undated := (chosen & ~egos).sum():
+            self.notes.append(
+                f"Not among the egos: {self._some(undated)} whose birth or death is unknown."
+            )
+        if not egos.any():
+            when = f" was born from {born[0]:g} to {born[1]:g}" if born else " can be an ego"
+            raise InputError(
+                f"no {self.one} with usable dates{when}. Births run from {np.nanmin(birth):.0f} "
+                f"to {np.nanmax(birth):.0f}. Choose other years, or add dates."
+            )
+        return egos

@@ -1,0 +1,141 @@
+"""Which column of a table of people holds what, and which unused ones look as if they matter."""
+
+import re
+from collections.abc import Mapping
+
+from genealogy_sim.errors import InputError, suggestion
+from genealogy_sim.readers.people.fates import is_vital_status
+from genealogy_sim.readers.people.sexes import names_both_sexes
+from genealogy_sim.readers.tables.cells import fold, listing, name_key, parted
+from genealogy_sim.readers.tables.labels import is_sex_name
+from genealogy_sim.readers.tables.table import Table
+
+
+def _dated(*events: str) -> str:
+    forms = ("{}", "{}_date", "date_of_{}", "date_{}", "{}_year", "year_of_{}")
+    return " ".join(form.format(event) for event in events for form in forms)
+
+
+# The first name that the file has is taken, unless an earlier role has that column.
+ALIASES = {
+    "id": "id person_id iid pid individual_id ind_id indiv individual person ego_id ego animal_id "
+    "name animal",
+    "mother": "mother_id mom_id id_mother mother mom mum mid mat dam dam_id mother_pid mum_id",
+    "father": "father_id dad_id id_father father dad pat sire sire_id father_pid",
+    "family": "family_id fam_id fid family fam pedigree_id ped_id pedigree ped",
+    "sex": "sex gender female fem is_female male is_male sexe sexo geschlecht",
+    "birth": "birth birth_date date_of_birth dob born birth_year year_of_birth byear byr yob bdate",
+    "death": "death death_date date_of_death dod died death_year year_of_death dyear dyr yod ddate",
+    "baptism": _dated("baptism", "christening") + " baptised baptized christened",
+    "burial": _dated("burial") + " buried",
+    "exit": _dated("exit", "departure", "emigration", "censoring")
+    + " depart_date censor_date last_seen date_last_seen last_seen_date",
+    "alive": "alive living is_alive vital_status",
+    "dead": "dead is_dead deceased",
+    "ego": "is_ego",
+}
+# Words in the name of a column that would change the counts, if it is what it seems.
+_LOOKS_LIKE = {
+    "father": r"father|\bdad|\bsire|\bpere\b|\bpadre|\bvater",
+    "sex": r"\bsex|sex\b|gender",
+    "death": r"death|\bdied|\bdod\b|\bdeces|\bsterbe|\btod|\bdefunc|\bmuerte|\bobito",
+    "exit": r"\bexit|\bdepart(?!e?ment)|migrat|censor|\blast (?:seen|obs|cont|alive|date)"
+    r"|follow ?up|\bleft\b|\btransfer|\bshipped|\bsold\b|\bdispers|\bcull|\b(?:end|out|stat) ?date",
+    "alive": r"status|\balive|\bliving|\bdead\b|deceased|\bfate\b|\bvital",
+}
+_NOT_A_FACT = re.compile(r"place|source|cause|note|name|marital|error|\bmin\b|\bmax\b")
+_WEIGHT = re.compile(r"(?:\w+ )?(?:weights?|wgt|wt|freq|frequency)")
+
+Roles = dict[str, int]
+
+
+def find_roles(table: Table, given: Mapping[str, str], notes: list[str]) -> Roles:
+    """An empty name in `given` says that the table has no such column."""
+    for role in given.keys() - ALIASES.keys():
+        raise InputError(f"'{role}' is not a column of a pedigree. {suggestion(role, ALIASES)}")
+    roles = {role: table.require(name) for role, name in given.items() if name}
+    for role in (role for role in ALIASES if role not in given):
+        found = (table.find(alias) for alias in _aliases(table, role, roles))
+        column = next((x for x in found if x is not None and x not in roles.values()), None)
+        if column is not None:
+            roles[role] = column
+    for role in ("id", "mother", "birth"):
+        if role not in roles and not (role == "birth" and "baptism" in roles):
+            raise InputError(
+                f"there is no column '{role}'. The columns are: {listing(table.names, 30)}. "
+                f"Rename one to '{role}', or say which it is with --column {role}=NAME."
+            )
+    lowest = table.headings[roles["id"]][-1:]
+    if "id" not in given and name_key("".join(lowest)) not in map(name_key, ALIASES["id"].split()):
+        raise InputError(
+            f"the row of '{lowest[0]}' has words where others have dates, like a second header. "
+            "Correct or remove it."
+        )
+    _find_by_content(table, roles, given, notes)
+    return roles
+
+
+def _aliases(table: Table, role: str, roles: Roles) -> list[str]:
+    aliases = ALIASES[role].split()
+    # Beside MID, PID is the father. So is FID, except beside PLINK's IID, where it is the family.
+    if role == "father" and "mother" in roles and name_key(table.names[roles["mother"]]) == "mid":
+        return [*aliases, "pid"] + ["fid"] * (not table.find_all("iid"))
+    return aliases
+
+
+def _unused(table: Table, roles: Roles) -> dict[int, str]:
+    """Their names, as words."""
+    names = enumerate(re.sub(r"[\W_]+", " ", fold(parted(name))) for name in table.names)
+    return {column: name for column, name in names if column not in roles.values()}
+
+
+def _find_by_content(
+    table: Table, roles: Roles, given: Mapping[str, str], notes: list[str]
+) -> None:
+    unused = _unused(table, roles)
+    fitting = {}
+    if "sex" not in {*roles, *given}:
+        coded = re.compile(r"(?:sex|gender)(?: ?(?:code|[fm]|female|male|\d))* ?")
+        fitting["sex"] = [c for c, x in unused.items() if is_sex_name(x) or coded.fullmatch(x)] or [
+            column for column in unused if names_both_sexes(table.labels(column))
+        ]
+    if not {"alive", "dead"} & {*roles, *given}:
+        named = (c for c, name in unused.items() if re.search(_LOOKS_LIKE["alive"], name))
+        fitting["alive"] = [column for column in named if is_vital_status(table.labels(column))]
+    for role, columns in fitting.items():
+        own = [c for c in columns if not re.search("mother|father|dam|sire|mom|dad", unused[c])]
+        if len(own) == 1:
+            roles[role] = own[0]
+            what = "each one's sex" if role == "sex" else "who is alive"
+            notes.append(f"The column '{table.names[own[0]]}' is taken to give {what}.")
+
+
+def lookalikes(table: Table, roles: Roles, role: str) -> list[str]:
+    """The names of the unused columns that may hold what this role lacks."""
+    if role in roles or (role == "alive" and "dead" in roles):
+        return []
+    return [
+        table.names[column]
+        for column, name in _unused(table, roles).items()
+        if re.search(_LOOKS_LIKE[role], name)
+        and not _NOT_A_FACT.search(name)
+        and not table.missing(column).all()
+    ]
+
+
+def notes_on_unused(table: Table, roles: Roles, given: Mapping[str, str]) -> list[str]:
+    meanings = {
+        "sex": "each one's sex, add --column sex=NAME",
+        "death": "dates of death, add --column death=NAME",
+        "exit": "the dates on which people left observation, add --column exit=NAME",
+        "alive": "who is alive, add --column alive=NAME, or dead=NAME if 1 means dead",
+    }
+    notes = [
+        f"Not used: {listing(map(repr, names))}. If that gives {meaning}."
+        for role, meaning in meanings.items()
+        if role not in given and (names := lookalikes(table, roles, role))
+    ]
+    weights = [table.names[c] for c, x in _unused(table, roles).items() if _WEIGHT.fullmatch(x)]
+    if weights:
+        notes.append(f"Not used: {listing(map(repr, weights))}. Each row counts as one person.")
+    return notes

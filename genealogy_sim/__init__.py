@@ -14,6 +14,7 @@ __all__ = [
     "BirthProcess",
     "ChildMortality",
     "Config",
+    "Fathers",
     "Fertility",
     "GenealogySimError",
     "GenealogySimWarning",

@@ -91,3 +91,27 @@ def famine(factor=8, year=1960, level=1.0):
         each: gs.siler(**{k: v * times for k, v in usual.items()}, b1=1.2, b3=0.09)
         for each, times in ((year - 1, 1), (year, factor), (year + 1, 1))
     }
+
+
+STEP_AGES = [0, 1, 5, 15, 30, 45, 55, 65, 75, 85]
+WOMENS_DEATH_RATES = [0.08, 0.012, 0.002, 0.004, 0.006, 0.011, 0.024, 0.058, 0.135, 0.3]
+MENS_DEATH_RATES = [0.095, 0.013, 0.0025, 0.005, 0.008, 0.016, 0.033, 0.072, 0.155, 0.33]
+
+
+def families(tfr=2.4, gap=3, sd=4.5, **tables):
+    """A config of both sexes, on step schedules that an independent solver was given too."""
+    tables["simulation"] = {"seed": 1, "sexes": "both"} | tables.get("simulation", {})
+    shares = [0.10, 0.23, 0.25, 0.20, 0.14, 0.06, 0.02]
+    return {
+        name: {"values": {"ages": STEP_AGES, "mx": rates}, "interpolation": "step"}
+        for name, rates in (("mortality", WOMENS_DEATH_RATES), ("male_mortality", MENS_DEATH_RATES))
+    } | {
+        "fertility": {
+            "values": {"ages": list(range(15, 50, 5)), "asfr": shares},
+            "interpolation": "step",
+            "female_share": 0.488,
+            "tfr": tfr,
+        },
+        "fathers": {"age_gap": gap, "age_gap_sd": sd},
+        **tables,
+    }

@@ -9,14 +9,14 @@ import pandas as pd
 
 from genealogy_sim.api.studies import count
 from genealogy_sim.config.extrapolation import extrapolation_notes
-from genealogy_sim.config.loading import ConfigSource, load_config, naming_files
+from genealogy_sim.config.loading import ConfigSource, choosing_sexes, load_config, naming_files
 from genealogy_sim.config.scenario import rates_of
 from genealogy_sim.errors import GenealogySimWarning, InputError
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query, Relation
 from genealogy_sim.pedigree import Pedigree, store
 from genealogy_sim.pedigree.by_ego import counts_by_ego
-from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
+from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates, Regime
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan
@@ -25,6 +25,13 @@ from genealogy_sim.studies.seeds import new_seed
 from genealogy_sim.system.file_names import user_path
 
 _MAX_WOMEN_IN_MEMORY = 150_000_000  # about 5 GB
+
+
+class _Default(str):
+    """A default that can be told from the same word given as an argument."""
+
+
+_USUAL_METHOD = _Default("population")
 
 
 class Asked(TypedDict, total=False):
@@ -48,13 +55,18 @@ def read_rates(
     mortality: str | Path | Mapping[str, Any] | None = None,
     fertility: str | Path | Mapping[str, Any] | None = None,
     year: int | None = None,
+    sexes: str | None = None,
 ) -> Rates:
     """The rates of a config or an example, or of two files.
 
-    Each of the two is a path, or a config's table: `{"file": "wpp.csv", "where": {...}}`.
+    Each of the two is a path, or a config's table: `{"file": "wpp.csv", "where": {...}}`. Men's
+    rates are read too if `sexes` is "both", here or in the config.
     """
     overrides = naming_files(mortality, fertility, year)
-    return rates_of(load_config({} if config is None else config, overrides=overrides))[0]
+    loaded = load_config(
+        {} if config is None else config, overrides=overrides | choosing_sexes(sexes)
+    )
+    return rates_of(loaded, with_men=loaded.simulation.sexes == "both")[0]
 
 
 def simulate(
@@ -62,9 +74,11 @@ def simulate(
     *,
     births: BirthProcess | None = None,
     child_mortality: ChildMortality | None = None,
+    fathers: Fathers | None = None,
+    male_births: BirthProcess | None = None,
     egos: int = DEFAULT_EGOS,
     seed: int | None = None,
-    method: str = "population",
+    method: str = _USUAL_METHOD,
     workers: int | None = None,
     max_women: int = _MAX_WOMEN_IN_MEMORY,
     **asked: Unpack[Asked],
@@ -72,14 +86,15 @@ def simulate(
     """A pedigree in memory, which holds in full the `kin` and `ages` that are asked for.
 
     With no seed, one is drawn and kept in the pedigree's `seed`. `run` gives the same pedigree for
-    the same seed, and needs little memory at any size.
+    the same seed, and needs little memory at any size. With `sexes="both"`, the `method` that is
+    left out is "ego".
     """
     defaults = Query.arguments(asked)
     query = Query.of(**defaults)
     planned = plan(
-        _regime(rates, births, child_mortality),
+        _regime(rates, query, births, fathers, male_births, child_mortality),
         query,
-        method=method,
+        method="ego" if method is _USUAL_METHOD and query.sexes == "both" else method,
         egos=egos,
         seed=new_seed() if seed is None else seed,
         max_women=max_women,
@@ -110,12 +125,16 @@ def expected_kin(
     rates: Rates,
     *,
     births: BirthProcess | None = None,
+    fathers: Fathers | None = None,
+    male_births: BirthProcess | None = None,
     exact_distributions: bool = True,
     **asked: Unpack[Asked],
 ) -> pd.DataFrame:
     """The exact columns of `kin.csv`. Means alone, without `exact_distributions`, come faster."""
     query = Query.of(**Query.arguments(asked))
-    exact = Exact(_regime(rates, births), query, exact_distributions, whole=False)
+    exact = Exact(
+        _regime(rates, query, births, fathers, male_births), query, exact_distributions, whole=False
+    )
     table = kin_table(query, None, exact)
     _warn([*extrapolation_notes(rates, query), *query.notes])
     return table
@@ -133,8 +152,17 @@ def _warn(notes: Iterable[str]) -> None:
 
 
 def _regime(
-    rates: Rates, births: BirthProcess | None, child_mortality: ChildMortality | None = None
+    rates: Rates,
+    query: Query,
+    births: BirthProcess | None,
+    fathers: Fathers | None,
+    male_births: BirthProcess | None,
+    child_mortality: ChildMortality | None = None,
 ) -> Regime:
     if not isinstance(rates, Rates):
         raise InputError("rates must be a Rates. For those of a config or files, use read_rates.")
+    if query.sexes == "both":
+        return Regime(rates, births, child_mortality, fathers or Fathers(), male_births)
+    if fathers or male_births:
+        raise InputError('fathers and male_births apply to men. Add sexes="both", or remove them.')
     return Regime(rates, births, child_mortality)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from genealogy_sim.api.result import Result, output_to
-from genealogy_sim.config.loading import Config, ConfigSource, load_config
+from genealogy_sim.config.loading import Config, ConfigSource, choosing_sexes, load_config
 from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Relation
@@ -32,6 +32,9 @@ def run(
     *,
     egos: int | None = None,
     seed: int | None = None,
+    sexes: str | None = None,
+    ego_sex: str | None = None,
+    siblings_share: str | None = None,
     out: str | Path | None = None,
     pedigree: bool = True,
     report: bool = True,
@@ -42,11 +45,12 @@ def run(
 ) -> Result:
     """Simulate, count kin, and compare with the exact values.
 
-    `config` is anything that `load_config` takes. With `out`, the run is written to that folder,
-    with or without its `pedigree` and `report`, and resumes from what is there. `force` replaces a
-    different run. `scheduler` is a Dask client or address, in place of `workers` threads.
+    `config` is anything that `load_config` takes, and the arguments up to `siblings_share` replace
+    its keys. With `out`, the run is written to that folder, with or without its `pedigree` and
+    `report`, and resumes from what is there. `force` replaces a different run. `scheduler` is a
+    Dask client or address, in place of `workers` threads.
     """
-    config = load_config(config)
+    config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     sized = _sized(config, egos, seed, output.folder)
     with Pool(workers, scheduler) as pool:
@@ -59,6 +63,9 @@ def sweep(
     *,
     egos: int | None = None,
     seed: int | None = None,
+    sexes: str | None = None,
+    ego_sex: str | None = None,
+    siblings_share: str | None = None,
     out: str | Path | None = None,
     pedigree: bool = True,
     report: bool = True,
@@ -68,7 +75,7 @@ def sweep(
     progress: bool = False,
 ) -> Result:
     """Run every scenario of the config's `[sweep]`. The options are those of `run`."""
-    config = load_config(config)
+    config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     with Pool(workers, scheduler) as pool:
         return Result(
@@ -78,10 +85,17 @@ def sweep(
 
 
 def expect(
-    config: ConfigSource, *, out: str | Path | None = None, report: bool = True, force: bool = False
+    config: ConfigSource,
+    *,
+    sexes: str | None = None,
+    ego_sex: str | None = None,
+    siblings_share: str | None = None,
+    out: str | Path | None = None,
+    report: bool = True,
+    force: bool = False,
 ) -> Result:
     """The exact values alone, with no simulation. The options are those of `run`."""
-    config = load_config(config)
+    config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, inputs=inputs_of(config))
     return Result(expect_study.expect(config, output), output.inputs)
 

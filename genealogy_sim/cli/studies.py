@@ -22,16 +22,19 @@ def _loaded(
     mortality: Path | None,
     fertility: Path | None,
     year: int | None,
+    sexes: str | None,
     changes: list[str] | None,
 ) -> Iterator["Config"]:
-    from genealogy_sim.config.loading import example_names, naming_files
+    from genealogy_sim.config.loading import choosing_sexes, example_names, naming_files
 
     if name is None and not (mortality and fertility) and not changes:
         raise InputError(
             "Give a config, or both --mortality FILE and --fertility FILE. "
             f"The examples are: {', '.join(example_names())}."
         )
-    overrides = naming_files(mortality, fertility, year) | o.overrides(changes)
+    overrides = (
+        naming_files(mortality, fertility, year) | choosing_sexes(sexes) | o.overrides(changes)
+    )
     try:
         yield gs.load_config({} if name is None else name, overrides=overrides)
     except InputError as error:
@@ -45,6 +48,7 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         mortality: o.MortalityFile = None,
         fertility: o.FertilityFile = None,
         year: o.Year = None,
+        sexes: o.Sexes = None,
         changes: o.Set = None,
         egos: o.Egos = None,
         seed: o.Seed = None,
@@ -58,7 +62,7 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         as_json: o.Json = False,
     ) -> None:
         with (
-            _loaded(config, mortality, fertility, year, changes) as loaded,
+            _loaded(config, mortality, fertility, year, sexes, changes) as loaded,
             progress.shown(not quiet),
         ):
             folder = out or o.default_folder(loaded.stem, command)
@@ -89,6 +93,7 @@ def expect(
     mortality: o.MortalityFile = None,
     fertility: o.FertilityFile = None,
     year: o.Year = None,
+    sexes: o.Sexes = None,
     changes: o.Set = None,
     out: o.Out = None,
     force: o.Force = False,
@@ -101,7 +106,10 @@ def expect(
     no_pedigree: o.UnusedNoPedigree = False,
 ) -> None:
     """The exact values alone, with no simulation."""
-    with _loaded(config, mortality, fertility, year, changes) as loaded, progress.shown(not quiet):
+    with (
+        _loaded(config, mortality, fertility, year, sexes, changes) as loaded,
+        progress.shown(not quiet),
+    ):
         folder = out or o.default_folder(loaded.stem, "expect")
         result = gs.expect(loaded, out=folder, report=not no_report, force=force)
     console.finish(result, folder, as_json=as_json, quiet=quiet)

@@ -6,6 +6,7 @@ import numpy as np
 
 from genealogy_sim.kinship import Query
 from genealogy_sim.rates import Rates
+from genealogy_sim.rates.schedules import title_of
 
 _GENERATION = 30  # years
 
@@ -19,8 +20,8 @@ def extrapolation_notes(rates: Rates, query: Query) -> list[str]:
     has_ancestors = any(path.up for each in query.measures for path in each.paths)
     first, last = born - _GENERATION * has_ancestors, born + ages
     notes = []
-    for name in ("mortality", "fertility"):
-        if not isinstance(series := getattr(rates, name), Mapping):
+    for name, series in (rates if query.sexes == "both" else rates.of_women()).parts.items():
+        if not isinstance(series, Mapping):
             continue
         start, stop = min(series), max(series)
         earliest = min(first.min(), rates.years[0])
@@ -28,7 +29,7 @@ def extrapolation_notes(rates: Rates, query: Query) -> list[str]:
         carried += [f"those of {stop} are used up to {last.max()}"] * bool(last.max() > stop)
         if not carried:
             continue
-        note = f"{name.title()}: the rates are for {start} to {stop}, so {' and '.join(carried)}."
+        note = f"{title_of(name)}: the rates are for {start} to {stop}, so {' and '.join(carried)}."
         given = (np.minimum(last, stop) - np.maximum(first, start) + 1).clip(0)
         mostly = given < (last - first + 1) / 2
         if mostly.any():

@@ -7,15 +7,21 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, PrivateAttr
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from genealogy_sim.config.households import HouseholdSettings
-from genealogy_sim.config.schedules import FertilitySettings, MortalitySettings, as_settings
+from genealogy_sim.config.schedules import (
+    FertilitySettings,
+    MaleFertilitySettings,
+    MaleMortalitySettings,
+    MortalitySettings,
+    as_settings,
+)
 from genealogy_sim.config.settings import Settings, flattened, overridden
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.kinship import DEFAULT_STATUSES, MAX_AGES, Query, Relation
 from genealogy_sim.pedigree.store import check_format
-from genealogy_sim.rates import BirthProcess, ChildMortality, Rates
+from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates
 from genealogy_sim.readers.tables.text import text_lines
 from genealogy_sim.simulation import DEFAULT_EGOS, MAX_WOMEN
 from genealogy_sim.system.file_names import user_path
@@ -115,6 +121,12 @@ class SimulationSettings(Settings):
     ego_sex: Literal["female", "male", "both"] | None = None
     siblings_share: Literal["mother", "either", "both"] | None = None
 
+    @model_validator(mode="after")
+    def _has_usual_method(self) -> Self:
+        if self.sexes == "both" and "method" not in self.model_fields_set:
+            self.__dict__["method"] = "ego"  # it stays unset, so it follows a change of sexes
+        return self
+
 
 class BirthSettings(Settings):
     non_susceptible_months: float = BirthProcess.non_susceptible_months
@@ -122,6 +134,12 @@ class BirthSettings(Settings):
     sterile_share: float = BirthProcess.sterile_share
     parity_factors: tuple[float, ...] = tuple(BirthProcess.parity_factors)
     calibrate: bool = BirthProcess.calibrate
+
+
+class FatherSettings(Settings):
+    age_gap: float | None = None
+    age_gap_sd: float | None = None
+    gestation_months: float = Fathers.gestation_months
 
 
 class ChildMortalitySettings(Settings):
@@ -161,6 +179,10 @@ class Config(_Question):
     fertility: FertilitySettings
     births: BirthSettings = Field(default_factory=BirthSettings)
     child_mortality: ChildMortalitySettings = Field(default_factory=ChildMortalitySettings)
+    male_mortality: MaleMortalitySettings | None = None
+    male_fertility: MaleFertilitySettings | None = None
+    male_births: BirthSettings | None = None
+    fathers: FatherSettings | None = None
     households: HouseholdSettings | None = None
     sweep: Annotated[dict[str, Any], BeforeValidator(_dotted)] = Field(default_factory=dict)
 
@@ -169,8 +191,11 @@ class Config(_Question):
 
     def changed(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with other values for some dotted keys, such as `births.sterile_share`."""
+        plain = self.plain()
+        if "method" not in self.simulation.model_fields_set:
+            del plain["simulation"]["method"]
         with located(self.place):
-            config = self.checked(overridden(self.plain(), overrides))
+            config = self.checked(overridden(plain, overrides))
         config._file, config._folder = self._file, self._folder
         return config
 
@@ -200,7 +225,7 @@ def load_config(source: ConfigSource, *, overrides: Mapping[str, Any] | None = N
         return source.changed(overrides) if overrides else source
     file = None
     if isinstance(source, Rates):
-        tables = {name: as_settings(getattr(source, name)) for name in ("mortality", "fertility")}
+        tables = {name: as_settings(each) for name, each in source.parts.items()}
     elif isinstance(source, Mapping):
         tables = dict(source)
     else:
@@ -210,6 +235,14 @@ def load_config(source: ConfigSource, *, overrides: Mapping[str, Any] | None = N
     if file:
         config._file, config._folder = file, file.absolute().parent
     return config
+
+
+def choosing_sexes(
+    sexes: str | None, ego_sex: str | None = None, siblings_share: str | None = None
+) -> dict[str, Any]:
+    """The overrides for those that are given."""
+    given = {"sexes": sexes, "ego_sex": ego_sex, "siblings_share": siblings_share}
+    return {f"simulation.{key}": value for key, value in given.items() if value is not None}
 
 
 def naming_files(mortality: Any, fertility: Any, year: int | None) -> dict[str, Any]:

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
+from genealogy_sim.config import men
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.schedules import RatesCache, SourceDescription
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Query
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
+from genealogy_sim.rates.schedules import PARTS, title_of
 from genealogy_sim.simulation import Plan, plan
 from genealogy_sim.system.file_names import legible
 
@@ -25,10 +27,11 @@ class Scenario:
 
     @classmethod
     def of(cls, config: Config, cache: RatesCache | None = None) -> "Scenario":
-        rates, resolved, understood = rates_of(config, cache)
+        is_both = config.simulation.sexes == "both"
+        rates, resolved, understood = rates_of(config, cache, with_men=is_both)
         sources = {name: each.source for name, each in understood.items()}
         notes = [
-            f"{name.title()}: {note}" for name, each in understood.items() for note in each.notes
+            f"{title_of(name)}: {note}" for name, each in understood.items() for note in each.notes
         ]
         notes += [f"Mortality: {note}" for note in rates.stable.mortality.notes]
         notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
@@ -47,11 +50,14 @@ class Scenario:
         with located(config.place):
             with located("[child_mortality]"):
                 child_mortality = ChildMortality(**config.child_mortality.plain())
+            fathers, male_births = men.processes_of(config)
             with located("[births]"):
-                regime = Regime(rates, BirthProcess(**config.births.plain()), child_mortality)
+                births = BirthProcess(**config.births.plain())
+                regime = Regime(rates, births, child_mortality, fathers, male_births)
             with located("[simulation]"):
                 query = Query.of(**config.asked())
             regime.check(query)
+            notes += men.notes_on(config, regime, query)
             if config.households:
                 with located("[households]"):
                     households = config.households.resolved(config.folder)
@@ -79,22 +85,26 @@ class Scenario:
 
 
 def rates_of(
-    config: Config, cache: RatesCache | None = None
+    config: Config, cache: RatesCache | None = None, *, with_men: bool = False
 ) -> tuple[Rates, Config, dict[str, SourceDescription]]:
-    """With them, the config that names no file, and how its two tables were understood."""
+    """With them, the config that names no file, and how its tables were understood."""
     cache = cache or RatesCache()
-    tables, schedules, understood, faults = {}, {}, {}, []
-    for name in ("mortality", "fertility"):
+    tables, schedules, understood = {}, {}, {}
+    faults: list[str] = []
+    for name in PARTS if with_men else PARTS[:2]:
         given = getattr(config, name)
+        if given is None and (faults or name != "male_mortality"):
+            continue
         try:
             with located(config.place):
+                given = given or config.mortality.for_men()
                 with located(f"[{name}]"):
                     tables[name], understood[name] = given.resolved(config.folder, cache)
                 with located(f"[{name}] {given.file or ''}".strip()):
                     schedules[name] = tables[name].build(cache)
         except InputError as error:
             faults.append(str(error))
-    if faults:  # told together, so that both files can be corrected before the next try
+    if faults:  # told together, so that all the files can be corrected before the next try
         raise InputError("\n\n".join(faults))
     with located(config.place):
         rates = Rates(**schedules)

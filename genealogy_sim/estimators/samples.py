@@ -131,7 +131,7 @@ class Register:
         born, start, stop = (each[stop > start] for each in (born, start, stop))
         births = lives.births(rng, born, stop, lives.fecundity(rng, len(born)))
         assert births.parity is not None
-        in_year = births.age >= start[births.mother]
+        in_year = births.age >= start[births.parent]
         birthday = np.minimum(np.floor(start) + 1, stop)
         age, size = start.astype(np.intp), self._ages + 2
         exposure = np.bincount(age, birthday - start, size)

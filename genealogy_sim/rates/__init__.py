@@ -1,5 +1,6 @@
 """Survival and fertility as functions of age and time, and the birth process that realises them."""
 
+from genealogy_sim.rates.fathers import Fathers
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.mortality import Mortality
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
@@ -10,6 +11,7 @@ from genealogy_sim.rates.stable import StablePopulation
 __all__ = [
     "BirthProcess",
     "ChildMortality",
+    "Fathers",
     "Fertility",
     "Mortality",
     "Rates",

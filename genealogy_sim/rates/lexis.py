@@ -1,104 +1,32 @@
-"""The regime seen along cohorts' diagonals, and the stream of births that follows from it.
-
-Rows are cohorts born at evenly spaced nodes of time, and columns are cells of age of the same
-width. Under fixed rates every cohort is alike, so one row stands for all.
-"""
+"""The stream of births that the women's cohorts lead to, and the parents' ages in it."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.rates.grid import (
-    CELL,
-    CELLS_PER_YEAR,
-    Floats,
-    between,
-    coarsen,
-    mean_decay,
-    running_total,
-)
-from genealogy_sim.rates.regime import Regime
+from genealogy_sim.rates.cohorts import Cohorts
+from genealogy_sim.rates.grid import Floats, between
+from genealogy_sim.rates.life_rates import LifeRates
 
-_OLDEST_FOLLOWED = 200  # years; bounds the tables when there are many rows
+if TYPE_CHECKING:
+    from genealogy_sim.rates.regime import Regime
 
 
-class Lexis:
-    """Cohorts born from `start` to `stop`, `per_year` of them to a year."""
+class Lexis(Cohorts):
+    """Women born from `start` to `stop`, in `per_year` cohorts to a year."""
 
-    def __init__(self, regime: Regime, start: int, stop: int, per_year: int) -> None:
-        self.regime, self.per_year, self.step = regime, per_year, 1 / per_year
+    def __init__(self, regime: "Regime", start: int, stop: int, per_year: int) -> None:
+        self.regime = regime
         if regime.is_changing:
             start = min(start, regime.first_year)
-        self.start = start - regime.last_age - 1  # room for the mothers of the first cohort
-        self.cells = (max(stop, start) + 1 - self.start) * per_year
-        self.fertile_cells = regime.last_age * per_year
-        rows = self.cells + 1 if regime.is_changing else 1
-        self._born = (self.start + np.arange(rows) * self.step)[:, None]
-        cell = np.arange(self.fertile_cells)
-        rate = coarsen(regime.birth_rate, per_year)[self._year_rows(cell), cell]
-        factor = coarsen(regime.calibration.realised_factor, per_year)
-        self.daughters_if_alive = (
-            rate * regime.for_cohort(factor, self._born, cell) * regime.female_share * self.step
-        )
-        survival = self._survival_to(self.fertile_cells)
-        self.alive_in_cell = self._mean_in_cell(
-            survival[:, :-1], survival[:, 1:], self._year_rows(cell), cell
-        )
-        self.daughters = self.daughters_if_alive * self.alive_in_cell
+        first = start - regime.last_age - 1  # room for the mothers of the first cohort
+        super().__init__(regime, first, (max(stop, start) + 1 - first) * per_year, per_year)
 
-    def node(self, time: float | Floats) -> np.ndarray:
-        return np.round((np.asarray(time) - self.start) * self.per_year).astype(np.intp)
-
-    def _year_rows(self, cell: np.ndarray) -> np.ndarray:
-        return self.regime.year_row(self._born + (cell + 0.5) * self.step)
-
-    def _survival_to(self, cells: int) -> Floats:
-        hazard, cell = coarsen(self.regime.death_hazard, self.per_year), np.arange(cells)
-        along = hazard[self._year_rows(cell), np.minimum(cell, hazard.shape[1] - 1)]
-        return np.exp(-running_total(along * self.step))
-
-    @cached_property
-    def _death_timing(self) -> Floats:
-        """By (year, cell): how much of a cell is lost to those who die in it. Infants lose most."""
-        hazard = self.regime.death_hazard * CELL
-        hazard = hazard.reshape(len(hazard), -1, CELLS_PER_YEAR // self.per_year)
-        before = running_total(hazard)
-        lost = 1 - (np.exp(-before[..., :-1]) * mean_decay(hazard)).mean(axis=-1)
-        dying = -np.expm1(-before[..., -1])
-        return np.divide(lost, dying, out=np.full_like(lost, 0.5), where=dying > 1e-9)
-
-    def _mean_in_cell(
-        self, at_start: Floats, at_end: Floats, year_row: np.ndarray, cell: np.ndarray
-    ) -> Floats:
-        timing = self._death_timing
-        return at_start - (at_start - at_end) * timing[year_row, cell.clip(0, timing.shape[1] - 1)]
-
-    @cached_property
-    def _lifelong_survival(self) -> Floats:
-        if not self.regime.is_changing:
-            return self._survival_to(self.cells)
-        survival = self._survival_to(_OLDEST_FOLLOWED * self.per_year)
-        survival[:, -1] = 0
-        return survival
-
-    def survival(self, born: np.ndarray, age: np.ndarray) -> Floats:
-        """The share of the cohorts at nodes `born` that is alive `age` cells later."""
-        table = self._lifelong_survival
-        return table[born.clip(0, len(table) - 1), age.clip(0, table.shape[1] - 1)]
-
-    def alive(self, node: np.ndarray, cell: np.ndarray) -> Floats:
-        """The share alive at a node of time, of the girls whose age is then in `cell`."""
-        at_start = self.survival(node - cell, cell)
-        at_end = self.survival(node - cell - 1, cell + 1)
-        year_row = self.regime.year_row(self.start + (node - 0.5) * self.step)
-        return self._mean_in_cell(at_start, at_end, year_row, cell)
-
-    @staticmethod
-    def by_period(table: Floats, lag: int = 0) -> Floats:
-        """Turn rows of cohorts into rows of times: out[t, k] = table[t - k - lag, k]."""
-        row, column = np.arange(len(table))[:, None], np.arange(table.shape[1])
-        return table[(row - column - lag).clip(0), column]
+    def cohorts_of(self, life: LifeRates) -> Cohorts:
+        """Either sex, on this grid."""
+        return self if life is self.life else Cohorts(life, self.start, self.cells, self.per_year)
 
     @cached_property
     def births(self) -> Floats:
@@ -136,12 +64,11 @@ class Lexis:
         mothers = self.earlier(self.births_at_nodes, self.fertile_cells)
         return _shares(mothers * self.by_period(self.daughters))
 
-    def mother_ages_at_nodes(self) -> Floats:
-        """W(x | t) by (node of time, cell of age)."""
-        mothers = self.earlier(self.births, self.fertile_cells + 1)[:, 1:]
-        return _shares(
-            mothers * (self.by_period(self.daughters) + self.by_period(self.daughters, 1))
-        )
+    def parent_ages_at_nodes(self, parents: Cohorts) -> Floats:
+        """W(x | t) for women, or V(y | t) for men, by (node of time, cell of age)."""
+        born = self.earlier(self.births, parents.fertile_cells + 1)[:, 1:]
+        daughters = parents.daughters
+        return _shares(born * (self.by_period(daughters) + self.by_period(daughters, 1)))
 
 
 def _shares(weights: Floats) -> Floats:

@@ -8,7 +8,7 @@ from genealogy_sim.errors import InputError
 MAX_PARITIES = 20
 
 
-def _require(name: str, value: float, low: float, high: float) -> None:
+def require(name: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:
         raise InputError(f"{name} is {value:g}. Give a value from {low:g} to {high:g}.")
 
@@ -32,12 +32,12 @@ class BirthProcess:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parity_factors", tuple(map(float, self.parity_factors)))
-        _require("non_susceptible_months", self.non_susceptible_months, 0, 1200)
-        _require("heterogeneity_cv", self.heterogeneity_cv, 0, 3)
-        _require("sterile_share", self.sterile_share, 0, 0.99)
-        _require("The number of parity_factors", len(self.parity_factors), 1, MAX_PARITIES)
+        require("non_susceptible_months", self.non_susceptible_months, 0, 1200)
+        require("heterogeneity_cv", self.heterogeneity_cv, 0, 3)
+        require("sterile_share", self.sterile_share, 0, 0.99)
+        require("The number of parity_factors", len(self.parity_factors), 1, MAX_PARITIES)
         for factor in self.parity_factors:
-            _require("One of parity_factors", factor, 0, 100)
+            require("One of parity_factors", factor, 0, 100)
         if not self.parity_factors[0]:
             raise InputError("The first of parity_factors is 0, so there are no births. Raise it.")
 
@@ -69,9 +69,9 @@ class ChildMortality:
     until_age: float = 5
 
     def __post_init__(self) -> None:
-        _require("older_sibling_factor", self.older_sibling_factor, 0.1, 10)
-        _require("frailty_cv", self.frailty_cv, 0, 3)
-        _require("until_age", self.until_age, 0.01, 15)
+        require("older_sibling_factor", self.older_sibling_factor, 0.1, 10)
+        require("frailty_cv", self.frailty_cv, 0, 3)
+        require("until_age", self.until_age, 0.01, 15)
 
     @property
     def is_independent(self) -> bool:

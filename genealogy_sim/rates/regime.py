@@ -6,76 +6,67 @@ from dataclasses import replace
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.kinship import Query
-from genealogy_sim.rates.calibration import Calibration, births_after_a_birth, calibrate
+from genealogy_sim.kinship import Query, Sex
+from genealogy_sim.rates.calibration import births_after_a_birth
+from genealogy_sim.rates.fathers import Fathers
 from genealogy_sim.rates.fertility import Fertility
-from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats
+from genealogy_sim.rates.grid import CELL, Floats
+from genealogy_sim.rates.life_rates import LifeRates
+from genealogy_sim.rates.men import Men, process_for_men
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
 from genealogy_sim.rates.schedules import Rates
 from genealogy_sim.rates.stable import StablePopulation
 
-_COHORTS_PER_YEAR = 4  # the calibration is made for these, and interpolated between them
-_GREATEST_CHANGING_HAZARD = 24.0  # the simulator's work grows with the worst year's hazard
 _FURTHEST_YEAR = 300
 
 
-class Regime:
-    """Tables by (year, cell of age). Fixed rates are a table of one year."""
+class Regime(LifeRates):
+    """The women's tables, which drive the population. With `fathers`, men's follow from them."""
 
     def __init__(
         self,
         rates: Rates,
         births: BirthProcess | None = None,
         child_mortality: ChildMortality | None = None,
+        fathers: Fathers | None = None,
+        male_births: BirthProcess | None = None,
     ) -> None:
-        self.rates = rates
-        self.births = births or BirthProcess()
-        self.child_mortality = child_mortality or ChildMortality()
-        self.is_changing = bool(rates.years)
-        self.first_year = rates.years.start
-        self.female_share = rates.stable.fertility.female_share
+        self.rates = rates = rates if fathers else rates.of_women()
         schedules = [rates.in_year(year) for year in rates.years or [0]]
-        self.death_hazard = np.stack([mortality.hazard for mortality, _ in schedules])
-        if self.is_changing:
-            self.death_hazard = np.minimum(self.death_hazard, _GREATEST_CHANGING_HAZARD)
-        given = np.stack([fertility.rate for _, fertility in schedules])
-        fertile = np.flatnonzero(given.any(axis=0)) // CELLS_PER_YEAR
-        # Whole years that enclose all childbearing: alpha and beta.
-        self.first_age, self.last_age = int(fertile[0]), int(fertile[-1]) + 1
-        self.birth_rate = given[:, : self.last_age * CELLS_PER_YEAR]
-        self.calibration = self._calibration()
+        super().__init__(
+            rates,
+            [mortality for mortality, _ in schedules],
+            births or BirthProcess(),
+            child_mortality or ChildMortality(),
+        )
+        self._set_birth_rate(np.stack([fertility.rate for _, fertility in schedules]))
+        self.calibration  # noqa: B018 (a birth process that cannot give the rates is refused here)
         self.stable = self._stable()
         self._after_a_birth: list[Floats] = []  # costly, so shared with twins at other r
+        self.fathers, self.male_births = fathers, process_for_men(self.births, male_births)
+        self._men: dict[int, Men] = {}
 
-    def _calibration(self) -> Calibration:
-        cells = self.birth_rate.shape[1]
-        if self.births.is_poisson:
-            factor, ones = self.births.parity_factors[0], np.ones((1, cells))
-            scale = 1 / factor if self.births.calibrate else 1
-            return Calibration(ones * scale, ones * scale * factor, np.zeros(0))
-        years = len(self.rates.years) + self.last_age if self.is_changing else 0
-        born = np.arange(years * _COHORTS_PER_YEAR + 1) / _COHORTS_PER_YEAR - self.last_age
-        times = self.first_year + born[:, None] + (np.arange(cells) + 0.5) * CELL
-        return calibrate(self.birth_rate[self.year_row(times), np.arange(cells)], self.births)
+    def men(self, query: Query) -> Men:
+        """Their rates move with the age structure, so they are found up to the query's end."""
+        until = self.end_of(query, query.birth_years()[-1] + 1) if self.is_changing else 0
+        if (year := int(np.ceil(until))) not in self._men:
+            self._men[year] = Men(self, year)
+        return self._men[year]
+
+    def by_sex(self, query: Query) -> dict[Sex, LifeRates]:
+        men = {Sex.MALE: self.men(query)} if query.sexes == "both" else {}
+        return {Sex.FEMALE: self, **men}
+
+    def end_of(self, query: Query, last_birth: float) -> float:
+        """When the last ego has been counted, and has all her sisters."""
+        if query.periods:
+            return max(query.periods[-1] + 1, last_birth + self.childbearing_span)
+        return last_birth + max(query.ages[-1], self.childbearing_span)
 
     @property
     def childbearing_span(self) -> int:
         """By this age a woman has all her sisters."""
         return self.last_age - self.first_age
-
-    def year_row(self, time: Floats) -> np.ndarray:
-        """The row of the tables that holds at each calendar time."""
-        return np.clip(time - self.first_year, 0, len(self.birth_rate) - 1).astype(np.intp)
-
-    def for_cohort(self, factor: Floats, born: Floats, cell: np.ndarray) -> Floats:
-        """One of the calibration's factors, for women born at any times."""
-        if len(factor) == 1:
-            return factor[0][cell]
-        position = (born - self.first_year + self.last_age) * _COHORTS_PER_YEAR
-        position = np.clip(position, 0, len(factor) - 1 - 1e-9)
-        row = position.astype(np.intp)
-        below = factor[row, cell]
-        return below + (position - row) * (factor[row + 1, cell] - below)
 
     def _stable(self) -> StablePopulation:
         """The stable population of the realised rates; of the first year's, if they change."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.fertility import Fertility
@@ -12,23 +12,27 @@ from genealogy_sim.rates.mortality import Mortality
 from genealogy_sim.rates.stable import StablePopulation
 
 MAX_YEARS = 600
+PARTS = ("mortality", "fertility", "male_mortality", "male_fertility")
 Schedule = TypeVar("Schedule", Mortality, Fertility)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rates:
-    """Each of the two is one schedule, or a mapping from consecutive years to schedules.
+    """Each part is one schedule, or a mapping from consecutive years to schedules.
 
     A year's rates hold from 1 January to 31 December. Before the first year the population is
-    stable at that year's rates, and after the last year its rates stay.
+    stable at that year's rates, and after the last year its rates stay. Counting both
+    sexes needs `male_mortality`. `male_fertility` is optional, and gives the fathers' ages.
     """
 
     mortality: Mortality | Mapping[int, Mortality]
     fertility: Fertility | Mapping[int, Fertility]
+    male_mortality: Mortality | Mapping[int, Mortality] | None = None
+    male_fertility: Fertility | Mapping[int, Fertility] | None = None
 
     def __post_init__(self) -> None:
-        for name, kind in (("mortality", Mortality), ("fertility", Fertility)):
-            given = getattr(self, name)
+        for name, given in self.parts.items():
+            kind = Mortality if name.endswith("mortality") else Fertility
             schedules = list(given.values()) if isinstance(given, Mapping) else [given]
             if not schedules or not all(isinstance(each, kind) for each in schedules):
                 raise InputError(
@@ -46,18 +50,26 @@ class Rates:
             raise InputError("female_share differs between years. Use the same for all.")
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        pair = (self.mortality, self.fertility)
-        return Rates, tuple(dict(each) if isinstance(each, Mapping) else each for each in pair)
+        parts = (getattr(self, name) for name in PARTS)
+        return Rates, tuple(dict(each) if isinstance(each, Mapping) else each for each in parts)
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """Those that were given, by name."""
+        given = {name: getattr(self, name) for name in PARTS}
+        return {name: each for name, each in given.items() if each is not None or name in PARTS[:2]}
+
+    def of_women(self) -> "Rates":
+        return self if len(self.parts) == 2 else Rates(self.mortality, self.fertility)
 
     @property
     def years(self) -> range:
         """The calendar years that have rates of their own: none, if the rates are fixed."""
-        pair = (self.mortality, self.fertility)
-        known = [year for each in pair if isinstance(each, Mapping) for year in each]
+        known = [year for each in self.parts.values() if isinstance(each, Mapping) for year in each]
         return range(min(known), max(known) + 1) if known else range(0)
 
     def in_year(self, year: int) -> tuple[Mortality, Fertility]:
-        return _in_year(self.mortality, year), _in_year(self.fertility, year)
+        return of_year(self.mortality, year), of_year(self.fertility, year)
 
     @cached_property
     def stable(self) -> StablePopulation:
@@ -69,7 +81,11 @@ class Rates:
         return "Rates({!r}, {!r}{})".format(*self.in_year(self.years.start), span)
 
 
-def _in_year(given: Schedule | Mapping[int, Schedule], year: int) -> Schedule:
+def of_year(given: Schedule | Mapping[int, Schedule], year: int) -> Schedule:
     if isinstance(given, Mapping):
         return given[min(max(year, min(given)), max(given))]
     return given
+
+
+def title_of(part: str) -> str:
+    return part.replace("male_", "men's ").capitalize()

@@ -88,7 +88,7 @@ def _settings(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     schedules, settings = set(), flattened(config)
     for key, value in settings.items():
         table, _, rest = key.partition(".")
-        if table in ("mortality", "fertility") and rest.split(".")[0] == "values":
+        if table.endswith(("mortality", "fertility")) and rest.split(".")[0] == "values":
             if table not in schedules:
                 yield f"{table}.values", "in run.json"
             schedules.add(table)

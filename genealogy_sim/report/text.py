@@ -16,7 +16,9 @@ _MAIN_KIN = (
     *("sisters", "nieces", "aunts", "cousins"),
 )
 _MOST_ROWS = 12
-_SWEPT_KIN = ("sisters", "daughters", "aunts", "cousins")  # as many as fit beside the swept keys
+_EGOS = {"female": "a woman", "male": "a man"}
+_SWEPT_KIN = ("sisters", "daughters", "aunts", "cousins", "siblings", "children", "father")
+_SWEPT_COLUMNS = 4  # as many as fit beside the swept keys
 _USUAL_AGE = 40
 
 
@@ -54,12 +56,17 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         )
         if "swept" not in summary:
             yield "Births", _births(summary["config"])
+        if "men" in summary:
+            yield from _men(summary, when)
     if "swept" in summary:
         times = f", {summary['replicates']} times each" if summary["replicates"] > 1 else ""
         yield "Sweep", f"{summary['scenarios']} scenarios{times}: {', '.join(summary['swept'])}"
     if summary["command"] in ("run", "sweep"):
-        method = summary["config"]["simulation"]["method"]
-        size = "{egos:,} egos among {women:,} women; seed {seed}".format(**summary)
+        method = summary["config"]["simulation"].get("method", "each scenario's usual")
+        people = "people" if "men" in summary else "women"
+        size = (
+            f"{summary['egos']:,} egos among {summary['women']:,} {people}; seed {summary['seed']}"
+        )
         yield "Simulated", f"{size}; {method} method"
     if (growth := summary.get("growth")) and growth["r_se"] is not None:
         yield (
@@ -70,8 +77,34 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Precision", f"every standard error is below {precision['target']:g}"
 
 
+def _men(summary: Mapping[str, Any], when: str) -> Iterator[tuple[str, str]]:
+    men, sources, config = summary["men"], summary["sources"], summary["config"]
+    yield "Men", f"e0 {men['e0']:.2f}{when} ({sources['male_mortality']})"
+    source = "implied by women's births"
+    if factor := men["level_factor"]:
+        use = "which men's descendants keep" if men["keep_level"] else "to match women's births"
+        source = f"{sources['male_fertility']}; {factor:.3f} times its level, {use}"
+    yield "Fathers", f"TFR {men['tfr']:.3f}, mean age {men['mean_age']:.2f}{when} ({source})"
+    gap = " (a default, from the TFR)" * ("age_gap" in men["defaults"])
+    spread = " (a default, and a rough guess)" * ("age_gap_sd" in men["defaults"])
+    yield (
+        "Age gap",
+        f"{men['age_gap']:.2f} years{gap}, sd {men['age_gap_sd']:.2f}{spread}; "
+        f"{men['age_gap_at_births']:.2f} among the births{when}",
+    )
+    if "swept" not in summary:
+        inherited = config["births"] | {"non_susceptible_months": 0, "calibrate": True}
+        if (births := _process(config.get("male_births", inherited))) != "Poisson":
+            yield "To men", births + " (as for women)" * ("male_births" not in config)
+
+
 def _births(config: Mapping[str, Any]) -> str:
-    births, deaths = config["births"], config["child_mortality"]
+    deaths = config["child_mortality"]
+    dependent = deaths["older_sibling_factor"] != 1 or deaths["frailty_cv"]
+    return _process(config["births"]) + "; child mortality depends on the family" * bool(dependent)
+
+
+def _process(births: Mapping[str, Any]) -> str:
     departures = {
         "a pause of {non_susceptible_months:g} months": births["non_susceptible_months"],
         "heterogeneity cv {heterogeneity_cv:g}": births["heterogeneity_cv"],
@@ -80,8 +113,7 @@ def _births(config: Mapping[str, Any]) -> str:
         "not calibrated, so TFR is as realised": not births["calibrate"],
     }
     text = ", ".join(each for each, holds in departures.items() if holds).format(**births)
-    dependent = deaths["older_sibling_factor"] != 1 or deaths["frailty_cv"]
-    return (text or "Poisson") + ("; child mortality depends on the family" if dependent else "")
+    return text or "Poisson"
 
 
 def glance(kin: pd.DataFrame) -> tuple[str, pd.DataFrame]:
@@ -97,23 +129,38 @@ def glance(kin: pd.DataFrame) -> tuple[str, pd.DataFrame]:
         kin = kin[kin[column] == kin[column].max()]
         caption += f", {column} {kin[column].iloc[0]}{f' (the last of {years})' * (years > 1)},"
     names = list(kin["kin"].unique())
-    if len(names) > _MOST_ROWS:
+    if len(names) > _MOST_ROWS and "ego_sex" not in kin:
         names = [name for name in names if name in _MAIN_KIN or name not in DEFAULT_KIN]
+    if "ego_sex" in kin:
+        kin, names = _by_ego_sex(kin, names[:_MOST_ROWS])
+        caption = caption.replace("kin", f"kin of {_EGOS[kin['ego_sex'].iloc[0]]}", 1)
+        caption = caption.replace("Kin", f"Kin of {_EGOS[kin['ego_sex'].iloc[0]]}", 1)
+    else:
+        names = names[:_MOST_ROWS]
     ages = kin["age"].unique()
     if len(ages) > 4:
         targets = np.arange(20, 100, 20) if ages[-1] >= 80 else np.linspace(ages[0], ages[-1], 4)
         ages = ages[np.abs(ages - targets[:, None]).argmin(axis=1)]
-    kin = kin[kin["kin"].isin(names[:_MOST_ROWS]) & kin["age"].isin(ages)]
+    kin = kin[kin["kin"].isin(names) & kin["age"].isin(ages)]
     shown = {"mean": "simulated" if "expected" in kin else "mean", "expected": "exact"}
     shown = {column: label for column, label in shown.items() if column in kin}
     if "expected" in kin and not np.allclose(kin["expected"], kin["classical"], atol=5e-4):
         shown["classical"] = "classical"
     cells = kin[list(shown)].map(lambda value: _number(value, 3)).agg(" / ".join, axis=1)
     table = kin.assign(cell=cells).pivot(index="kin", columns="age", values="cell")
-    table = table.loc[names[:_MOST_ROWS]].rename(columns=lambda age: f"age {age:g}")
+    table = table.loc[names].rename(columns=lambda age: f"age {age:g}")
     return f"{caption} by ego's age: {' / '.join(shown.values())}", table.rename_axis(
         index=None, columns=None
     )
+
+
+def _by_ego_sex(kin: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """The first sex's rows, and a man's descendants, which are what differs for him."""
+    is_first = kin["ego_sex"] == kin["ego_sex"].iloc[0]
+    own = [name for name in names if name.endswith(("children", "sons", "daughters"))][:3]
+    his = kin[~is_first & kin["kin"].isin(own)]
+    his = his.assign(kin=his["kin"] + " of a man")
+    return pd.concat([kin[is_first], his]), names + list(his["kin"].unique())
 
 
 def goldman_lines(goldman: pd.DataFrame) -> Iterator[str]:
@@ -153,6 +200,11 @@ def sweep_glances(findings: Findings) -> list[tuple[str, pd.DataFrame]]:
 def _kin_by_scenario(kin: pd.DataFrame, swept: list[str]) -> tuple[str, pd.DataFrame]:
     """Each scenario at its own last year and its age nearest to mid-life, as these may be swept."""
     years = [name for name in ("cohort", "period") if name in kin]
+    whose = ""
+    if "ego_sex" in kin:
+        sex = kin["ego_sex"].fillna("female")
+        kin = kin[sex == sex.groupby(kin["scenario"]).transform("first")]
+        whose = f" of {' or '.join(map(_EGOS.__getitem__, sex[kin.index].unique()))}"
     for name in years:
         kin = kin[kin[name].isna() | (kin[name] == kin.groupby("scenario")[name].transform("max"))]
     ages = kin.groupby("scenario")["age"].transform(
@@ -166,7 +218,7 @@ def _kin_by_scenario(kin: pd.DataFrame, swept: list[str]) -> tuple[str, pd.DataF
     names = sorted(
         kin["kin"].unique(), key=lambda name: (name not in _SWEPT_KIN, name not in _MAIN_KIN)
     )
-    for name in names[: len(_SWEPT_KIN)]:
+    for name in names[:_SWEPT_COLUMNS]:
         rows = kin[kin["kin"] == name]
         status = "living" if (rows["status"] == "living").any() else rows["status"].iloc[0]
         rows = rows[rows["status"] == status]
@@ -174,7 +226,7 @@ def _kin_by_scenario(kin: pd.DataFrame, swept: list[str]) -> tuple[str, pd.DataF
         cells = means[["mean", "expected"]].map(lambda value: _number(value, 3))
         table[f"{name} {status.replace('_', ' ')}"] = cells.agg(" / ".join, axis=1)
     fixed = "".join(f", {name} {moment[name].iloc[0]}" for name in moment if name not in varying)
-    caption = f"Kin by scenario{fixed}: simulated / exact".replace(", age", ", ego's age")
+    caption = f"Kin{whose} by scenario{fixed}: simulated / exact".replace(", age", ", ego's age")
     return caption, table.rename_axis(index=None)
 
 

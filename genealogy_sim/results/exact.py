@@ -1,11 +1,11 @@
 """Every exact value that is known for a regime and a query, and why the others are not."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from genealogy_sim.kinship import KinPath, Measure, Query
+from genealogy_sim.kinship import Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.theory.distributions import MOST_KIN, Spread, spreads
@@ -31,38 +31,48 @@ class Exact:
         )
 
     def knows(self, measure: Measure) -> bool:
+        if not measure.needs_mothers_only:
+            return False
         if self.regime.child_mortality.is_independent:
             return self.knows_sisters or not measure.is_collateral
-        # Ego is alive, so no death bears on the daughters that she has borne.
-        own_daughters = measure.paths == [KinPath.of(0, 1)]
-        return own_daughters and measure.status == "ever_born"
+        # Ego is alive, so no death bears on the children that she has borne.
+        own_children = all(path.shape == ("child",) for path in measure.paths)
+        return own_children and measure.status == "ever_born" and self.query.sexes == "female"
 
     @property
     def _knows_spreads(self) -> bool:
-        return self.knows_sisters and self.regime.births.is_poisson and not self.regime.is_changing
+        lives = self.regime.by_sex(self.query).values()
+        is_poisson = all(each.births.is_poisson for each in lives)
+        return self.knows_sisters and is_poisson and not self.regime.is_changing
 
     @cached_property
     def spreads(self) -> dict[Measure, Spread]:
-        wanted = self.with_distributions and self._knows_spreads
-        return spreads(self.regime, self.query, whole=self.whole) if wanted else {}
+        known = tuple(filter(self.knows, self.query.measures))
+        if not (known and self.with_distributions and self._knows_spreads):
+            return {}
+        return spreads(self.regime, replace(self.query, measures=known), whole=self.whole)
+
+    def for_each_year(self, by_sex: Floats) -> list[Floats]:
+        """From a part of a `Spread` to the query's strata."""
+        return [each for each in by_sex for _ in self.query.years or [0]]
 
     @cached_property
     def columns(self) -> dict[str, Floats]:
-        """By (cohort or period, measure, age), and NaN where not known."""
+        """By (stratum, measure, age), and NaN where not known."""
         query, poisson = self.query, self.regime.births.is_poisson
         names = ["expected", "classical", "expected_variance", "expected_p_none"]
         names += ["expected_mean_age", "expected_sd_age"] if query.kin_ages else []
-        shape = (len(query.years) or 1, len(query.measures), len(query.ages))
-        columns = {name: np.full(shape, np.nan) for name in names}
+        columns = {name: np.full(query.shape, np.nan) for name in names}
         for index, measure in enumerate(query.measures):
             cells = {name: values[:, index] for name, values in columns.items()}
-            cells["classical"][...] = self.means.mean(measure, poisson=True)
+            if measure.needs_mothers_only:
+                cells["classical"][...] = self.means.mean(measure, poisson=True)
             if not self.knows(measure):
                 continue
             cells["expected"][...] = self.means.mean(measure, poisson=poisson)
             if spread := self.spreads.get(measure):
-                cells["expected_variance"][...] = spread.variance
-                cells["expected_p_none"][...] = spread.p_none
+                cells["expected_variance"][...] = self.for_each_year(spread.variance)
+                cells["expected_p_none"][...] = self.for_each_year(spread.p_none)
             if query.kin_ages and measure.status == "living":
                 ages = self.means.kin_ages(measure, poisson=poisson)
                 cells["expected_mean_age"][...], cells["expected_sd_age"][...] = ages
@@ -77,11 +87,21 @@ class Exact:
         return younger / older if older > 1e-9 else np.nan
 
     def notes(self) -> list[str]:
+        names = dict.fromkeys(
+            each.kin for each in self.query.measures if not each.needs_mothers_only
+        )
+        note = (
+            f"There is no exact value for {', '.join(names)}: the formulas take siblings to be the "
+            "mother's children, and do not know which of them share a father."
+        )
+        return [note] * bool(names) + self._notes_on_the_regime()
+
+    def _notes_on_the_regime(self) -> list[str]:
         if not self.regime.child_mortality.is_independent:
             return [
-                "`expected` is empty but for daughters ever born: no exact mean is known when a "
-                "child's survival depends on her family. `classical` and the stable figures are "
-                "those of the given life table, which this dependence changes."
+                "`expected` is empty but for daughters ever born on the female line: no exact mean "
+                "is known when a child's survival depends on her family. `classical` and the "
+                "stable figures are those of the given life table, which this dependence changes."
             ]
         if not self.knows_sisters:
             return [

@@ -42,21 +42,22 @@ def _check_rows(query: Query, rows: Integers, counted: bool) -> None:
         )
 
 
-def _exact_chances(query: Query, exact: Exact | None) -> dict[int, Floats]:
-    """By the measure's place in the query: its chances by (age, count)."""
+def _exact_chances(query: Query, exact: Exact | None) -> dict[int, list[Floats]]:
+    """By the measure's place in the query: its chances by (stratum, age, count)."""
     return {
-        index: spread.probabilities
+        index: exact.for_each_year(spread.probabilities)
         for index, measure in enumerate(query.measures)
         if exact and (spread := exact.spreads.get(measure)) and spread.probabilities is not None
     }
 
 
-def _exact_rows(query: Query, known: dict[int, Floats]) -> Integers:
+def _exact_rows(query: Query, known: dict[int, list[Floats]]) -> Integers:
     """For each cell, how many counts there are up to the last with a chance worth listing."""
     rows = np.zeros(query.shape, dtype=np.int64)
     for index, chances in known.items():
-        listed = chances >= _LEAST_PROBABILITY
-        rows[:, index] = (listed * np.arange(1, listed.shape[1] + 1)).max(axis=1)
+        for stratum, by_age in enumerate(chances):
+            listed = by_age >= _LEAST_PROBABILITY
+            rows[stratum, index] = (listed * np.arange(1, listed.shape[-1] + 1)).max(axis=-1)
     return rows
 
 
@@ -112,10 +113,10 @@ def distribution_table(query: Query, tally: Tally | None, exact: Exact | None) -
     if exact:
         columns["expected"] = np.full(len(cell), np.nan)
         for index, chances in known.items():
-            padded = np.pad(chances, ((0, 0), (0, 1)))  # every higher count has no chance
-            for start, size in zip(first_row[:, index, 0], rows[:, index].sum(axis=1), strict=True):
-                run = slice(start, start + size)
-                count = np.minimum(columns["count"][run], chances.shape[1])
+            for stratum, start in enumerate(first_row[:, index, 0]):
+                run = slice(start, start + rows[stratum, index].sum())
+                padded = np.pad(chances[stratum], ((0, 0), (0, 1)))  # higher counts have no chance
+                count = np.minimum(columns["count"][run], padded.shape[1] - 1)
                 columns["expected"][run] = padded[cell[run] % len(query.ages), count]
     labels = {name: column.array.take(cell) for name, column in _cells(query).items()}
     return pd.DataFrame(labels | columns, copy=False)

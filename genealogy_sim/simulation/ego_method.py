@@ -1,29 +1,41 @@
 """Ego-centred families: ancestors are drawn backward, and everyone else forward.
 
 Egos are independent and need no warm-up, so the cost follows the size of a family, not the growth
-rate. This rests on a girl's survival being independent of her family.
+rate. This rests on a child's survival being independent of the family.
 """
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.kinship import Query
+from genealogy_sim.kinship import Query, Sex
 from genealogy_sim.pedigree import Part
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, running_total
 from genealogy_sim.rates.lexis import Lexis
 from genealogy_sim.simulation.cumulative_hazard import CumulativeHazard
+from genealogy_sim.simulation.fathers_ages import FathersAges
 from genealogy_sim.simulation.generations import Generation, PedigreeBuilder
-from genealogy_sim.simulation.lives import Births
 from genealogy_sim.simulation.plan import Plan
 
 _CHANGING_PER_YEAR = 12
 
 
+class _Ancestors(NamedTuple):
+    """People of one sex at one height above ego, before their deaths are drawn."""
+
+    birth: Floats
+    reached: Floats  # the age at the birth of the child on ego's line
+    lineage: np.ndarray
+
+
 class EgoMethod(Plan):
+    draws_other_parents = False
+
     def __init__(self, regime: Regime, query: Query, egos: int, seed: int) -> None:
         super().__init__(regime, query, egos, seed)
         if not regime.child_mortality.is_independent:
@@ -34,51 +46,72 @@ class EgoMethod(Plan):
         self._years, self._depths = query.birth_years(), query.depths()
         self._cover(self._years[-1] + 1 if self._years else 0, self._depths)
         self._origins = _Origins(regime, self._years)
-        self.women_per_unit = _family_size(regime, self._depths, self.last_age)
+        if Sex.MALE in self.lives:
+            self._fathers = FathersAges(regime.men(query), regime.last_age)
+        self.women_per_unit = _family_size(regime, query, self.last_age)
         self._split(egos)
 
     def _draw(self, rng: Generator, lineages: np.ndarray, number: int) -> Part:
-        builder, lives, size = (
+        builder, levels = (
             PedigreeBuilder(self.lives, rng, self.coverage.end),
-            self.lives,
-            len(lineages),
+            self._trace(rng, lineages),
         )
-        # By steps up: the date of birth, and the age that she is known to reach.
-        born, reached = [self._origins.egos_births(rng, lineages)], [np.zeros(size)]
-        for _ in self._depths[1:]:
-            reached.append(self._origins.mothers_ages(rng, born[-1]))
-            born.append(born[-1] - reached[-1])
-        line: list[Generation] = []
-        for up in reversed(range(len(born))):
-            mother = np.arange(size) + line[0].first_row if line else np.full(size, -1)
-            lifespan = (
-                lives.ages_at_death(rng, born[up], reached[up])
-                if up
-                else lives.ages_at_death(rng, born[up], followed_to=self.last_age + 1e-6)
-            )
-            line.insert(0, builder.add(mother, born[up], lifespan, lineages))
-        for up, (women, depth) in enumerate(zip(line, self._depths, strict=True)):
+        line: list[dict[Sex, Generation]] = []
+        for up in reversed(range(len(levels))):
+            line.insert(0, self._add_level(rng, builder, levels[up], line[0] if line else {}, up))
+        for up, depth in enumerate(self._depths):
+            # Collateral lines hang from the women among the ancestors.
+            people = [line[up][Sex.FEMALE]] if up else list(line[0].values())
             for down in range(depth):
-                if up and not down:
-                    daughters = _joined(
-                        lives.other_daughters(
-                            rng, women.birth, builder.seen_until(women), reached[up]
-                        )
-                    )
-                else:
-                    daughters = builder.draw_daughters(women)
-                women = builder.add_daughters(women, daughters)
-        part = builder.part(number)
-        part.is_ego[line[0].first_row : line[0].first_row + size] = True
+                children: list[Generation] = []
+                for each in people:
+                    if up and not down:
+                        until, at = builder.fertile_until(each), levels[up][Sex.FEMALE].reached
+                        births = self.lives[Sex.FEMALE].other_children(rng, each.birth, until, at)
+                    else:
+                        births = builder.draw_children(each)
+                    children += builder.add_children(each, births).values()
+                people = children
+        part = replace(builder.part(number), is_tree=True)
+        for egos in line[0].values():
+            part.is_ego[egos.rows] = True
         return part
 
+    def _trace(self, rng: Generator, lineages: np.ndarray) -> list[dict[Sex, _Ancestors]]:
+        """The births of egos and their ancestors. Each level is in the order of the one below."""
+        sexes, born = self._query.ego_sexes, self._origins.egos_births(rng, lineages)
+        turn = lineages // max(len(self._years), 1) % len(sexes)  # as many of each, in each year
+        egos = _Ancestors(born, np.zeros(len(born)), lineages)
+        levels = [
+            {sex: _Ancestors(*(each[turn == n] for each in egos)) for n, sex in enumerate(sexes)}
+        ]
+        for _ in self._depths[1:]:
+            born, _, lineage = map(np.concatenate, zip(*levels[-1].values(), strict=True))
+            ages = {Sex.FEMALE: self._origins.mothers_ages(rng, born)}
+            if Sex.MALE in self.lives:
+                ages[Sex.MALE] = self._fathers.draw(rng, born, ages[Sex.FEMALE])
+            levels.append({sex: _Ancestors(born - age, age, lineage) for sex, age in ages.items()})
+        return levels
 
-def _joined(births: list[Births]) -> Births:
-    return Births(
-        np.concatenate([each.mother for each in births]),
-        np.concatenate([each.age for each in births]),
-        None,
-    )
+    def _add_level(
+        self,
+        rng: Generator,
+        builder: PedigreeBuilder,
+        level: dict[Sex, _Ancestors],
+        above: dict[Sex, Generation],
+        up: int,
+    ) -> dict[Sex, Generation]:
+        added, before = {}, 0
+        for sex, (born, reached, lineage) in level.items():
+            lives, places = self.lives[sex], np.arange(before, before := before + len(born))
+            lifespan = (
+                lives.ages_at_death(rng, born, reached - lives.regime.gestation)
+                if up
+                else lives.ages_at_death(rng, born, followed_to=self.last_age + 1e-6)
+            )
+            parents = {role: places + each.first_row for role, each in above.items()}
+            added[sex] = builder.add(sex, parents, born, lifespan, lineage)
+        return added
 
 
 class _Origins:
@@ -122,17 +155,16 @@ def _shares_up_to(amounts: Floats) -> Floats:
     return running_total(amounts / amounts.sum())
 
 
-def _family_size(regime: Regime, depths: tuple[int, ...], last_age: float) -> float:
-    """Roughly how many women a family holds, on the high side, to bound the size of a shard."""
-    births = regime.births
+def _family_size(regime: Regime, query: Query, last_age: float) -> float:
+    """Roughly how many people a family holds, on the high side, to bound the size of a shard."""
+    births, sexes = regime.births, 1 + (query.sexes == "both")
     realised = regime.birth_rate * regime.calibration.realised_factor.max(axis=0)
-    daughters = float(realised.sum(axis=1).max()) * CELL * regime.female_share
-    reproduction = daughters * (1 if regime.is_changing else regime.stable.nrr / regime.stable.grr)
-    sisters = daughters * (1 + births.heterogeneity_cv**2) / (1 - births.sterile_share)
-    size = float(len(depths))
-    for up, depth in enumerate(depths):
+    children = float(realised.sum(axis=1).max()) * CELL * (regime.female_share if sexes == 1 else 1)
+    reproduction = children * (1 if regime.is_changing else regime.stable.nrr / regime.stable.grr)
+    siblings = children * (1 + births.heterogeneity_cv**2) / (1 - births.sterile_share)
+    size = 0.0
+    for up, depth in enumerate(query.depths()):
         born_in_time = min(depth, up + math.ceil(last_age / 25))
-        size += (sisters if up else daughters) * sum(
-            reproduction**down for down in range(born_in_time)
-        )
+        first = siblings * sexes ** (up - 1) if up else children
+        size += sexes**up + first * sum(reproduction**down for down in range(born_in_time))
     return size

@@ -1,10 +1,12 @@
-"""The women of a shard as they are drawn, a generation at a time."""
+"""The people of a shard as they are drawn, a generation of one sex at a time."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
+from genealogy_sim.kinship import Sex
 from genealogy_sim.pedigree import Part
 from genealogy_sim.pedigree.columns import IDS_PER_PART
 from genealogy_sim.rates.grid import Floats
@@ -13,49 +15,74 @@ from genealogy_sim.simulation.lives import Births, Lives
 
 class Generation(NamedTuple):
     first_row: int
-    mother: np.ndarray
+    sex: Sex
+    parents: Mapping[Sex, np.ndarray]  # the rows of those that were drawn
     birth: Floats
     lifespan: Floats
     lineage: np.ndarray
 
+    @property
+    def rows(self) -> slice:
+        return slice(self.first_row, self.first_row + len(self.birth))
+
 
 class PedigreeBuilder:
-    def __init__(self, lives: Lives, rng: Generator, end: float) -> None:
+    def __init__(self, lives: Mapping[Sex, Lives], rng: Generator, end: float) -> None:
         self._lives, self._rng, self._end = lives, rng, end
         self._generations: list[Generation] = []
         self._rows = 0
 
     def add(
-        self, mother: np.ndarray, birth: Floats, lifespan: Floats, lineage: np.ndarray
+        self,
+        sex: Sex,
+        parents: Mapping[Sex, np.ndarray],
+        birth: Floats,
+        lifespan: Floats,
+        lineage: np.ndarray,
     ) -> Generation:
-        self._generations.append(Generation(self._rows, mother, birth, lifespan, lineage))
+        self._generations.append(Generation(self._rows, sex, parents, birth, lifespan, lineage))
         self._rows += len(birth)
         return self._generations[-1]
 
-    def seen_until(self, women: Generation) -> Floats:
-        """The age at which each dies, or observation ends."""
-        return np.minimum(women.lifespan, self._end - women.birth)
+    def fertile_until(self, people: Generation) -> Floats:
+        """The age after which death, or the end of observation, allows no more births."""
+        gestation = self._lives[people.sex].regime.gestation
+        return np.minimum(people.lifespan + gestation, self._end - people.birth)
 
-    def draw_daughters(self, mothers: Generation) -> Births:
-        return self._lives.daughters(self._rng, mothers.birth, self.seen_until(mothers))
+    def draw_children(self, people: Generation) -> Births:
+        return self._lives[people.sex].children(self._rng, people.birth, self.fertile_until(people))
 
-    def add_daughters(self, mothers: Generation, daughters: Births) -> Generation:
-        birth = mothers.birth.take(daughters.mother) + daughters.age
-        frailty = self._lives.frailty(self._rng, daughters, len(mothers.birth))
-        lifespan = self._lives.ages_at_death(self._rng, birth, frailty=frailty)
-        return self.add(
-            daughters.mother + mothers.first_row,
-            birth,
-            lifespan,
-            mothers.lineage.take(daughters.mother),
-        )
+    def add_children(self, parents: Generation, births: Births) -> dict[Sex, Generation]:
+        """Sons are kept only where men are simulated."""
+        rng, own = self._rng, self._lives[parents.sex]
+        by_sex = own.by_sex(rng, births, self._lives)
+        shared = own.family_frailty(rng, len(parents.birth))
+        added = {}
+        for sex, born in by_sex.items():
+            birth = parents.birth.take(born.parent) + born.age
+            lifespan = self._lives[sex].ages_at_death(rng, birth, frailty=own.frailty(shared, born))
+            rows = {parents.sex: born.parent + parents.first_row}
+            added[sex] = self.add(sex, rows, birth, lifespan, parents.lineage.take(born.parent))
+        return added
 
     def part(self, number: int) -> Part:
         """With nobody marked as an ego yet."""
-        _, *columns = zip(*self._generations, strict=True)
-        mother, birth, death, lineage = (np.concatenate(each) for each in columns)
+        people = self._generations
+        birth, death, lineage = (
+            np.concatenate([getattr(each, name) for each in people])
+            for name in ("birth", "lifespan", "lineage")
+        )
         death += birth
         np.putmask(death, death > self._end, np.inf)
+        parents = {role: np.empty(self._rows, np.intp) for role in self._lives}
+        for each in people:
+            for role, rows in parents.items():
+                rows[each.rows] = each.parents.get(role, -1)
+        is_ego, father, sex = np.zeros(self._rows, dtype=bool), parents.get(Sex.MALE), None
+        if father is not None:
+            sexes = np.array([each.sex for each in people], np.int8)
+            sex = np.repeat(sexes, [len(each.birth) for each in people])
+        first_id = number * IDS_PER_PART
         return Part(
-            mother, birth, death, lineage, np.zeros(len(birth), dtype=bool), number * IDS_PER_PART
+            parents[Sex.FEMALE], birth, death, lineage, is_ego, first_id, father=father, sex=sex
         )

@@ -1,38 +1,45 @@
-"""Random deaths and births, drawn for many women at once in continuous time.
+"""Random deaths and births, drawn for many people of one sex at once in continuous time.
 
-Where rates change, events are proposed at the highest hazard of any year, and each is kept with
-the chance that makes it right for its own date. Under fixed rates every proposal is kept.
+Where rates change, events are proposed at an upper bound of the hazard, and each is kept with the
+chance that makes it right for its own date. Under fixed rates every proposal is kept.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from genealogy_sim.rates import Regime
+from genealogy_sim.kinship import Sex
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
+from genealogy_sim.rates.life_rates import LifeRates
+from genealogy_sim.simulation.cohort_hazard import LONGEST_LIFE, CohortHazard
 from genealogy_sim.simulation.cumulative_hazard import CumulativeHazard
 
 
 class Births(NamedTuple):
-    """Births in the order of their mothers, and of time."""
+    """Births to some parents of one sex."""
 
-    mother: np.ndarray  # her place among the women given
-    age: Floats  # hers
-    parity: np.ndarray | None  # her earlier births of both sexes, where sons were drawn
+    parent: np.ndarray  # a place among those given
+    age: Floats  # the parent's
+    parity: np.ndarray | None  # the earlier births of both sexes, where sons were drawn
+
+    def only(self, places: np.ndarray) -> "Births":
+        parity = None if self.parity is None else self.parity.take(places)
+        return Births(self.parent.take(places), self.age.take(places), parity)
 
 
 class Lives:
-    def __init__(self, regime: Regime, *, with_sons: bool = False) -> None:
+    def __init__(self, regime: LifeRates, *, with_sons: bool = False) -> None:
         """Sons are drawn only if they are asked for, or bear on daughters."""
         self.regime, self._process = regime, regime.births
         self._siblings_matter = regime.child_mortality.older_sibling_factor != 1
         self._with_sons = with_sons or regime.births.has_memory or self._siblings_matter
         self._daughter_share = regime.female_share if self._with_sons else 1
         self.parity_factors = np.array(regime.births.parity_factors)
-        self._death_ceiling = regime.death_hazard.max(axis=0)
-        self._mortality_changes = bool((regime.death_hazard != self._death_ceiling).any())
-        self._deaths = CumulativeHazard(self._death_ceiling)
+        self._deaths = CumulativeHazard(regime.death_hazard[0])
+        mortality_changes = (regime.death_hazard != regime.death_hazard[0]).any()
+        self._changing_deaths = CohortHazard(regime) if mortality_changes else None
         self._birth_ceiling = regime.birth_rate.max(
             axis=0
         ) * regime.calibration.baseline_factor.max(axis=0)
@@ -54,38 +61,28 @@ class Lives:
         year meets. What is left depends on her birthday, so the survivors to any age have the
         birthdays of real survivors, and as few as possible are lost.
         """
-        if followed_to and not self._mortality_changes:
-            alive_at, followed_to = np.full(len(born), followed_to), 0
-        passed = 0.0 if alive_at is None else self._deaths.total(alive_at)
-        passed = self._next_death(rng, len(born), passed, frailty)
-        ages = self._deaths.age(passed)
-        pending = np.arange(len(born) if self.regime.is_changing else 0)
+        clock, until_age = self._changing_deaths, self.regime.child_mortality.until_age
+        if clock is None:
+            passed = self._deaths.total(np.array([followed_to]) if alive_at is None else alive_at)
+            grown_up = self._deaths.total(np.array([until_age]))
+            return self._deaths.age(_next_death(rng, len(born), passed, frailty, grown_up))
+        passed = clock.total(born, 0.0 if alive_at is None else alive_at)
+        ages, pending = np.empty(len(born)), np.arange(len(born))
         table, year_row = self.regime.death_hazard, self.regime.year_row
         while len(pending):
-            age, birth = ages[pending], born[pending]
-            cell = self._cell(age, self._death_ceiling)
+            birth, weak = born.take(pending), None if frailty is None else frailty.take(pending)
+            grown_up = passed if weak is None else clock.total(birth, until_age)
+            passed = _next_death(rng, len(pending), passed, weak, grown_up)
+            age, bound = clock.age(passed)
+            ages[pending], cell = age, self._cell(age, table[0])
             hazard = table[year_row(birth + age), cell]
             if followed_to:
                 year = np.floor(birth) + np.floor(age)  # they are this old in it, or in the next
                 shared = np.minimum(table[year_row(year), cell], table[year_row(year + 1), cell])
                 hazard -= shared * (age < followed_to)
-            spared = np.flatnonzero(rng.random(len(age)) * self._death_ceiling[cell] > hazard)
-            pending = pending[spared]
-            weak = None if frailty is None else frailty[pending]
-            passed = self._next_death(rng, len(pending), passed[spared], weak)
-            ages[pending] = self._deaths.age(passed)
+            spared = np.flatnonzero((rng.random(len(age)) * bound > hazard) & (age < LONGEST_LIFE))
+            pending, passed = pending.take(spared), passed.take(spared)
         return ages
-
-    def _next_death(
-        self, rng: Generator, size: int, passed: Floats | float, frailty: Floats | None
-    ) -> Floats:
-        wait = rng.standard_exponential(size)
-        if frailty is None:
-            return wait + passed
-        end_of_childhood = self._deaths.total(np.array([self.regime.child_mortality.until_age]))
-        childhood = np.maximum(end_of_childhood - passed, 0)
-        later = wait - frailty * childhood
-        return passed + np.where(later >= 0, childhood + later, wait / np.maximum(frailty, 1e-300))
 
     @staticmethod
     def _cell(age: Floats, table: Floats) -> np.ndarray:
@@ -104,18 +101,20 @@ class Lives:
             return multiplier
         return (rng.random(size) >= sterile) * (1.0 if multiplier is None else multiplier)
 
-    def frailty(self, rng: Generator, daughters: Births, mothers: int) -> Floats | None:
-        """Each daughter's multiplier of the hazard of death in childhood, or None if all are 1."""
+    def family_frailty(self, rng: Generator, mothers: int) -> Floats | None:
+        """What each mother's children share, or None if their deaths are independent."""
         family = self.regime.child_mortality
-        if family.is_independent:
-            return None
         variance = max(family.frailty_cv**2, 1e-16)
-        shared = rng.gamma(1 / variance, variance, mothers)[daughters.mother]
-        if daughters.parity is None:
-            return shared
-        return shared * family.older_sibling_factor ** np.minimum(daughters.parity, 100).astype(
-            float
-        )
+        return None if family.is_independent else rng.gamma(1 / variance, variance, mothers)
+
+    def frailty(self, shared: Floats | None, children: Births) -> Floats | None:
+        """Each child's multiplier of the hazard of death in childhood, or None if all are 1."""
+        if shared is None:
+            return None
+        if children.parity is None:
+            return shared[children.parent]
+        older = np.minimum(children.parity, 100).astype(float)
+        return shared[children.parent] * self.regime.child_mortality.older_sibling_factor**older
 
     def births(
         self,
@@ -154,7 +153,7 @@ class Lives:
 
     def _kept(self, rng: Generator, born: Floats, age: Floats) -> np.ndarray:
         regime, cell = self.regime, self._cell(age, self._birth_ceiling)
-        hazard = regime.birth_rate[regime.year_row(born + age), cell]
+        hazard = regime.birth_rate[regime.birth_row(born + age), cell]
         hazard *= regime.for_cohort(regime.calibration.baseline_factor, born, cell)
         return np.flatnonzero(rng.random(len(age)) * self._birth_ceiling[cell] < hazard)
 
@@ -174,28 +173,30 @@ class Lives:
         before = first if parity is None else first - parity
         return Births(mother, ages, np.arange(len(mother)) - before.take(mother))
 
-    def daughters_among(self, rng: Generator, births: Births) -> Births:
+    def by_sex(self, rng: Generator, births: Births, sexes: Iterable[Sex]) -> dict[Sex, Births]:
         if births.parity is None:
-            return births
-        girls = np.flatnonzero(rng.random(len(births.age)) < self._daughter_share)
-        return Births(births.mother.take(girls), births.age.take(girls), births.parity.take(girls))
+            return {Sex.FEMALE: births}
+        is_girl = rng.random(len(births.age)) < self._daughter_share
+        return {
+            sex: births.only(np.flatnonzero(is_girl if sex == Sex.FEMALE else ~is_girl))
+            for sex in sexes
+        }
 
-    def daughters(self, rng: Generator, born: Floats, until: Floats) -> Births:
-        """The daughters of ordinary women."""
-        return self.daughters_among(
-            rng, self.births(rng, born, until, self.fecundity(rng, len(born)))
-        )
+    def daughters_among(self, rng: Generator, births: Births) -> Births:
+        return self.by_sex(rng, births, [Sex.FEMALE])[Sex.FEMALE]
 
-    def other_daughters(
-        self, rng: Generator, born: Floats, until: Floats, at: Floats
-    ) -> list[Births]:
-        """The daughters, but for that one, of women known to have borne one `at` some age."""
+    def children(self, rng: Generator, born: Floats, until: Floats) -> Births:
+        """The births to ordinary people."""
+        return self.births(rng, born, until, self.fecundity(rng, len(born)))
+
+    def other_children(self, rng: Generator, born: Floats, until: Floats, at: Floats) -> Births:
+        """The births, but for that one, to women known to have had one `at` some age."""
         fecundity = self.fecundity(rng, len(born), of_mothers=True)
         if not self._process.has_memory:
-            return [self.daughters_among(rng, self.births(rng, born, until, fecundity))]
+            return self.births(rng, born, until, fecundity)
         earlier, parity = self._histories(rng, born, at, fecundity)
         later = self.births(rng, born, until, fecundity, at + self._process.pause, parity + 1)
-        return [self.daughters_among(rng, each) for each in (*earlier, later)]
+        return Births(*map(np.concatenate, zip(*earlier, later, strict=True)))
 
     def _histories(
         self, rng: Generator, born: Floats, at: Floats, fecundity: Floats | None
@@ -210,10 +211,10 @@ class Lives:
             woman = np.repeat(pending, max(1, 2000 // len(pending)))
             tried = self.fecundity(rng, len(woman), of_mothers=True)
             history = self.births(rng, born[woman], at[woman], tried)
-            number = np.bincount(history.mother, minlength=len(woman))
+            number = np.bincount(history.parent, minlength=len(woman))
             chance = self.parity_factors.take(number, mode="clip") / self.parity_factors.max()
             chance[
-                history.mother[history.age + self._process.pause > at[woman][history.mother]]
+                history.parent[history.age + self._process.pause > at[woman][history.parent]]
             ] = 0
             kept = np.flatnonzero(rng.random(len(woman)) < chance)
             kept = kept[np.diff(woman[kept], prepend=-1) > 0]  # each woman's first
@@ -222,8 +223,20 @@ class Lives:
                 fecundity[woman[kept]] = tried[kept]
             is_kept = np.zeros(len(woman), dtype=bool)
             is_kept[kept] = True
-            rows = np.flatnonzero(is_kept[history.mother])
+            rows = np.flatnonzero(is_kept[history.parent])
             order = None if history.parity is None else history.parity[rows]
-            found.append(Births(woman[history.mother[rows]], history.age[rows], order))
+            found.append(Births(woman[history.parent[rows]], history.age[rows], order))
             pending = np.setdiff1d(pending, woman[kept], assume_unique=True)
         return found, parity
+
+
+def _next_death(
+    rng: Generator, size: int, passed: Floats, frailty: Floats | None, grown_up: Floats
+) -> Floats:
+    """The total of hazard at the next proposal. `frailty` multiplies it up to `grown_up`."""
+    wait = rng.standard_exponential(size)
+    if frailty is None:
+        return wait + passed
+    childhood = np.maximum(grown_up - passed, 0)
+    later = wait - frailty * childhood
+    return passed + np.where(later >= 0, childhood + later, wait / np.maximum(frailty, 1e-300))

@@ -22,23 +22,32 @@ class Plan(ABC):
     """Shards past the last can be drawn too, of the same size, when more precision is wanted."""
 
     coverage: Coverage
+    draws_other_parents: bool
     shards: int
     women: float  # expected, in all the shards
     women_per_unit: float  # expected in one lineage or family, which cannot be split
 
     def __init__(self, regime: Regime, query: Query, egos: int, seed: int) -> None:
         regime.check(query)
-        self.lives, self.egos, self.seed = Lives(regime), egos, seed
+        self._regime, self._query, self.egos, self.seed = regime, query, egos, seed
+        self.lives = {
+            sex: Lives(life, with_sons=query.sexes == "both")
+            for sex, life in regime.by_sex(query).items()
+        }
         self.last_age = max(query.ages[-1], regime.childbearing_span)
-        self._periods, self._span = query.periods, regime.childbearing_span
 
     def _cover(self, last_birth: float, depths: tuple[int, ...]) -> None:
-        end = last_birth + self.last_age
-        if self._periods:
-            end = max(self._periods[-1] + 1, last_birth + self._span)
+        query, is_both = self._query, self._query.sexes == "both"
         self.coverage = Coverage(
-            end=end, depths=depths, last_age=self.last_age, sisters_born_by=self._span
+            end=self._regime.end_of(query, last_birth),
+            depths=depths,
+            last_age=self.last_age,
+            sisters_born_by=self._regime.childbearing_span,
+            sexes=query.sexes,
+            ego_sex=query.ego_sexes[0].label if is_both and len(query.ego_sexes) == 1 else None,
+            has_other_parents=self.draws_other_parents or not is_both,
         )
+        self.coverage.check(query)
 
     def _split(self, units: int) -> None:
         self._units = units

@@ -9,7 +9,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query
+from genealogy_sim.errors import InputError
+from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Sex
 from genealogy_sim.pedigree import Part
 from genealogy_sim.pedigree.tally import RATIO_SUMS, ratio_sums
 from genealogy_sim.rates import Regime
@@ -17,7 +18,6 @@ from genealogy_sim.rates.grid import Floats, mean_decay
 from genealogy_sim.rates.lexis import Lexis
 from genealogy_sim.rates.stable import lotka_r
 from genealogy_sim.simulation.generations import PedigreeBuilder
-from genealogy_sim.simulation.lives import Births
 from genealogy_sim.simulation.plan import Plan
 
 _FEWEST_FOUNDERS = 1500  # about a third leave egos, and standard errors need some hundreds
@@ -27,9 +27,13 @@ _PILOT_STREAM = 2**40  # no shard has this number
 
 
 class PopulationMethod(Plan):
+    draws_other_parents = True
+
     def __init__(self, regime: Regime, query: Query, egos: int, seed: int) -> None:
         super().__init__(regime, query, egos, seed)
-        self._regime, self._years = regime, query.birth_years()
+        if query.sexes == "both":
+            raise InputError('With both sexes, set method = "ego".')
+        self._years = query.birth_years()
         self._r = regime.stable.r if regime.child_mortality.is_independent else self._pilot_r()
         warm_up, depths = _warm_up(regime, query)
         if self._years:
@@ -91,10 +95,11 @@ class PopulationMethod(Plan):
     def _pilot_r(self) -> float:
         """With family mortality no formula gives r, so weigh one drawn generation."""
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(_PILOT_STREAM,)))
-        regime, lives = self._regime, self.lives
+        regime, lives = self._regime, self.lives[Sex.FEMALE]
         born = np.full(_PILOT_WOMEN, regime.first_year - 2.0 * regime.last_age)
-        daughters = lives.daughters(rng, born, lives.ages_at_death(rng, born))
-        frailty = lives.frailty(rng, daughters, _PILOT_WOMEN)
+        births = lives.children(rng, born, lives.ages_at_death(rng, born))
+        daughters = lives.daughters_among(rng, births)
+        frailty = lives.frailty(lives.family_frailty(rng, _PILOT_WOMEN), daughters)
         assert frailty is not None
         usual = regime.stable.mortality.survival(regime.child_mortality.until_age)
         return lotka_r(usual ** (frailty - 1) / _PILOT_WOMEN, daughters.age)
@@ -109,15 +114,13 @@ class PopulationMethod(Plan):
         draw = rng.random(len(lineages))
         ago = draw * span if abs(r) < 1e-9 else -np.log1p(draw * math.expm1(-r * span)) / r
         born = self._start - ago
-        women = builder.add(
-            np.full(len(born), -1), born, self.lives.ages_at_death(rng, born), lineages
-        )
-        daughters = builder.draw_daughters(women)
-        recorded = np.flatnonzero(daughters.age > ago.take(daughters.mother))
-        daughters = Births(*(None if each is None else each.take(recorded) for each in daughters))  # type: ignore[arg-type]
-        while len(daughters.age):
-            women = builder.add_daughters(women, daughters)
-            daughters = builder.draw_daughters(women)
+        lifespan = self.lives[Sex.FEMALE].ages_at_death(rng, born)
+        women = builder.add(Sex.FEMALE, {}, born, lifespan, lineages)
+        births = builder.draw_children(women)
+        births = births.only(np.flatnonzero(births.age > ago.take(births.parent)))
+        while len(births.age):
+            women = builder.add_children(women, births)[Sex.FEMALE]
+            births = builder.draw_children(women)
         part = builder.part(number)
         # By date of birth alone: choosing those whose ancestors are known favours young mothers.
         for low, high in self._windows:

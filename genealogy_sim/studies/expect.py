@@ -46,9 +46,9 @@ def exact_values(scenario: Scenario, *, counted: bool) -> Exact:
 
 def side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame]:
     regime = scenario.regime
-    tables = {"rates": rate_tables.rates_table(regime, seed)}
+    tables = {"rates": rate_tables.rates_table(regime, scenario.query, seed)}
     if regime.is_changing:
-        tables["rates_by_year"] = rate_tables.rates_by_year_table(regime)
+        tables["rates_by_year"] = rate_tables.rates_by_year_table(regime, scenario.query)
     with located(scenario.config.place):
         return tables | household_tables(regime, scenario.config.households)
 
@@ -65,6 +65,7 @@ def overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[st
         "sources": scenario.sources,
         "years": [years[0], years[-1]] if years else None,
         "stable": regime.stable.figures() | {"tfr": regime.stable.fertility.tfr},
+        **rate_tables.men_summary(regime, scenario.query),
         **goldman.goldman_summary(sisters),
         "notes": notes,
     }

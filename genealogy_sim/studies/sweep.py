@@ -20,6 +20,7 @@ from genealogy_sim.config.schedules import FILE_KEYS, RatesCache
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.execution.progress_bar import bar
+from genealogy_sim.rates.schedules import PARTS
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.verdict import Agreement
@@ -143,9 +144,19 @@ def _check_memory(rows: int, output: Output) -> None:
 def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
     """The config with its files' values in their place, unless the sweep chooses among them."""
     plain = config.plain()
-    for name in {"mortality", "fertility", "households"} & plain.keys():
+    swept = {key.split(".")[0] for key in config.sweep}
+    if "simulation.sexes" in config.sweep and "method" not in config.simulation.model_fields_set:
+        del plain["simulation"]["method"]  # each scenario has its own default
+    # Men's table may come from the women's file, which then has to stay in the config.
+    may_have_men = config.simulation.sexes == "both" or "simulation.sexes" in config.sweep
+    holds_men = {"mortality"} if may_have_men and not config.male_mortality else set()
+    if holds_men and resolved.male_mortality and swept.isdisjoint({"mortality", "male_mortality"}):
+        plain["male_mortality"], holds_men = resolved.male_mortality.plain(), set()
+    for name in {*PARTS, "households"} & plain.keys():
         keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
-        if name not in config.sweep and keys.isdisjoint({*FILE_KEYS, "daughters_only"}):
+        if name not in {*config.sweep, *holds_men} and keys.isdisjoint(
+            {*FILE_KEYS, "daughters_only"}
+        ):
             unswept = {key: plain[name][key] for key in keys if key in plain[name]}
             shared = getattr(resolved, name).plain().items()
             plain[name] = {key: value for key, value in shared if key not in keys} | unswept
@@ -184,6 +195,7 @@ def _summary(config: Config, runs: list[_Run], found: list[Findings]) -> dict[st
         "sources": summaries[0]["sources"],
         "stable": summaries[0]["stable"],
         "years": summaries[0]["years"],
+        **({"men": summaries[0]["men"]} if "men" in summaries[0] else {}),
         "swept": list(runs[0].settings),
         "scenarios": runs[-1].scenario,
         "replicates": runs[-1].replicate,

@@ -5,6 +5,7 @@ All are read off the generating function: near z = 1, at z = 0, and around the u
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from genealogy_sim.kinship import Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.system import progress
-from genealogy_sim.theory.generating import Complexes, GeneratingFunctions
+from genealogy_sim.theory.courses import Complexes
+from genealogy_sim.theory.generating import GeneratingFunctions, ParentsAges
 
 MOST_KIN = 1024  # a distribution that reaches further is left out; its variance is still given
 _FIRST_SUPPORT = 16
@@ -23,11 +25,11 @@ _FOR_MEAN, _FOR_VARIANCE = 1e-9, 1e-4  # angles of z
 
 @dataclass(frozen=True)
 class Spread:
-    """By age of ego."""
+    """By (sex of ego, age)."""
 
     variance: Floats
     p_none: Floats
-    probabilities: Floats | None  # (age, count)
+    probabilities: Floats | None  # (sex, age, count)
 
 
 def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Spread]:
@@ -36,14 +38,16 @@ def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Sprea
     probes = np.append(0, np.exp(1j * np.array([_FOR_MEAN, _FOR_VARIANCE])))
     turns = np.arange(1, support // 2 + 1 if whole else 0) / support
     points = np.append(probes, _on_circle(turns))
-    first = _evaluate(regime, query, list(query.measures), points, "Exact variances")
-    means = {each: values[:, 1].imag / _FOR_MEAN for each, values in first.items()}
+    per_year = 4 if any(age % 1 for age in query.ages) else 1
+    grids = [ParentsAges(regime, query, each) for each in (per_year, 2 * per_year)]
+    first = _evaluate(grids, query, list(query.measures), points, "Exact variances")
+    means = {each: values[..., 1].imag / _FOR_MEAN for each, values in first.items()}
     variances = {
-        each: np.maximum(-2 * np.log(np.abs(values[:, 2])) / _FOR_VARIANCE**2, 0).round(7)
+        each: np.maximum(-2 * np.log(np.abs(values[..., 2])) / _FOR_VARIANCE**2, 0).round(7)
         for each, values in first.items()
     }
     circles = {
-        each: np.insert(values[:, len(probes) :], 0, 1, axis=1)
+        each: np.insert(values[..., len(probes) :], 0, 1, axis=-1)
         for each, values in first.items()
         if whole and (means[each] + 5 * np.sqrt(variances[each])).max() < MOST_KIN
     }
@@ -60,12 +64,12 @@ def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Sprea
         support *= 2
         new_points = _on_circle(np.arange(1, support // 2, 2) / support)
         doing = f"Exact distributions up to {support} kin"
-        for measure, values in _evaluate(regime, query, list(circles), new_points, doing).items():
+        for measure, values in _evaluate(grids, query, list(circles), new_points, doing).items():
             circles[measure] = np.insert(
-                circles[measure], np.arange(1, support // 4 + 1), values, axis=1
+                circles[measure], np.arange(1, support // 4 + 1), values, axis=-1
             )
     return {
-        each: Spread(variances[each], _probability(values[:, 0].real), probabilities.get(each))
+        each: Spread(variances[each], _probability(values[..., 0].real), probabilities.get(each))
         for each, values in first.items()
     }
 
@@ -79,27 +83,27 @@ def _probability(values: Floats) -> Floats:
 
 
 def _evaluate(
-    regime: Regime, query: Query, measures: list[Measure], z: Complexes, description: str
+    grids: list[ParentsAges], query: Query, measures: list[Measure], z: Complexes, description: str
 ) -> dict[Measure, Complexes]:
-    """E[z^count] by (age, z). Two coarse grids, extrapolated, do the work of a far finer one."""
+    """E[z^count] by (sex, age, z). Two coarse grids, extrapolated, do the work of a fine one."""
     ages = np.array(query.ages, dtype=float)
-    per_year = 4 if (ages % 1).any() else 1
-    values = {each: np.zeros((len(ages), len(z)), dtype=complex) for each in measures}
+    shape = (len(query.ego_sexes), len(ages), len(z))
+    values = {each: np.zeros(shape, dtype=complex) for each in measures}
     furthest_first = sorted(measures, key=lambda each: -max(path.up for path in each.paths))
     passes = [
-        (status, nodes, weight, reading, slice(start, start + _POINTS_AT_ONCE))
+        (status, grid, weight, reading, slice(start, start + _POINTS_AT_ONCE))
         for status in dict.fromkeys(each.status for each in measures)
-        for nodes, weight in ((per_year, -1 / 3), (2 * per_year, 4 / 3))
-        for reading in _readings(status, ages, nodes)
+        for grid, weight in zip(grids, (-1 / 3, 4 / 3), strict=True)
+        for reading in _readings(status, ages, grid.per_year)
         for start in range(0, len(z), _POINTS_AT_ONCE)
     ]
-    for status, nodes, weight, reading, points in progress.track(passes, description):
+    for status, grid, weight, reading, points in progress.track(passes, description):
         last_age, rows, position, share = reading
-        functions = GeneratingFunctions(regime, status, last_age, z[points], nodes)
-        for measure in furthest_first:
+        functions = GeneratingFunctions(grid, status, last_age, z[points])
+        for measure, (place, sex) in product(furthest_first, enumerate(query.ego_sexes)):
             if measure.status == status:
-                at_ages = _interpolated(functions.at_ages(measure), position)
-                values[measure][rows, points] += weight * share * at_ages
+                at_ages = _interpolated(functions.at_ages(measure, sex), position)
+                values[measure][place, rows, points] += weight * share * at_ages
     return values
 
 

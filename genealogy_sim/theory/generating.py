@@ -1,230 +1,186 @@
 """Generating functions of counts of kin, under fixed rates and Poisson births.
 
-This is the recursion of `means`, run on E[z^count] in place of E[count]. A woman's daughters are a
-Poisson stream that her death cuts off, so she and all her descendants are handled together, and so
-are an ancestor's older and younger branches: they share her age and her death.
+This is the recursion of `means`, run on E[z^count] in place of E[count]. A person's children are a
+Poisson stream that death cuts off, so a person and all the descendants are handled together, and so
+are a mother's older and younger branches: they share her age and her death. The father's age is
+taken given the mother's, since the two are far from independent.
 
 Arrays have the shape (age at the time of observation, z). Most hold the function less 1.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
-from numpy.typing import NDArray
 
-from genealogy_sim.kinship import AgeRange, KinPath, Measure, Side
+from genealogy_sim.kinship import Measure, Member, Query, Sex, Side
 from genealogy_sim.rates import Regime
-from genealogy_sim.rates.grid import CELL, EDGES, MIDDLES, Floats, between, coarsen, mean_decay
+from genealogy_sim.rates.fathers import YOUNGEST_FATHER
+from genealogy_sim.rates.grid import CELLS_PER_YEAR, MIDDLES, Floats, between, coarsen
+from genealogy_sim.theory.courses import Complexes, LifeCourse, Ranges
 
-Complexes = NDArray[np.complex128]
-Ranges = tuple[AgeRange, ...]  # the ages at which a woman counts: none, if she never does
-Line = tuple[Ranges, ...]  # for a girl, her daughters, and so on down
-
-
-class Level(NamedTuple):
-    """Who counts at one ancestor: herself, and her lines on either side of ego's."""
-
-    herself: Ranges
-    older: Line
-    younger: Line
+Kin = frozenset[Member]  # who counts, by the paths that are left from some person
 
 
-def _shape(measure: Measure) -> tuple[Line, tuple[Level, ...]]:
-    def ranges(branch: KinPath) -> Ranges:
-        return tuple(ages for each, ages in measure.members if each == branch)
-
-    def line(up: int, side: Side) -> Line:
-        branches = [each for each in measure.paths if (each.up, each.side) == (up, side)]
-        depth = max((each.down for each in branches), default=0)
-        return tuple(ranges(KinPath.of(up, down + 1, side)) for down in range(depth))
-
-    height = max(branch.up for branch, _ in measure.members)
-    return line(0, "both"), tuple(
-        Level(ranges(KinPath.of(up, 0)), line(up, "older"), line(up, "younger"))
-        for up in range(1, height + 1)
+def _after(kin: Kin, to: str, sex: Sex, side: Side = "both") -> Kin:
+    """As seen from the person whom one step leads to."""
+    return frozenset(
+        (path.without_first, ages)
+        for path, ages in kin
+        if path.steps
+        and (first := path.steps[0]).to == to
+        and first.sex & sex
+        and first.side == side
     )
 
 
+def _oneself(kin: Kin) -> Ranges:
+    return tuple(sorted({ages for path, ages in kin if not path.steps}))
+
+
+def _upward(kin: Kin) -> Kin:
+    return frozenset(each for each in kin if each[0].up)
+
+
+class ParentsAges:
+    """Both parents' ages at a birth, on a grid with `per_year` nodes to a year."""
+
+    def __init__(self, regime: Regime, query: Query, per_year: int) -> None:
+        self._regime, self._query, self.per_year = regime, query, per_year
+        self.lives, stable = regime.by_sex(query), regime.stable
+        rate = stable.fertility.rate[: regime.last_age * CELLS_PER_YEAR]
+        self._fine = rate * np.exp(-stable.r * MIDDLES[: len(rate)])
+        # W(x) / l(x), with an empty cell each side.
+        self.mothers = np.pad(coarsen(self._fine, per_year), 1)
+
+    @cached_property
+    def fathers(self) -> tuple[Floats, Floats]:
+        """By (mother's node, father's node): the shares of those just below, and just above it."""
+        men = self._regime.men(self._query)
+        joint = men.preferences[0].fathers_given_mother(men.available[0])
+        alive = self._regime.first_mortality.survival(MIDDLES[: len(self._fine)])
+        joint = np.add(*self._onto_nodes(len(joint))).T @ (joint * (self._fine * alive)[:, None])
+        joint /= np.maximum(joint.sum(axis=1, keepdims=True), 1e-300)
+        below, above = self._onto_nodes(joint.shape[1])
+        return joint @ below, joint @ above
+
+    def _onto_nodes(self, cells: int) -> tuple[Floats, Floats]:
+        """By (fine cell, node): linear interpolation, from the cells below and above a node."""
+        offset = MIDDLES[:cells, None] * self.per_year
+        offset = offset - np.arange(cells * self.per_year // CELLS_PER_YEAR + 1)
+        share = np.maximum(1 - np.abs(offset), 0)
+        return share * (offset < 0), share * (offset > 0)
+
+
 class GeneratingFunctions:
-    """For one status, at the points `z`, on a grid with `per_year` nodes to a year.
+    """For one status, at the points `z`. Kin lost hold at `last_age` alone."""
 
-    Kin lost depend on ego's age itself, so that status holds at `last_age` alone.
-    """
-
-    def __init__(
-        self, regime: Regime, status: str, last_age: float, z: Complexes, per_year: int
-    ) -> None:
-        stable = regime.stable
-        self._status, self._last_age, self._z, self._per_year = status, last_age, z, per_year
-        self._mortality = stable.mortality
-        self._first, self._last = regime.first_age * per_year, regime.last_age * per_year
-        rate = stable.fertility.rate * regime.female_share
-        self._daughters = coarsen(rate, per_year)[: self._last] / per_year
-        mothers = coarsen(rate * np.exp(-stable.r * MIDDLES[: len(rate)]), per_year)
-        self._mothers = np.pad(
-            mothers[: self._last], 1
-        )  # W(x) / l(x), with an empty cell each side
+    def __init__(self, parents: ParentsAges, status: str, last_age: float, z: Complexes) -> None:
+        self._parents, self._z = parents, z
+        self._nodes = math.ceil(last_age * parents.per_year) + 1
+        self._courses = {
+            sex: LifeCourse(life, status, last_age, parents.per_year)
+            for sex, life in parents.lives.items()
+        }
+        self._for_each_girl = parents.lives[Sex.FEMALE].for_each_girl
         self._known: dict[object, Complexes] = {}
 
-    def at_ages(self, measure: Measure) -> Complexes:
+    def at_ages(self, measure: Measure, ego: Sex) -> Complexes:
         """E[z^count] at each node of ego's age. Asking for the furthest up first saves work."""
-        own, levels = _shape(measure)
-        nodes = math.ceil(self._last_age * self._per_year) + 1
-        *_, descendants = self._over_fertile_ages(own, nodes, lambda cell: 1.0)
-        return (1 + descendants) * self._ancestry(levels, nodes)
+        kin, course = frozenset(measure.members), self._courses[ego]
+        offspring = self._offspring(kin, "child", "both", self._nodes - course.first)
+        *_, descendants = course.over_fertile_ages(offspring, self._nodes, lambda cell: 1.0)
+        return (1 + descendants) * self._ancestry(_upward(kin), self._nodes)
 
     def _remembered(self, key: object, size: int, compute: Callable[[], Complexes]) -> Complexes:
         if key not in self._known or len(self._known[key]) < size:
             self._known[key] = compute()
         return self._known[key][:size]
 
-    def _girl(self, line: Line, cells: int) -> Complexes:
-        """By cell of her age: the function less 1, for a girl and her descendants."""
-        return self._remembered(line, cells, lambda: self._new_girl(line, cells))
-
-    def _new_girl(self, line: Line, cells: int) -> Complexes:
-        herself, descendants = line[0], line[1:]
-        *_, whole = self._over_fertile_ages(
-            descendants, cells + 1, self._alive_in_cell().__getitem__
-        )
-        excess = _in_cells(whole)
-        if herself:
-            counts = between(self._counted(herself, cells + 1).T).T
-            *_, marked = self._over_fertile_ages(
-                descendants, cells + 1, lambda cell: counts[cell, :, None]
-            )
-            part = self._own_chance(herself, cells)[:, None] + _in_cells(marked)
-            excess += (self._z - 1) * self._within(herself, cells)[:, None] * part
-        return excess
-
-    def _ancestry(self, levels: tuple[Level, ...], nodes: int) -> Complexes:
-        """By node of a woman's age: the function for her mother's level and all above it."""
-        if not levels:
-            return np.ones((nodes, len(self._z)), dtype=complex)
-        return self._remembered(levels, nodes, lambda: self._new_ancestry(levels, nodes))
-
-    def _new_ancestry(self, levels: tuple[Level, ...], nodes: int) -> Complexes:
-        (herself, older, younger), size = levels[0], nodes + self._last
-        above = self._ancestry(levels[1:], size)
-        ages = range(self._first, self._last + 1)  # the mother's, at the birth
-        before = [
-            above[age : age + nodes] * (1 + older_lines[age : age + nodes])
-            if older
-            else above[age : age + nodes]
-            for age, older_lines in zip(
-                ages,
-                self._over_fertile_ages(older, size, lambda cell: 1.0, forward=True),
-                strict=True,
-            )
+    def _offspring(self, kin: Kin, to: str, side: Side, cells: int) -> Complexes | None:
+        """By cell of age: the function less 1, summed over the children born for each girl."""
+        found = [
+            self._for_each_girl[sex] * self._person(sex, onward, max(cells - 1, 1))
+            for sex in self._courses
+            if (onward := _after(kin, to, sex, side))
         ]
-        alive, weights = self._survival(np.arange(self._last + 1)), between(self._mothers)
+        return reduce(add, found) if found else None
+
+    def _person(self, sex: Sex, kin: Kin, cells: int) -> Complexes:
+        """By cell of age: the function less 1, for a person and the descendants."""
+        return self._remembered((sex, kin), cells, lambda: self._new_person(sex, kin, cells))
+
+    def _new_person(self, sex: Sex, kin: Kin, cells: int) -> Complexes:
+        course, nodes = self._courses[sex], cells + 1
+        offspring = self._offspring(kin, "child", "both", nodes - course.first)
+        *_, whole = course.over_fertile_ages(offspring, nodes, course.able_in_cell.__getitem__)
+        if not (oneself := _oneself(kin)):
+            return _in_cells(whole)  # it has a column for each z, since some descendant counts
+        counts = between(course.counted(oneself, nodes).T).T
+        *_, marked = course.over_fertile_ages(offspring, nodes, lambda cell: counts[cell, :, None])
+        part = course.own_chance(oneself, cells)[:, None] + _in_cells(marked)
+        return _in_cells(whole) + (self._z - 1) * course.within(oneself, cells)[:, None] * part
+
+    def _ancestry(self, kin: Kin, nodes: int) -> Complexes:
+        """By node of a person's age: the function for the parents, siblings, and all beyond."""
+        if not kin:
+            return np.ones((nodes, len(self._z)), dtype=complex)
+        return self._remembered(kin, nodes, lambda: self._new_ancestry(kin, nodes))
+
+    def _new_ancestry(self, kin: Kin, nodes: int) -> Complexes:
+        mother, mothers = self._courses[Sex.FEMALE], self._parents.mothers
+        size, hers = nodes + mother.last, _after(kin, "parent", Sex.FEMALE)
+        his = _after(kin, "parent", Sex.MALE)
+        fathers_side = self._fathers_side(his, nodes) if his else None
+        above = self._ancestry(_upward(hers), size)
+        older, younger = (
+            self._offspring(kin, "sibling", side, size - mother.first)
+            for side in ("older", "younger")
+        )
+        ages, before = range(mother.first, mother.last + 1), []  # the mother's, at the birth
+        older_lines = mother.over_fertile_ages(older, size, lambda cell: 1.0, forward=True)
+        for age, lines in zip(ages, older_lines, strict=True):
+            now = slice(age, age + nodes)
+            earlier = above[now] if older is None else above[now] * (1 + lines[now])
+            before.append(earlier if fathers_side is None else earlier * fathers_side[age])
+        alive, weights = mother.able, between(mothers)
         total = np.zeros_like(before[0])
-        after = self._over_fertile_ages(younger, size, self._alive_in_cell().__getitem__)
+        after = mother.over_fertile_ages(younger, size, mother.able_in_cell.__getitem__)
         for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
             total += earlier * (weights[age] * (alive[age] + later[age : age + nodes]))
-        if herself:
-            counted = self._counted(herself, size)
-            within = np.append(0, self._within(herself, size))
-            counts = between(counted.T).T
-            after = self._over_fertile_ages(younger, size, lambda cell: counts[cell, :, None])
+        if herself := _oneself(hers):
+            counted = mother.counted(herself, size)
+            within, counts = np.append(0, mother.within(herself, size)), between(counted.T).T
+            after = mother.over_fertile_ages(younger, size, lambda cell: counts[cell, :, None])
             for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
                 now = slice(age, age + nodes)
-                weight = (
-                    self._mothers[age] * within[now] + self._mothers[age + 1] * within[1:][now]
-                ) / 2
-                total += (
-                    earlier
-                    * weight[:, None]
-                    * (counted[age, now, None] + later[now])
-                    * (self._z - 1)
-                )
+                weight = (mothers[age] * within[now] + mothers[age + 1] * within[1:][now]) / 2
+                marked = (counted[age, now, None] + later[now]) * (self._z - 1)
+                total += earlier * weight[:, None] * marked
         return total / (weights @ alive)
 
-    def _over_fertile_ages(
-        self, line: Line, nodes: int, weight: Callable[[int], Floats | float], forward: bool = False
-    ) -> Iterator[Complexes]:
-        """Go through a mother's fertile ages, from the last back unless `forward`.
+    def _fathers_side(self, kin: Kin, nodes: int) -> Complexes:
+        """By (node of the mother's age at the birth, node of the child's age, z)."""
+        father, (below, above) = self._courses[Sex.MALE], self._parents.fathers
+        ages = np.arange(YOUNGEST_FATHER * self._parents.per_year, father.last + 1)[:, None]
+        now, size = ages + np.arange(nodes), nodes + father.last
+        his_side = self._ancestry(_upward(kin), size)[now]
+        total = _mixed(below + above, his_side)
+        if himself := _oneself(kin):
+            able = np.maximum(father.able[ages], 1e-300)
+            chance = father.counted(himself, size)[ages, now] / able
+            within = np.append(0, father.within(himself, size))
+            for shares, counts in ((below, within[now]), (above, within[now + 1])):
+                total += (self._z - 1) * _mixed(shares, his_side * (chance * counts)[..., None])
+        return total
 
-        At each node, yield E[product - 1] over the daughters of the ages passed, where `weight`
-        is the chance that she is alive in a cell. Each array is valid until the next is asked for.
-        """
-        excess = np.zeros((nodes, len(self._z)), dtype=complex)
-        yield excess
-        cells = range(self._first, self._last)
-        if line:
-            powers, terms = self._series(self._girl(line, max(nodes - 1 - self._first, 1)))
-        for cell in cells if forward else cells[::-1]:
-            if line and self._daughters[cell] and cell + 1 < nodes:
-                later = excess[cell + 1 :]
-                growth = (terms[cell] @ powers[:, : later.size * 2]).view(complex)
-                chance = weight(cell)
-                growth = growth.reshape(later.shape)
-                growth *= later + (chance[cell + 1 :] if np.ndim(chance) else chance)  # type: ignore[index]
-                later += growth
-            yield excess
 
-    def _series(self, girl: Complexes) -> tuple[Floats, Floats]:
-        """expm1(daughters * girl) as a power series: a product of matrices beats a complex exp."""
-        largest, degree = 2 * self._daughters.max(), 2
-        while largest ** (degree + 1) / math.factorial(degree + 1) > 1e-10:
-            degree += 1
-        powers = np.cumprod(np.broadcast_to(girl.ravel(), (degree, girl.size)), axis=0)
-        terms = np.cumprod(self._daughters[:, None] / np.arange(1, degree + 1), axis=1)
-        return np.ascontiguousarray(powers).view(float), terms
-
-    def _survival(self, node: np.ndarray) -> Floats:
-        return self._mortality.survival(node / self._per_year)
-
-    def _alive_in_cell(self) -> Floats:
-        return between(self._survival(np.arange(self._last + 1)))
-
-    def _counted(self, ranges: Ranges, nodes: int) -> Floats:
-        """By (fertile node, age at observation): the chance to pass it and have the status."""
-        passed = self._survival(np.arange(self._last + 1))[:, None]
-        now = np.arange(nodes)
-        if self._status == "ever_born":
-            return passed * np.ones(nodes)
-        if self._status == "living":
-            return np.minimum(passed, self._survival(now))
-        at_egos_birth = self._survival(now - self._last_age * self._per_year)
-        return self._dying(ranges, np.minimum(passed, at_egos_birth), self._survival(now))
-
-    def _dying(self, ranges: Ranges, alive_before: Floats, alive_after: Floats) -> Floats:
-        """The chance to die between two points of the survival curve, at an age in the ranges."""
-        return np.sum(
-            [
-                np.maximum(np.minimum(alive_before, first) - np.maximum(alive_after, last), 0)
-                for first, last in self._mortality.survival(ranges)
-            ],
-            axis=0,
-        )
-
-    def _own_chance(self, ranges: Ranges, cells: int) -> Floats:
-        """The chance of the status, averaged on the fine grid: infants' deaths need it."""
-        if self._status == "ever_born":
-            return np.ones(cells)
-        starts = np.arange(cells * round(1 / CELL) // self._per_year) * CELL
-
-        def alive(ages: Floats) -> Floats:
-            at_start = self._mortality.survival(ages)
-            hazard = self._mortality.hazard[np.searchsorted(EDGES[1:-1], ages + CELL / 2)]
-            return coarsen(
-                at_start * np.where(ages < -CELL / 2, 1, mean_decay(hazard * CELL)), self._per_year
-            )
-
-        return (
-            alive(starts)
-            if self._status == "living"
-            else self._dying(ranges, alive(starts - self._last_age), alive(starts))
-        )
-
-    def _within(self, ranges: Ranges, cells: int) -> Floats:
-        if self._status == "lost":  # the ranges are ages at death, which `_dying` sees to
-            return np.ones(cells)
-        age = (np.arange(cells) + 0.5) / self._per_year
-        return np.any([(age > low) & (age < high) for low, high in ranges], axis=0).astype(float)
+def _mixed(shares: Floats, values: Complexes) -> Complexes:
+    """Sum over the first axis of `values`, in real arithmetic, which is four times as quick."""
+    flat = shares @ values.reshape(len(values), -1).view(float)
+    return flat.view(complex).reshape(len(shares), *values.shape[1:])
 
 
 def _in_cells(at_nodes: Complexes) -> Complexes:

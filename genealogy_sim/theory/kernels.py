@@ -1,15 +1,20 @@
 """The steps of the Goodman-Keyfitz-Pullum integrals: down, up, and across to sisters.
 
-A step takes what is expected of a girl born in each cell of time, and gives what is expected of
-her relatives for a girl born at each node of time.
+A step takes what is expected of a person born in each cell of time, and gives what is expected of
+the relatives of a person born at each node of time. Steps down and across count girls; there are
+boys in proportion.
 """
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
+from genealogy_sim.kinship import Sex
+from genealogy_sim.rates.cohorts import Cohorts
 from genealogy_sim.rates.grid import Floats, between
 from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.rates.life_rates import LifeRates
 
 _BLOCK = 128  # rows multiplied at once
 _FAST_LENGTH = 1024  # the Fourier transform is quick on multiples of it
@@ -54,20 +59,51 @@ class Step:
         return bands
 
 
+class StepsOfOneSex:
+    """From people of one sex to their daughters, and to the parents of that sex."""
+
+    def __init__(self, lexis: Lexis, cohorts: Cohorts) -> None:
+        self._lexis, self.cohorts = lexis, cohorts
+
+    @cached_property
+    def ages_as_parents(self) -> Floats:
+        return self._lexis.parent_ages_at_nodes(self.cohorts)
+
+    @cached_property
+    def to_daughters(self) -> Step:
+        return Step(self.cohorts.daughters, later=True)
+
+    @cached_property
+    def to_own_daughters(self) -> Step:
+        return Step(self.cohorts.daughters_if_alive, later=True)  # ego is alive
+
+    @cached_property
+    def to_parent(self) -> Step:
+        return Step(self.ages_as_parents, later=False)
+
+    @cached_property
+    def to_surviving_parent(self) -> Step:
+        """A parent lived to have the child, so later survival is divided by that chance."""
+        cohorts = self.cohorts
+        node, cell = np.arange(len(self.ages_as_parents))[:, None], np.arange(cohorts.fertile_cells)
+        whole, part = divmod(cohorts.life.gestation * cohorts.per_year, 1)
+        alive = cohorts.alive(node - int(whole), cell - int(whole))
+        if part:
+            alive += part * (cohorts.alive(node - int(whole) - 1, cell - int(whole) - 1) - alive)
+        return Step(_over(self.ages_as_parents, alive), later=False)
+
+
 class Kernels:
     """Every step on one Lexis grid."""
 
-    def __init__(self, lexis: Lexis) -> None:
+    def __init__(self, lexis: Lexis, lives: Mapping[Sex, LifeRates] | None = None) -> None:
         self.lexis = lexis
         self._rows = np.arange(len(lexis.daughters))
-        self._mother_ages = lexis.mother_ages_at_nodes()
         self._to_sisters: dict[bool, dict[str, Step]] = {}
-        self.to_daughters = Step(lexis.daughters, later=True)
-        self.to_own_daughters = Step(lexis.daughters_if_alive, later=True)  # ego is alive
-        self.to_mother = Step(self._mother_ages, later=False)
-        # A mother was alive at the birth, so her later survival is divided by that chance.
-        alive = lexis.alive(self._rows[:, None], np.arange(lexis.fertile_cells))
-        self.to_surviving_mother = Step(_over(self._mother_ages, alive), later=False)
+        self.of_sex = {
+            sex: StepsOfOneSex(lexis, lexis.cohorts_of(life))
+            for sex, life in (lives or {Sex.FEMALE: lexis.life}).items()
+        }
 
     def to_sisters(self, *, poisson: bool) -> dict[str, Step]:
         """The one step that the birth process changes."""
@@ -90,7 +126,7 @@ class Kernels:
         lexis, rows = self.lexis, self._rows
         cells = lexis.fertile_cells
         ages = np.arange(cells + 1)
-        at_age = between(np.pad(self._mother_ages, ((0, 0), (1, 1))))
+        at_age = between(np.pad(self.of_sex[Sex.FEMALE].ages_as_parents, ((0, 0), (1, 1))))
         weights = _over(at_age, lexis.survival(rows[:, None] - ages, ages))
         after_birth = None if poisson else lexis.regime.births_after_a_birth()
         younger = np.zeros((len(rows), cells))

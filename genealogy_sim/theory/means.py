@@ -1,18 +1,21 @@
 """Exact mean numbers of kin: one recursion for any relation, fixed rates or changing.
 
-For a given time of observation, what counts of a girl (born, living, her age) is a function of her
-time of birth. Each step of a relation is an integral of that function, so a relation is a chain of
-steps. Columns are times of observation; under fixed rates one of them serves every age of ego.
+For a given time of observation, what counts of a person (born, living, age) is a function of sex
+and time of birth. Each step of a relation is an integral of that function, so a relation is a chain
+of steps. Columns are times of observation; under fixed rates one of them serves every age of ego.
 """
 
-from functools import cached_property
+from functools import reduce
+from operator import add
 
 import numpy as np
 
-from genealogy_sim.kinship import AgeRange, KinPath, Measure, Query
+from genealogy_sim.kinship import AgeRange, KinPath, Measure, Query, Sex
 from genealogy_sim.rates import Regime
+from genealogy_sim.rates.cohorts import Cohorts
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, running_total
 from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.rates.life_rates import LifeRates
 from genealogy_sim.system.progress import track
 from genealogy_sim.theory.kernels import Kernels
 
@@ -31,13 +34,14 @@ Trait = tuple[str, AgeRange, int]  # ever_born, living or dead, at these ages, t
 
 
 class Means:
-    """Answers have the shape (cohort or period, age of ego)."""
+    """Answers have the shape (stratum, age of ego): the sexes of ego, and the years in each."""
 
     def __init__(self, regime: Regime, query: Query) -> None:
         regime.check(query)
         self._regime, self._query = regime, query
         ages = np.array(query.ages, dtype=float)[None, :, None]
-        reach = (len(query.depths()) - 1) * regime.last_age
+        self._lives = lives = regime.by_sex(query)
+        reach = (len(query.depths()) - 1) * max(each.last_age for each in lives.values())
         if regime.is_changing:
             years = np.array(query.years)[:, None, None] + _BIRTHDAYS
             born = years - ages if query.periods else years + 0 * ages
@@ -50,18 +54,18 @@ class Means:
             born = np.repeat(-ages, len(query.years) or 1, axis=0)
             lexis = Lexis(regime, int(born.min() // 1) - reach, 0, CELLS_PER_YEAR)
             at_birth = 0 * born
-        self._lexis, self._kernels = lexis, Kernels(lexis)
+        self._lexis, self._kernels = lexis, Kernels(lexis, lives)
         self._now = _Observations(self._kernels, query, born, born + ages)
         self._at_birth = _Observations(self._kernels, query, at_birth, at_birth)
-        self._weights = self._ego_weights(born, ages)
+        self._weights = {sex: self._ego_weights(sex, born, ages) for sex in query.ego_sexes}
 
-    def _ego_weights(self, born: Floats, ages: Floats) -> Floats:
+    def _ego_weights(self, sex: Sex, born: Floats, ages: Floats) -> Floats:
         """How a year's egos of each age are spread over its birthdays."""
         lexis = self._lexis
         weights = lexis.births_at_nodes[lexis.node(born)]
         if self._regime.is_changing:
             years = np.floor(born[..., 0]).astype(int)
-            alive = _survival_by_birthday(self._regime, years, ages[..., 0].astype(int))
+            alive = _survival_by_birthday(self._lives[sex], years, ages[..., 0].astype(int))
             weights = weights * (alive @ _BIRTHDAY_QUADRATURE)
         return weights / weights.sum(axis=-1, keepdims=True)
 
@@ -88,7 +92,8 @@ class Means:
         if year is None or not self._regime.is_changing:
             return float(steps["younger"].total[0]), float(steps["older"].total[0])
         born = year + _BIRTHDAYS[None, None]
-        weights = self._ego_weights(born, np.array([self._regime.childbearing_span])).ravel()
+        span = np.array([self._regime.childbearing_span])
+        weights = self._ego_weights(self._query.ego_sexes[0], born, span).ravel()
         younger, older = (
             steps[side].total[lexis.node(born.ravel())] for side in ("younger", "older")
         )
@@ -108,13 +113,16 @@ class Means:
     def _total(
         self, measure: Measure, status: str, power: int, poisson: bool, sums: "_Observations"
     ) -> Floats:
-        total = np.zeros(self._weights.shape)
-        for path, ages in measure.members:
-            total += sums.over(path, (status, ages, power), poisson or not path.across)
-        return (total * self._weights).sum(axis=-1)
+        by_sex = []
+        for sex, weights in self._weights.items():
+            total = np.zeros(weights.shape)
+            for path, ages in measure.members:
+                total += sums.over(sex, path, (status, ages, power), poisson or not path.across)
+            by_sex.append((total * weights).sum(axis=-1))
+        return np.concatenate(by_sex)
 
 
-def _survival_by_birthday(regime: Regime, years: np.ndarray, ages: np.ndarray) -> Floats:
+def _survival_by_birthday(regime: LifeRates, years: np.ndarray, ages: np.ndarray) -> Floats:
     """By (..., birthday): survival to whole ages, as a share of that of the luckiest birthday."""
     cohorts, cohort = np.unique(years, return_inverse=True)
     age = np.arange(ages.max())
@@ -134,89 +142,102 @@ class _Observations:
 
     def __init__(self, kernels: Kernels, query: Query, born: Floats, seen: Floats) -> None:
         self._kernels, self._born, self._seen = kernels, born, seen
-        self._members = {member for measure in query.measures for member in measure.members}
+        self._members = {
+            member for each in query.measures if each.needs_mothers_only for member in each.members
+        }
         rank = np.unique(kernels.lexis.node(seen), return_inverse=True)[1].reshape(seen.shape)
         self._block = rank // _MOST_TIMES
-        self._found: dict[tuple[Trait, bool], dict[KinPath, Floats]] = {}
+        self._ego_sexes = query.ego_sexes
+        self._found: dict[tuple[Trait, bool], dict[tuple[Sex, KinPath], Floats]] = {}
 
-    def over(self, path: KinPath, trait: Trait, poisson: bool) -> Floats:
+    def over(self, ego: Sex, path: KinPath, trait: Trait, poisson: bool) -> Floats:
         if (trait, poisson) not in self._found:
             # Paths share their first steps, so all that need this trait are done together.
-            paths = [each for each, ages in self._members if ages == trait[1]]
-            found = {each: np.empty(self._born.shape) for each in paths if poisson or each.across}
+            found = {
+                (sex, each): np.empty(self._born.shape)
+                for each, ages in self._members
+                if ages == trait[1] and (poisson or each.across)
+                for sex in self._ego_sexes
+            }
             for number in track(range(self._block.max() + 1), "Exact means"):
                 block = self._block == number
-                sums = _Sums(self._kernels, self._born[block], self._seen[block])
-                for each, values in found.items():
-                    values[block] = sums.over(each, trait, poisson)
+                sums = _Sums(self._kernels, self._born[block], self._seen[block], trait, poisson)
+                for (sex, each), values in found.items():
+                    values[block] = sums.over(sex, each)
             self._found[trait, poisson] = found
-        return self._found[trait, poisson][path]
+        return self._found[trait, poisson][ego, path]
 
 
 class _Sums:
-    """Traits summed over kin, for egos who are `born` at some times and `seen` at others."""
+    """A trait summed over kin, for egos who are `born` at some times and `seen` at others."""
 
-    def __init__(self, kernels: Kernels, born: Floats, seen: Floats) -> None:
-        self._kernels, lexis = kernels, kernels.lexis
+    def __init__(
+        self, kernels: Kernels, born: Floats, seen: Floats, trait: Trait, poisson: bool
+    ) -> None:
+        self._kernels, self._trait, self._poisson, lexis = kernels, trait, poisson, kernels.lexis
         position = np.round((born - lexis.start) * lexis.per_year, 9)
         self._node, self._fraction = position.astype(np.intp), position % 1
         self._times = np.unique(lexis.node(seen))
         self._column = np.searchsorted(self._times, lexis.node(seen))
-        self._chains: dict[tuple[KinPath, Trait, bool], Floats] = {}
-        self._lines: dict[tuple[Trait, int], Floats] = {}
+        self._chains: dict[KinPath, Floats] = {}
+        self._lines: dict[tuple[Sex, KinPath], Floats] = {}
 
-    def over(self, path: KinPath, trait: Trait, poisson: bool) -> Floats:
-        values = self._chain(path, trait, poisson)
+    def over(self, ego: Sex, path: KinPath) -> Floats:
+        own = self._kernels.of_sex[ego]
+        values = self._chain(path) if path.up else own.to_own_daughters(self._offspring(path))
         before, after = values[self._node, self._column], values[self._node + 1, self._column]
         return before + self._fraction * (after - before)
 
-    def _chain(self, path: KinPath, trait: Trait, poisson: bool) -> Floats:
-        """By (node of ego's birth, time of observation)."""
-        key, kernels = (path, trait, poisson), self._kernels
-        if key not in self._chains:
-            if path.up > 1:
-                mothers = self._chain(path.without_first, trait, poisson)
-                step, values = kernels.to_mother, _in_cells(mothers)
-            elif path.down == 0:
-                step, values = kernels.to_surviving_mother, self._line(trait, 0)
+    def _chain(self, path: KinPath) -> Floats:
+        """By (node of ego's birth, time of observation), for a path that starts up or across."""
+        if path not in self._chains:
+            kernels, first, rest = self._kernels, path.steps[0], path.without_first
+            parents = {sex: kernels.of_sex[sex] for sex in first.sexes}
+            if first.to == "sibling":
+                step = kernels.to_sisters(poisson=self._poisson)[first.side]
+                found = [step(self._offspring(path))]
+            elif rest.steps:
+                found = [each.to_parent(_in_cells(self._chain(rest))) for each in parents.values()]
             else:
-                step, values = kernels.to_own_daughters, self._line(trait, path.down - 1)
-                if path.up:
-                    step = kernels.to_sisters(poisson=poisson)[path.side]
-            self._chains[key] = step(values)
-        return self._chains[key]
+                found = [
+                    each.to_surviving_parent(self._line(sex, rest)) for sex, each in parents.items()
+                ]
+            self._chains[path] = reduce(add, found)
+        return self._chains[path]
 
-    def _line(self, trait: Trait, down: int) -> Floats:
-        """By (cell of a girl's birth, time of observation): her descendants so many steps down."""
-        if (trait, down) not in self._lines:
-            self._lines[trait, down] = (
-                _in_cells(self._kernels.to_daughters(self._line(trait, down - 1)))
-                if down
-                else self._of_herself(*trait)
+    def _offspring(self, path: KinPath) -> Floats:
+        """For each girl born: the children who make the path's first step, and the rest of it."""
+        shares, rest = self._kernels.lexis.life.for_each_girl, path.without_first
+        return reduce(add, (shares[sex] * self._line(sex, rest) for sex in path.steps[0].sexes))
+
+    def _line(self, sex: Sex, down: KinPath) -> Floats:
+        """By (cell of a person's birth, time of observation): the descendants along a path."""
+        if (sex, down) not in self._lines:
+            own = self._kernels.of_sex[sex]
+            self._lines[sex, down] = (
+                _in_cells(own.to_daughters(self._offspring(down)))
+                if down.steps
+                else self._of_oneself(own.cohorts)
             )
-        return self._lines[trait, down]
+        return self._lines[sex, down]
 
-    @cached_property
-    def _age_cells(self) -> np.ndarray:
-        return self._times - 1 - np.arange(self._kernels.lexis.cells)[:, None]
-
-    @cached_property
-    def _alive(self) -> Floats:
-        return self._kernels.lexis.alive(self._times, self._age_cells)
-
-    def _of_herself(self, status: str, ages: AgeRange, power: int) -> Floats:
-        lexis = self._kernels.lexis
-        age = (self._age_cells + 0.5) * lexis.step
+    def _of_oneself(self, cohorts: Cohorts) -> Floats:
+        status, ages, power = self._trait
+        cells = self._times - 1 - np.arange(cohorts.cells)[:, None]
+        age = (cells + 0.5) * cohorts.step
         counted = (age > ages[0]) & (age < ages[1])
-        if status != "dead":
-            return counted * (self._alive * age**power if status == "living" else 1.0)
+        if status == "ever_born":
+            return counted * 1.0
+        alive = cohorts.alive(self._times, cells)
+        if status == "living":
+            return counted * (alive * age**power)
         # An ancestor's deaths before the birth are in this too, and cancel in `lost`.
-        nodes = np.arange(lexis.cells + 1)[:, None]
+        nodes = np.arange(cohorts.cells + 1)[:, None]
         reaching, leaving = (
-            _in_cells(lexis.survival(nodes, np.array(int(min(each, 1000)) * lexis.per_year)))
+            _in_cells(cohorts.survival(nodes, np.array(int(min(each, 1000)) * cohorts.per_year)))
             for each in ages
         )
-        return (age > ages[0]) * (reaching - np.where(counted, self._alive, leaving))
+        return (age > ages[0]) * (reaching - np.where(counted, alive, leaving))
 
 
 def _in_cells(at_nodes: Floats) -> Floats:

@@ -98,8 +98,10 @@ def test_kin_are_distributed_as_in_the_woman_by_woman_simulator(method, pause):
 def daughters_with_deaths(**family):
     lives = Lives(Regime(model_rates(6), None, gs.ChildMortality(**family)))
     rng, women = np.random.default_rng(1), 200_000
-    daughters = lives.daughters(rng, np.zeros(women), np.full(women, 60.0))
-    frailty = lives.frailty(rng, daughters, women)
+    daughters = lives.daughters_among(
+        rng, lives.children(rng, np.zeros(women), np.full(women, 60.0))
+    )
+    frailty = lives.frailty(lives.family_frailty(rng, women), daughters)
     return daughters, lives.ages_at_death(rng, daughters.age, frailty=frailty)
 
 
@@ -121,8 +123,8 @@ def test_each_older_sibling_multiplies_a_childs_hazard_until_the_age_given():
 
 def test_sisters_share_a_gamma_frailty():
     daughters, deaths = daughters_with_deaths(frailty_cv=1)
-    first = np.flatnonzero(np.diff(daughters.mother, prepend=-1)[:-1] > 0)
-    first = first[daughters.mother[first] == daughters.mother[first + 1]]
+    first = np.flatnonzero(np.diff(daughters.parent, prepend=-1)[:-1] > 0)
+    first = first[daughters.parent[first] == daughters.parent[first + 1]]
     hazard, lived = -np.log(model_rates().mortality.survival(5)), deaths > 5
     assert_within_error(
         [

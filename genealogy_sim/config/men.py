@@ -1,0 +1,54 @@
+"""A config's tables about men, and notes on how they were understood."""
+
+from collections.abc import Mapping
+
+from genealogy_sim.config.loading import Config, FatherSettings
+from genealogy_sim.errors import located
+from genealogy_sim.kinship import Query
+from genealogy_sim.rates import BirthProcess, Fathers, Regime
+from genealogy_sim.rates.fathers import OLDEST_FATHER, YOUNGEST_FATHER
+from genealogy_sim.rates.grid import CELLS_PER_YEAR
+from genealogy_sim.rates.men import process_for_men
+
+_TABLES = ("male_mortality", "male_fertility", "male_births", "fathers")
+_USUAL_LEVELS = (0.8, 1.25)
+
+
+def processes_of(config: Config) -> tuple[Fathers | None, BirthProcess | None]:
+    """Both are None on the female line."""
+    if config.simulation.sexes != "both":
+        return None, None
+    with located("[fathers]"):
+        keep_level = bool(config.male_fertility and config.male_fertility.keep_level)
+        fathers = Fathers(**(config.fathers or FatherSettings()).plain(), keep_level=keep_level)
+    if config.male_births is None:
+        return fathers, None
+    with located("[male_births]"):
+        return fathers, process_for_men(BirthProcess(), BirthProcess(**config.male_births.plain()))
+
+
+def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:
+    if query.sexes != "both":
+        unused = [f"[{name}]" for name in _TABLES if getattr(config, name)]
+        note = f'Not used on the female line: {", ".join(unused)}. Set sexes = "both" to count men.'
+        return [note] * bool(unused)
+    men, given = regime.men(query), regime.rates.male_fertility
+    notes = [f"Men's mortality: {note}" for note in men.first_mortality.notes]
+    if given is None:
+        return notes
+    schedules = given.values() if isinstance(given, Mapping) else [given]
+    ages = slice(YOUNGEST_FATHER * CELLS_PER_YEAR, OLDEST_FATHER * CELLS_PER_YEAR)
+    outside = max((1 - e.rate[ages].sum() / e.rate.sum() for e in schedules if e.tfr), default=0)
+    if outside > 1e-4:
+        notes.append(
+            f"Men's fertility: up to {outside:.2%} of the rates lie outside the ages "
+            f"{YOUNGEST_FATHER} to {OLDEST_FATHER}, and that part is not used."
+        )
+    levels = [each.level_factor for each in men.figures if each.tfr > 0]
+    if unusual := [each for each in levels if not _USUAL_LEVELS[0] < each < _USUAL_LEVELS[1]]:
+        furthest = max(unusual, key=lambda level: max(level, 1 / level))
+        notes.append(
+            f"Men's fertility: women's births need as much as {furthest:.2f} times the given "
+            "rates. Check that both sexes' rates are of one population and period."
+        )
+    return notes

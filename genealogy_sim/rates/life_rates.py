@@ -1,0 +1,87 @@
+"""One sex's rates of death and birth as tables, and the birth process that realises them."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from genealogy_sim.kinship import Sex
+from genealogy_sim.rates.calibration import Calibration, calibrate
+from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, coarsen
+from genealogy_sim.rates.mortality import Mortality
+from genealogy_sim.rates.processes import BirthProcess, ChildMortality
+from genealogy_sim.rates.schedules import Rates
+
+_COHORTS_PER_YEAR = 4  # the calibration is made for these, and interpolated between them
+_GREATEST_CHANGING_HAZARD = 24.0  # the simulator's work grows with the worst year's hazard
+
+
+class LifeRates:
+    """Tables by (time, cell of age). Fixed rates are a table of one row."""
+
+    birth_rate: Floats  # children of both sexes; `birth_row` says which row holds when
+    first_age: int  # with `last_age`, whole years that enclose all births: alpha and beta
+    last_age: int
+    gestation: float = 0  # a parent need only be alive this many years before a birth
+
+    def __init__(
+        self,
+        rates: Rates,
+        mortality: Sequence[Mortality],
+        births: BirthProcess,
+        child_mortality: ChildMortality,
+    ) -> None:
+        self.births, self.child_mortality = births, child_mortality
+        self.is_changing, self.first_year = bool(rates.years), rates.years.start
+        self._years_of_births = len(rates.years)
+        self.female_share = rates.stable.fertility.female_share
+        self.for_each_girl = {Sex.FEMALE: 1, Sex.MALE: 1 / self.female_share - 1}  # born
+        self.first_mortality = mortality[0]
+        self.death_hazard = np.stack([each.hazard for each in mortality])
+        if self.is_changing:
+            self.death_hazard = np.minimum(self.death_hazard, _GREATEST_CHANGING_HAZARD)
+
+    def _set_birth_rate(self, given: Floats) -> None:
+        fertile = np.flatnonzero(given.any(axis=0)) // CELLS_PER_YEAR
+        self.first_age, self.last_age = int(fertile[0]), int(fertile[-1]) + 1
+        self.birth_rate = given[:, : self.last_age * CELLS_PER_YEAR]
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        cells = self.birth_rate.shape[1]
+        if self.births.is_poisson:
+            factor, ones = self.births.parity_factors[0], np.ones((1, cells))
+            scale = 1 / factor if self.births.calibrate else 1
+            return Calibration(ones * scale, ones * scale * factor, np.zeros(0))
+        years = self._years_of_births + self.last_age if self.is_changing else 0
+        born = np.arange(years * _COHORTS_PER_YEAR + 1) / _COHORTS_PER_YEAR - self.last_age
+        times = self.first_year + born[:, None] + (np.arange(cells) + 0.5) * CELL
+        return calibrate(self.birth_rate[self.birth_row(times), np.arange(cells)], self.births)
+
+    def year_row(self, time: Floats) -> np.ndarray:
+        """The row of `death_hazard` that holds at each calendar time."""
+        return np.clip(time - self.first_year, 0, len(self.death_hazard) - 1).astype(np.intp)
+
+    def birth_row(self, time: Floats) -> np.ndarray:
+        return self.year_row(time)
+
+    def for_cohort(self, factor: Floats, born: Floats, cell: np.ndarray) -> Floats:
+        """One of the calibration's factors, for people born at any times."""
+        if len(factor) == 1:
+            return factor[0][cell]
+        position = (born - self.first_year + self.last_age) * _COHORTS_PER_YEAR
+        position = np.clip(position, 0, len(factor) - 1 - 1e-9)
+        row = position.astype(np.intp)
+        below = factor[row, cell]
+        return below + (position - row) * (factor[row + 1, cell] - below)
+
+    def realised_along(self, born: Floats, per_year: int) -> Floats:
+        """By (cohort, cell of age): the rate of birth among the living. `born` is a column."""
+        cell = np.arange(self.last_age * per_year)
+        rows = self.birth_row(born + (cell + 0.5) / per_year)
+        rate = coarsen(self.birth_rate, per_year)[rows, cell]
+        if self.births.calibrate:
+            return rate
+        return rate * self.for_cohort(
+            coarsen(self.calibration.realised_factor, per_year), born, cell
+        )

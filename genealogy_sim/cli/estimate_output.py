@@ -38,4 +38,6 @@ class EstimateOutput(NamedTuple):
 
 
 def as_text(frame: "pd.DataFrame", places: int) -> str:
-    return frame.to_string(index=False, float_format=lambda number: f"{number:z.{places}f}")
+    return frame.to_string(
+        index=False, na_rep="-", float_format=lambda number: f"{number:z.{places}f}"
+    )

@@ -1,5 +1,6 @@
 """The commands that estimate from a user's data: estimate-r and birth-order."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 
 Where = Annotated[
     list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
+]
+Column = Annotated[
+    list[str] | None,
+    Option(metavar="ROLE=NAME", help="The table's name for a column: age=v012. Repeatable."),
 ]
 
 
@@ -37,7 +42,7 @@ def _unused(needs: str, **options: Any) -> None:
 def estimate_r(
     survey: Annotated[
         str | None,
-        Argument(help="A row for each woman, a DHS sibling history, or a run's folder."),
+        Argument(help="Counts of sisters, a sibling history, or a run's folder."),
     ] = None,
     config: Annotated[
         str | None, Option(help="A config or an example, for the life table and the age pattern.")
@@ -54,6 +59,7 @@ def estimate_r(
     unweighted: Annotated[bool, Option("--unweighted", help="Ignore the weights.")] = False,
     where: Where = None,
     sheet: o.Sheet = None,
+    column: Column = None,
     women: Annotated[
         list[int] | None,
         Option(
@@ -86,7 +92,7 @@ def estimate_r(
         if not (women and study):
             raise InputError("Give a survey; or --config and --women, to simulate surveys.")
         _unused("a survey", sigma=sigma, kappa=kappa, min_age=min_age, unweighted=unweighted)
-        _unused("a survey", where=where, sheet=sheet)
+        _unused("a survey", where=where, sheet=sheet, column=column)
         size = {} if replicates is None else {"replicates": replicates}
         errors = growth.survey_error(
             study, women=women, kin=kin, ages=ages, seed=seed_for(study, seed, out), **size
@@ -108,10 +114,11 @@ def estimate_r(
             weighted=not unweighted,
             where=o.pairs(where, "--where", "region=north"),
             sheet=sheet,
+            columns=o.pairs(column, "--column", "weight=pond"),
         )
+    error = "" if math.isnan(found.z_se) else f" (standard error {found.z_se:.4f})"
     blocks = [
-        f"{found.women:,} women: {found.source}.\n"
-        f"Z, younger over older {kin}: {found.z:.4f} (standard error {found.z_se:.4f})"
+        f"{found.women:,} women: {found.source}.\nZ, younger over older {kin}: {found.z:.4f}{error}"
     ]
     if len(found.estimates):
         blocks.append(as_text(found.estimates, 5))

@@ -89,7 +89,7 @@ class Methods:
             "goldman_kappa": formulas and self.kappa,
             "goldman_sigma": formulas and self.sigma,
             "exact": self._regime,
-            "oldest_youngest": self._regime and self.kin == "sisters",
+            "oldest_youngest": self._regime and self.kin == "sisters" and survey.unit,
         }
         return [name for name, applied in applies.items() if applied]
 
@@ -136,7 +136,7 @@ class Methods:
                 f"No woman in the sample has {what}, so there is no ratio to tell r. "
                 "Check the columns, or use a larger sample."
             )
-        if clusters == 1:
+        if clusters == 1 and survey.unit:
             raise InputError(
                 f"Only one woman or cluster in the sample has {what}, so the sampling error cannot "
                 "be measured. Use a larger sample, with more clusters."
@@ -159,7 +159,8 @@ class Methods:
                 "Z alone does not give r. Give a config, or sigma: the standard deviation of the "
                 "ages in the fertility schedule, usually 5 to 7.5 years."
             )
-        if (clusters := survey.clusters_with(np.ones(len(survey)))) < _FEW_CLUSTERS:
+        clusters = survey.clusters_with(np.ones(len(survey)))
+        if survey.unit and clusters < _FEW_CLUSTERS:
             cautions.append(f"With {clusters} women or clusters, the standard errors are rough.")
         if self._regime and self._regime.births.has_memory:
             cautions.append("Only 'exact' allows for the config's pause or parity factors.")
@@ -179,9 +180,9 @@ class Methods:
             hint = "Use 'exact', which allows for age, or keep"
         else:
             return []
-        young = np.count_nonzero(survey.age < age)
+        young = survey.count(survey.age < age)
         message = (
-            f"{young:,} of {len(survey):,} respondents are under {age}, too young to have all "
+            f"{young:,} of {survey.count():,} respondents are under {age}, too young to have all "
             f"their {self.kin}. {effect} {hint} older women alone with a minimum age."
         )
         return [message] if young else []

@@ -1,7 +1,7 @@
 """A sample of women with their older and younger kin, and ratios with its sampling error."""
 
-from dataclasses import dataclass, fields
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -31,7 +31,10 @@ def sides_of(kin: str) -> Sides:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """A row for each respondent. Her exact age lies from `age` to `age + age_width`."""
+    """A row for each respondent. Her exact age lies from `age` to `age + age_width`.
+
+    With `women`, a row stands for that many, and its weight is the sum of theirs.
+    """
 
     older: Floats  # ever born
     younger: Floats
@@ -39,20 +42,35 @@ class Survey:
     cluster: np.ndarray  # whole numbers from 0
     age: Floats | None = None
     age_width: Floats | None = None
+    women: Floats | None = None
+    # What was sampled independently. None if that cannot be told, as when the rows are means.
+    unit: Literal["cluster", "woman"] | None = "cluster"
 
     def __len__(self) -> int:
         return len(self.older)
 
+    def count(self, rows: np.ndarray | slice = slice(None)) -> int:
+        """The women in these rows."""
+        return round((np.ones(len(self)) if self.women is None else self.women)[rows].sum())
+
     def take(self, rows: np.ndarray | slice) -> "Survey":
-        columns = (getattr(self, each.name) for each in fields(self))
-        return Survey(*(None if column is None else column[rows] for column in columns))  # type: ignore[arg-type]
+        columns: dict[str, Any] = {
+            name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)
+        }
+        return replace(self, **columns)
 
     def ratio(self, numerator: np.ndarray, denominator: np.ndarray) -> tuple[float, float]:
-        """Of two weighted totals, and its standard error from the variation between clusters."""
-        cluster = self.cluster - self.cluster.min()
-        totals = (np.bincount(cluster, self.weight * each) for each in (numerator, denominator))
-        ratio = Ratio.of(ratio_sums(*totals))
-        return float(ratio.value), float(ratio.se)
+        """Of two weighted totals, and its standard error from the variation between units."""
+        if self.unit == "woman" and self.women is not None:
+            own = (self.weight / self.women * each for each in (numerator, denominator))
+            sums = self.women @ ratio_sums(*(each[None] for each in own))
+        else:
+            cluster = self.cluster - self.cluster.min()
+            totals = (np.bincount(cluster, self.weight * each) for each in (numerator, denominator))
+            sums = ratio_sums(*totals)
+        ratio = Ratio.of(sums)
+        return float(ratio.value), float(ratio.se) if self.unit else np.nan
 
     def clusters_with(self, counts: np.ndarray) -> int:
-        return len(np.unique(self.cluster[self.weight * counts > 0]))
+        rows = self.weight * counts > 0
+        return len(np.unique(self.cluster[rows])) if self.unit == "cluster" else self.count(rows)

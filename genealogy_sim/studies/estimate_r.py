@@ -1,7 +1,7 @@
 """The growth rate from a survey or a stored run, and the error to expect of a survey."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +58,15 @@ def estimate_r(
     weighted: bool = True,
     where: Mapping[str, str | int | float] | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> GrowthEstimate:
     """The intrinsic rate of increase, from women's older and younger sisters ever born.
 
-    `survey` has a row for each woman, or is a DHS sibling history, a simulated pedigree or a run's
-    folder. `config` (or `Rates`) gives the life table and the age pattern of fertility; a run's
-    folder has its own. Without one, `sigma` or `kappa` gives Goldman's formula alone. `kin` may be
-    "aunts" or "nieces" in place of sisters.
+    `survey` has a row for each woman, or is a tally, totals by age, a sibling history, a simulated
+    pedigree or a run's folder. `config` (or `Rates`) gives the life table and the age pattern of
+    fertility; a run's folder has its own. Without one, `sigma` or `kappa` gives Goldman's formula
+    alone. `kin` may be "aunts" or "nieces" in place of sisters. `columns` gives the table's own
+    names for columns, by role: `{"weight": "pond"}`.
     """
     sides = sides_of(kin)
     notes: list[str] = []
@@ -80,18 +82,21 @@ def estimate_r(
     methods = Methods(kin, regime, sigma=sigma, kappa=kappa)
     with located(place):
         if isinstance(survey, Pedigree):
-            if where or sheet:
+            if where or sheet or columns:
                 raise InputError(
-                    "`where` and `sheet` choose from a table, not from a run. Remove them."
+                    "`where`, `sheet` and `columns` choose from a table, not from a run. "
+                    "Remove them."
                 )
             sample, source = survey_of(survey, kin), "a pedigree's egos; clusters are lineages"
         else:
             selection = Selection(where=where, sheet=sheet)
-            reading = read_survey(survey, selection, names=sides, weighted=weighted)
+            reading = read_survey(
+                survey, selection, names=sides, weighted=weighted, columns=columns
+            )
             sample, source = Survey(**reading.columns), reading.understood
             notes += reading.notes
         sample = _old_enough(sample, min_age)
-        found = methods.apply(sample)
+        found = methods.apply(_measurable(sample, kin, notes))
     by_age = _by_age(methods, sample, notes)
     return GrowthEstimate(
         z=found.z,
@@ -99,7 +104,7 @@ def estimate_r(
         estimates=pd.DataFrame(found.estimates, columns=list(Estimate._fields)),
         by_age=by_age,
         kin=kin,
-        women=len(sample),
+        women=sample.count(),
         kappa=methods.kappa,
         sigma=methods.sigma,
         source=source,
@@ -127,6 +132,17 @@ def _old_enough(sample: Survey, min_age: float | None) -> Survey:
     return sample
 
 
+def _measurable(sample: Survey, kin: str, notes: list[str]) -> Survey:
+    """A ratio needs one woman with each kind of kin, and its error needs more."""
+    if sample.unit and 1 in map(sample.clusters_with, (sample.older, sample.younger)):
+        notes.append(
+            f"Only one woman or cluster has older {kin}, or younger ones, so the sampling error "
+            "cannot be measured. Do not rely on this estimate."
+        )
+        return replace(sample, unit=None)
+    return sample
+
+
 def _by_age(methods: Methods, sample: Survey, notes: list[str]) -> pd.DataFrame:
     """Five-year groups, or the survey's own where those are wider."""
     rows: list[tuple[Any, ...]] = []
@@ -144,7 +160,7 @@ def _by_age(methods: Methods, sample: Survey, notes: list[str]) -> pd.DataFrame:
             too_thin.append(f"{start}-{last}")
             continue
         rows += [
-            (start, last, len(members), found.z, found.z_se, *each) for each in found.estimates
+            (start, last, members.count(), found.z, found.z_se, *each) for each in found.estimates
         ]
     if too_thin:
         notes.append(

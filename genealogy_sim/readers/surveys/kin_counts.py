@@ -1,25 +1,29 @@
-"""Women's older and younger kin: a row of counts for each, or a DHS sibling history."""
+"""Women's older and younger kin: counts for each, a tally, totals by age, or a sibling history."""
 
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.tables.labels import parse_age
+from genealogy_sim.readers.surveys import design, siblings
+from genealogy_sim.readers.surveys.roles import Columns, Roles, answers, option, refuse
+from genealogy_sim.readers.tables.labels import is_total_or_unknown, parse_age
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, table_from
 from genealogy_sim.readers.tables.table import Table
 
-_AGE = ("age", "v012", "age_group", "age_years", "respondent_age")
-_WEIGHT = ("weight", "v005", "weights", "wt", "wgt", "pweight", "sample_weight", "sampling_weight")
-_CLUSTER = ("cluster", "v021", "psu", "cluster_id", "v001", "lineage")
-_SIBLING = re.compile(r"mm([14])[_$. ](\d+)", re.IGNORECASE)  # 1 is the sex, 4 the month of birth
-_OTHER_DHS = re.compile(r"(?!v0(?:01|05|11|12|21)$)[a-z]{1,5}\d+[a-z]?(?:[_$.]\d+)?", re.IGNORECASE)
-_MALE, _FEMALE = 1, 2
-_NO_MONTH = 9990  # DHS codes an unknown date from here up
+_ALIASES = {
+    "age": ("age", "v012", "age_group", "age_years", "respondent_age"),
+    "exact_age": ("exact_age",),
+    "frequency": ("frequency", "freq", "n", "count", "fweight"),
+    "women": ("women", "respondents", "number_of_women", "n_women"),
+}
+_HISTORY = ("sex", "born", "sibling", "respondent", "respondent_born")
+_ITEMS = ("sex", "born")
 _LEAST_CODE = 77  # surveys code a refusal or "don't know" as 77, 88, 98 or 99
+_LEAST_TOTAL = 20  # kin in the usual row, which is then of more than one woman
+_WIDEST_GAP = 40 * 12  # months between the births of siblings
 _OPEN_AGE_WIDTH = 5
 
 
@@ -35,72 +39,137 @@ def read_survey(
     *,
     names: tuple[str, str] = ("older_sisters", "younger_sisters"),
     weighted: bool = True,
+    columns: Columns | None = None,
 ) -> SurveyReading:
-    """`names` are the columns of the older and the younger kin."""
+    """`names` are the columns of the older and the younger kin. `columns` names others by role."""
+    sides = {name: (name, f"{name}_ever_born") for name in names}
+    of_history = {role: siblings.ALIASES[role] for role in _HISTORY}
+    roles = Roles(sides | _ALIASES | design.ALIASES | of_history, columns)
     table = table_from(
         source,
         selection,
-        lambda name: bool(_SIBLING.fullmatch(name) or not _OTHER_DHS.fullmatch(name)),
+        lambda name: siblings.wants(name, roles, _ITEMS) or bool(design.role_like(name)),
     )
-    notes: list[str] = []
-    our_own = table.find(f"{names[0]}_ever_born") is not None  # counts by ego, at exact ages
-    if any(map(_SIBLING.fullmatch, table.names)) and table.find(names[0]) is None:
+    notes = table.notes
+    if roles.find(table, names[0]) is None and siblings.is_history(table, roles):
         if names[0] != "older_sisters":
             raise InputError(
                 f"{table.source}: a sibling history tells of sisters alone. Use those."
             )
-        older, younger = _sisters_in_history(table, notes)
-        understood = ["a DHS sibling history"]
+        history = siblings.read_history(table, roles, _ITEMS)
+        table, found = history.respondents, _sisters_in_history(history, notes)
+        shape = "a DHS sibling history" if history.is_wide else "a row for each sibling"
+        if (column := roles.find(table, "frequency")) is not None and "frequency" in roles.named:
+            found["women"] = _women(table, column)
+        elif column is not None:  # beside a history, `n` is as likely the number of siblings
+            notes.append(design.unused_note("frequency", table.names[column]))
     else:
-        older, younger = (
-            _counts(table, table.require(name, f"{name}_ever_born")) for name in names
-        )
-        understood = ["counts for each woman"]
-    columns = {"older": older, "younger": younger}
-    if (age := table.find("exact_age", *_AGE)) is not None:
-        exact = our_own or age == table.find("exact_age")
-        columns["age"], columns["age_width"] = _ages(table, age, exact, notes)
-        understood.append(
-            f"{'ages' if columns['age_width'].any() else 'exact ages'} from '{table.names[age]}'"
-        )
-    answered = np.isfinite(np.sum(list(columns.values()), axis=0))
-    if not answered.any():
-        raise InputError(f"{table.source}: no row has both counts and an age. Fill them in.")
-    if not answered.all():
+        found, shape = _counted(table, roles, names)
+    understood, are_means = [shape], found.pop("are_means", False)
+    exact_age = roles.find(table, "exact_age") if "age" not in roles.named else None
+    if (age := roles.find(table, "age") if exact_age is None else exact_age) is not None:
+        our_own = table.find(f"{names[0]}_ever_born") is not None  # counts by ego, at exact ages
+        found["age"], found["age_width"] = _ages(table, age, our_own or age == exact_age, notes)
+        kind = "ages" if found["age_width"].any() else "exact ages"
+        understood.append(f"{kind} from '{table.names[age]}'")
+        if are_means:
+            _refuse_overlap(table, age, found["age"], found["age_width"])
+    if are_means:
         notes.append(
-            f"{np.count_nonzero(~answered):,} of {len(table):,} women are left out for a missing "
-            f"count or age, the first on line {table.lines[answered.argmin()]}."
+            "Totals do not show how women differ, so there are no standard errors. Simulate "
+            "surveys of this size for their likely error."
         )
-    table = table.take(answered)
-    weight, cluster = table.find(*_WEIGHT) if weighted else None, table.find(*_CLUSTER)
-    understood += [
-        "no weights" if weight is None else f"weights from '{table.names[weight]}'",
-        "no clusters" if cluster is None else f"clusters from '{table.names[cluster]}'",
-    ]
-    design = {"weight": _weights(table, weight), "cluster": _clusters(table, cluster)}
-    kept = {name: values[answered] for name, values in columns.items()}
-    return SurveyReading(kept | design, "; ".join(understood), notes)
+    answered = _answered(table, found, notes)
+    table, found = table.take(answered), {name: each[answered] for name, each in found.items()}
+    plan = design.read_design(table, roles, weighted=weighted)
+    found |= {"weight": plan.weight * found.get("women", 1), "cluster": plan.cluster}
+    if "women" in found:
+        found["unit"] = None if are_means else "cluster" if plan.is_clustered else "woman"
+    notes += design.unused(table, roles, [roles.find(table, role) for role in (*names, "women")])
+    return SurveyReading(found, "; ".join(understood + plan.understood), notes)
 
 
-def _refuse(table: Table, column: int, wrong: np.ndarray, cause: str) -> None:
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise InputError(f"{table.place(row, column)}: '{table.cells[row, column][:40]}' {cause}")
+def _answered(table: Table, found: dict[str, Any], notes: list[str]) -> np.ndarray:
+    women = found.get("women", np.ones(len(table)))
+    answered = np.isfinite(np.sum(list(found.values()), axis=0))
+    if not (answered & (women > 0)).any():
+        raise InputError(f"{table.source}: no row has both counts and an age. Fill them in.")
+    if (lost := ~answered & (women != 0)).any():
+        rows = "rows" if "women" in found else "women"
+        notes.append(
+            f"{np.count_nonzero(lost):,} of {len(table):,} {rows} are left out for a missing "
+            f"count or age, the first on line {table.lines[lost.argmax()]}."
+        )
+    return answered & (women > 0)
+
+
+def _counted(table: Table, roles: Roles, names: tuple[str, str]) -> tuple[dict[str, Any], str]:
+    """A row is one woman, or several with the same counts, or several with their kin summed."""
+    if roles.find(table, names[0]) is None and roles.find(table, "respondent") is not None:
+        try:
+            roles.require(table, names[0])
+        except InputError as error:
+            raise InputError(
+                f"{error} If each row is a sibling, name the columns of its `sex` and of when it "
+                "was `born`, and that of `respondent_born`."
+            ) from None
+    columns = {"older": roles.require(table, names[0]), "younger": roles.require(table, names[1])}
+    roles_of_number = sorted(("women", "frequency"), key=lambda role: not roles.named.get(role))
+    role = next((each for each in roles_of_number if roles.find(table, each) is not None), None)
+    if role is None:
+        return {side: _counts(table, c) for side, c in columns.items()}, "counts for each woman"
+    column = roles.require(table, role)
+    name, women = table.names[column], _women(table, column)
+    if role not in roles.named and len(women) > 4 and (np.diff(women) == 1).all():
+        raise InputError(
+            f"{table.source}: '{name}' may number the rows, or count the women in each. For the "
+            f"first add {option(role, '')}, and for the second {option(role, name)}."
+        )
+    kin = {side: answers(table, c, counts=True) for side, c in columns.items()}
+    largest = np.nan_to_num(np.maximum(*kin.values()))
+    are_large = np.median(largest) >= _LEAST_TOTAL
+    if role == "women" and not (are_large or role in roles.named):
+        raise InputError(
+            f"{table.source}: the counts may be those of each of the '{name}' in a row, or their "
+            f"sums. For the first add {option('frequency', name)}, and for the second "
+            f"{option('women', name)}. If they are means, multiply them by '{name}' first."
+        )
+    if role == "frequency" and (role in roles.named or not are_large):
+        each = {side: _counts(table, c) for side, c in columns.items()}
+        return each | {"women": women}, f"a tally, with frequencies from '{name}'"
+    for side, c in columns.items():
+        wrong = (kin[side] < 0) | (kin[side] > _LEAST_TOTAL * women)
+        refuse(table, c, wrong, f"cannot be the kin of the '{name}' in its row. Correct it.")
+    means = {side: total / np.where(women > 0, women, 1) for side, total in kin.items()}
+    return means | {"women": women, "are_means": True}, f"totals, with women from '{name}'"
+
+
+def _women(table: Table, column: int) -> Floats:
+    women = table.numbers(column, counts=True)
+    refuse(table, column, ~(women >= 0), "is no number of women. Give every row one, from 0 up.")
+    cause = f"is no number of women. For shares, add {option('weight', table.names[column])}."
+    refuse(table, column, (women > 0) & (women < 1), cause)
+    return women
 
 
 def _counts(table: Table, column: int) -> Floats:
-    counts = table.numbers(column)
+    counts = answers(table, column)
     hint = "Correct it, or leave the cell empty if the number is unknown."
-    _refuse(table, column, (counts < 0) | (counts % 1 > 0), f"is no number of kin. {hint}")
-    _refuse(table, column, counts >= _LEAST_CODE, f"looks like a code for no answer. {hint}")
+    if np.median(np.nan_to_num(counts)) >= _LEAST_TOTAL:
+        hint += f" Totals need their numbers of women: {option('women', 'NAME')}."
+        refuse(table, column, counts >= _LEAST_TOTAL, f"is too many kin for one woman. {hint}")
+    refuse(table, column, (counts < 0) | (counts % 1 > 0), f"is no number of kin. {hint}")
+    refuse(table, column, counts >= _LEAST_CODE, f"looks like a code for no answer. {hint}")
     return counts
 
 
 def _ages(table: Table, column: int, exact: bool, notes: list[str]) -> tuple[Floats, Floats]:
     """Whole numbers are completed years, a range is a group, and fractions are exact ages."""
-    ages, missing = table.parsed(column, parse_age), table.missing(column)
+    ages = table.parsed(column, parse_age)
+    missing = table.without_non_answers(column).missing(0)
+    missing |= np.array(table.parsed(column, is_total_or_unknown))
     unread = np.array([age is None for age in ages]) & ~missing
-    _refuse(table, column, unread, "is not an age. Write it like 37 or 35-39, or leave it empty.")
+    refuse(table, column, unread, "is not an age. Write it like 37 or 35-39, or leave it empty.")
     start = np.array([age.start if age else np.nan for age in ages])
     last = np.array([age.last if age and age.last is not None else np.nan for age in ages])
     if np.isinf(last).any():
@@ -114,57 +183,33 @@ def _ages(table: Table, column: int, exact: bool, notes: list[str]) -> tuple[Flo
     return start, np.nan_to_num(last + 1 - start, nan=bare_width, posinf=_OPEN_AGE_WIDTH)
 
 
-def _weights(table: Table, column: int | None) -> Floats:
-    if column is None:
-        return np.ones(len(table))
-    weights = table.numbers(column)
-    _refuse(table, column, ~(weights >= 0), "is no weight. Give every woman one, from 0 up.")
-    _refuse(table, column, np.array([not weights.any()]), "is every woman's weight. Correct them.")
-    return weights / weights.max()
+def _refuse_overlap(table: Table, column: int, start: Floats, width: Floats) -> None:
+    """A row for 15-49 among the five-year groups would count its women twice."""
+    wrong = np.zeros(len(table), dtype=bool)
+    for first, span in set(zip(start, width, strict=True)):
+        wrong |= (start <= first) & (first < start + width) & (width > span)
+    refuse(table, column, wrong, "overlaps other ages, whose women would count twice. Remove it.")
 
 
-def _clusters(table: Table, column: int | None) -> np.ndarray:
-    if column is None:
-        return np.arange(len(table))
-    _refuse(table, column, table.missing(column), "is no cluster. Give every woman one.")
-    return np.unique(table.text(column), return_inverse=True)[1]
-
-
-def _sisters_in_history(table: Table, notes: list[str]) -> tuple[Floats, Floats]:
+def _sisters_in_history(history: siblings.SiblingHistory, notes: list[str]) -> dict[str, Any]:
     """Sisters born before the respondent's own month of birth, and after it."""
-    columns = {
-        (match[1], int(match[2])): column
-        for column, name in enumerate(table.names)
-        if (match := _SIBLING.fullmatch(name))
-    }
-    if lacking := {(item, slot) for item in "14" for _, slot in columns} - columns.keys():
-        item, slot = min(lacking)
+    female, born = history.is_female(), history.months("born")
+    own = history.own_months("respondent_born")
+    gap = born - own[history.respondent]
+    if 2 * np.count_nonzero(abs(gap) > _WIDEST_GAP) > np.count_nonzero(np.isfinite(gap)):
         raise InputError(
-            f"{table.source}: there is no column 'mm{item}_{slot:02d}'. A sibling history needs "
-            "each sibling's sex (mm1) and month of birth (mm4)."
+            f"{history.siblings.source}: most siblings are born over 40 years from the respondent. "
+            "Give both births as century-month codes, or both as dates."
         )
-    slots = sorted({slot for _, slot in columns})
-    sex = np.array([table.parsed(columns["1", slot], _sex) for slot in slots])
-    born = np.array([_months(table, columns["4", slot]) for slot in slots])
-    own = _months(table, table.require("v011"))
-    gap = np.where(sex == _FEMALE, born - own, np.nan)
-    if twins := np.count_nonzero(gap == 0):
+    sex = history.roles.require(history.siblings, "sex")
+    name = history.siblings.names[sex]
+    if name.lower() != "mm1" and "1" in history.siblings.labels(sex):
+        notes.append(f"In '{name}', 1 is taken as male and 2 as female.")
+    if twins := np.count_nonzero((female == 1) & (gap == 0)):
         notes.append(f"Sisters born in the respondent's own month ({twins}) count on neither side.")
-    unknown = ((sex == _FEMALE) & np.isnan(born)) | ((sex == 0) & np.isfinite(born))
-    if unknown.any():
-        notes.append(f"Siblings of unknown sex or date of birth ({unknown.sum()}) are left out.")
-    older, younger = (
-        np.where(np.isnan(own), np.nan, side.sum(axis=0)) for side in (gap < 0, gap > 0)
-    )
-    return older, younger
-
-
-def _sex(cell: str) -> int:
-    """From the code, or from the label that an export may put in its place; 0 if unknown."""
-    code = cell.lower().removesuffix(".0").removesuffix(",0")
-    return {"1": _MALE, "male": _MALE, "2": _FEMALE, "female": _FEMALE}.get(code, 0)
-
-
-def _months(table: Table, column: int) -> Floats:
-    months = table.numbers(column, counts=True)
-    return np.where(months < _NO_MONTH, months, np.nan)
+    if unknown := np.count_nonzero(np.isnan(female) | ((female == 1) & np.isnan(born))):
+        notes.append(f"Siblings of unknown sex or date of birth ({unknown}) are left out.")
+    return {
+        side: np.bincount(history.respondent, (female == 1) & among, len(own)) + 0 * own
+        for side, among in (("older", gap < 0), ("younger", gap > 0))
+    }

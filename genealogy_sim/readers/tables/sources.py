@@ -34,7 +34,7 @@ def table_from(
         raise InputError(f"Give a file or a pandas DataFrame, not a {type(source).__name__}.")
     if source.empty:
         raise InputError(f"{_FRAME} is empty. Give it columns and rows.")
-    frame = source.reset_index() if any(source.index.names) else source
+    frame = source.copy().reset_index() if any(source.index.names) else source
     names = list(map(str, frame.columns))
     chosen = set(map(name_key, selection.where or ()))
     kept = [at for at, name in enumerate(names) if not keep or keep(name)] or range(len(names))

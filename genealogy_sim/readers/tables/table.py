@@ -1,7 +1,7 @@
 """A table of text cells, with the one place where a file's cells become numbers."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from genealogy_sim.readers.tables.cells import (
     Number,
     decimal_marks,
     is_missing,
+    is_no_answer,
     listing,
     name_key,
     parse_number,
@@ -118,6 +119,22 @@ class Table:
 
     def missing(self, column: int) -> NDArray[np.bool_]:
         return np.isin(self.text(column), np.array(_MISSING_SPELLINGS, TEXT))
+
+    def without_non_answers(self, column: int) -> "Table":
+        """The column alone, with "don't know" and the like made empty."""
+        cells = self.cells[:, [column]]
+        cells[np.array(self.parsed(column, is_no_answer), dtype=bool)] = ""
+        return replace(self, headings=(self.headings[column],), cells=cells)
+
+    def renamed(self, names: Mapping[str, str]) -> "Table":
+        """With each new name on the column of the old one, and on no other. "" names none."""
+        columns = {self.require(old): new for new, old in names.items() if old}
+        displaced = {column for new in names for column in self.find_all(new)}
+        headings = (
+            (columns[column],) if column in columns else () if column in displaced else labels
+            for column, labels in enumerate(self.headings)
+        )
+        return replace(self, headings=tuple(headings))
 
     def numbers(self, column: int, *, counts: bool = False) -> NDArray[np.float64]:
         """The column as finite numbers, NaN where missing. Any other cell is an error.

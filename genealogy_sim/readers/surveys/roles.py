@@ -1,0 +1,76 @@
+"""Which column plays which role: the one that the user names, or else one with a usual name."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from genealogy_sim.errors import InputError, suggestion
+from genealogy_sim.readers.tables.cells import name_key
+from genealogy_sim.readers.tables.table import Table
+
+Aliases = Mapping[str, Sequence[str]]  # for each role, its usual names, the likeliest first
+Columns = Mapping[str, str]  # the user's names, by role; an empty one says that there is none
+
+
+class Roles:
+    def __init__(self, aliases: Aliases, named: Columns | None = None) -> None:
+        if not isinstance(named or {}, Mapping):
+            raise InputError('Give `columns` as names by role, such as {"age": "v012"}.')
+        self.aliases = aliases
+        self.named = {str(role).lower(): str(name) for role, name in (named or {}).items()}
+        if unknown := sorted(self.named.keys() - aliases.keys()):
+            raise InputError(
+                f"'{unknown[0]}' is no role of a column. {suggestion(unknown[0], aliases)}"
+            )
+
+    def names(self, role: str) -> Sequence[str]:
+        """What the role's column may be called. A column that the user names has no other role."""
+        if role in self.named:
+            return [self.named[role]] if self.named[role] else []
+        taken = set(map(name_key, self.named.values()))
+        return [alias for alias in self.aliases.get(role, ()) if name_key(alias) not in taken]
+
+    @cached_property
+    def _keys(self) -> set[str]:
+        names = (name for role in self.aliases for name in self.names(role))
+        return {name_key(part) for name in names for part in (name, *name.split("+"))}
+
+    def wants(self, name: str) -> bool:
+        """A heading of several rows is known by its last."""
+        words = name.split()
+        return any(name_key("".join(words[at:])) in self._keys for at in range(len(words)))
+
+    def find(self, table: Table, role: str) -> int | None:
+        names = self.names(role)
+        return table.require(*names) if self.named.get(role) else table.find(*names)
+
+    def require(self, table: Table, role: str) -> int:
+        if (column := self.find(table, role)) is not None:
+            return column
+        if not self.names(role):
+            raise InputError(f"{table.source}: a column for '{role}' is needed. {hint(role)}")
+        try:
+            return table.require(*self.names(role))
+        except InputError as error:
+            raise InputError(f"{error} {hint(role)}") from None
+
+
+def hint(role: str, name: str = "NAME") -> str:
+    return f"Name it with {option(role, name)}."
+
+
+def option(role: str, name: str) -> str:
+    pair = f"{role}={name}"
+    return f'--column "{pair}"' if " " in pair else f"--column {pair}"
+
+
+def refuse(table: Table, column: int, wrong: np.ndarray, cause: str) -> None:
+    if wrong.any():
+        row = int(wrong.argmax())
+        raise InputError(f"{table.place(row, column)}: '{table.cells[row, column][:40]}' {cause}")
+
+
+def answers(table: Table, column: int, *, counts: bool = False) -> np.ndarray:
+    """A column's numbers, where an export may have written "don't know" for a code."""
+    return table.without_non_answers(column).numbers(0, counts=counts)

@@ -8,15 +8,25 @@ from contextlib import contextmanager
 from genealogy_sim.errors import InputError
 
 
-def as_set_option(message: str) -> str:
-    """What to append to a message about a file of rates."""
-    table = re.search(r"\[(mortality|fertility)\]", message)
-    line = re.search(r"\b(\w+) = (\{.*\}|\"[^\"]*\"|\w+)\.?$", message)
-    if not (table and line):
-        return ""
-    if line[1] == "year":
-        return f"\nAs an option: --year {line[2]}"
-    return f"\nAs an option: --set {shlex.quote(f'{table[1]}.{line[1]}={line[2]}')}"
+def as_set_options(message: str) -> str:
+    """A message about a file of rates, with options in the place of the lines that it offers."""
+    if not (table := re.search(r"\[(\w*(?:mortality|fertility))\]", message)):
+        return message
+
+    def option(setting: str) -> str:
+        key, _, value = setting.partition(" = ")
+        whole = shlex.quote(f"{table[1]}.{key}={value}")
+        return f"--year {value}" if key == "year" else f"--set {whole}"
+
+    def options(line: re.Match[str]) -> str:
+        return "  " + " ".join(map(option, line[1].split("  and  ")))
+
+    message = re.sub(r"(?m)^  ([\w.]+ = .*)(?=  \()", options, message)
+    if untried := re.search(r"for example: (\w+ = .*)$", message):
+        return f"{message}\nAs an option: {option(untried[1])}"
+    if "Add `tfr`" in message:
+        return f"{message}\nAs an option: --set {table[1]}.tfr=NUMBER"
+    return message
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import genealogy_sim as gs
 from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
-from genealogy_sim.cli.hints import as_set_option
+from genealogy_sim.cli.hints import as_set_options
 from genealogy_sim.errors import InputError
 from genealogy_sim.system import progress
 
@@ -38,7 +38,7 @@ def _loaded(
     try:
         yield gs.load_config({} if name is None else name, overrides=overrides)
     except InputError as error:
-        faults = (each + ("" if name else as_set_option(each)) for each in str(error).split("\n\n"))
+        faults = (each if name else as_set_options(each) for each in str(error).split("\n\n"))
         raise InputError("\n\n".join(faults)) from None
 
 

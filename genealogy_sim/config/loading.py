@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from genealogy_sim.config.households import HouseholdSettings
+from genealogy_sim.config.rate_files import with_full_paths
 from genealogy_sim.config.schedules import (
     FertilitySettings,
     MaleFertilitySettings,
@@ -210,7 +211,7 @@ class Config(_Question):
     @property
     def stem(self) -> str:
         """What its output folder is named after."""
-        return Path(self._file or self.fertility.file or "study").name.rsplit(".", 1)[0]
+        return Path(self._file or [*self.fertility.files, "study"][0]).name.rsplit(".", 1)[0]
 
 
 ConfigSource = Config | Rates | Mapping[str, Any] | str | Path
@@ -251,9 +252,7 @@ def naming_files(mortality: Any, fertility: Any, year: int | None) -> dict[str, 
     for name, given in (("mortality", mortality), ("fertility", fertility)):
         if given is not None:
             table = dict(given) if isinstance(given, Mapping) else {"file": given}
-            if "file" in table:
-                table["file"] = str(user_path(table["file"]).absolute())
-            overrides[name] = table
+            overrides[name] = with_full_paths(table, Path.cwd())
         # With one file given, the year is that file's alone.
         if year is not None and (given is not None or mortality is fertility is None):
             overrides |= {f"{name}.year": year, f"{name}.years": None}

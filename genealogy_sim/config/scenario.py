@@ -6,15 +6,16 @@ from typing import Any
 
 from genealogy_sim.config import men
 from genealogy_sim.config.loading import Config
-from genealogy_sim.config.schedules import RatesCache, SourceDescription
+from genealogy_sim.config.schedules import RatesCache, SourceDescription, refuse_idle_year
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Query
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime
 from genealogy_sim.rates.schedules import PARTS, title_of
+from genealogy_sim.readers.rates.mortality import USUAL_E0
 from genealogy_sim.simulation import Plan, plan
 from genealogy_sim.system.file_names import legible
 
-_USUAL_E0, _HIGHEST_USUAL_TFR = (12, 100), 10
+_HIGHEST_USUAL_TFR = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Scenario:
         ]
         notes += [f"Mortality: {note}" for note in rates.stable.mortality.notes]
         notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
-        if config.mortality.file and not _USUAL_E0[0] < rates.stable.e0 < _USUAL_E0[1]:
+        if config.mortality.file and not USUAL_E0[0] < rates.stable.e0 < USUAL_E0[1]:
             notes.append(
                 f"Mortality: e0 is {rates.stable.e0:.1f} years, which no population has. Check the "
                 "units, the decimal marks, and the oldest age group."
@@ -100,13 +101,14 @@ def rates_of(
                 given = given or config.mortality.for_men()
                 with located(f"[{name}]"):
                     tables[name], understood[name] = given.resolved(config.folder, cache)
-                with located(f"[{name}] {given.file or ''}".strip()):
+                with located(f"[{name}] {', '.join(given.files)}".strip()):
                     schedules[name] = tables[name].build(cache)
         except InputError as error:
             faults.append(str(error))
     if faults:  # told together, so that all the files can be corrected before the next try
         raise InputError("\n\n".join(faults))
     with located(config.place):
+        refuse_idle_year(understood)
         rates = Rates(**schedules)
         rates.stable  # noqa: B018 (rates that no population can follow are refused here)
     return rates, config.model_copy(update=tables), understood

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from genealogy_sim.config.settings import FileName, Settings
+from genealogy_sim.config.rate_files import FileChoice, Level, LevelOrFile
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.rates import Fertility, Mortality, models
 from genealogy_sim.rates.fertility import FEMALE_SHARE
@@ -17,11 +17,11 @@ from genealogy_sim.rates.grid import CELL, EDGES
 from genealogy_sim.rates.schedules import MAX_YEARS
 from genealogy_sim.readers import Reading, Selection, read_fertility, read_mortality
 from genealogy_sim.readers.rates.sexes import men_beside
-from genealogy_sim.system.file_names import legible, user_path
+from genealogy_sim.readers.rates.total_fertility import read_tfr
+from genealogy_sim.system.file_names import legible
 
 Schedule = TypeVar("Schedule", Mortality, Fertility)
 Values = dict[str, list[float] | bool]
-Level = float | dict[int, float]  # one, or one for each of some years
 FILE_KEYS = ("file", "year", "years", "where", "column", "sheet", "per")
 _MOST_FITS = 2 * MAX_YEARS  # the longest series of both kinds
 _ADD_MEN = "Add [male_mortality], with the men's life table."
@@ -30,6 +30,20 @@ _ADD_MEN = "Add [male_mortality], with the men's life table."
 class SourceDescription(NamedTuple):
     source: str
     notes: tuple[str, ...] = ()
+    year: int | None = None  # that was asked of a file
+    year_is_idle: bool = False
+
+
+def refuse_idle_year(understood: Mapping[str, SourceDescription]) -> None:
+    """`--year` goes to every file, so it is enough that it chooses in one of them."""
+    used = {each.year for each in understood.values() if not each.year_is_idle}
+    for name, each in understood.items():
+        if each.year_is_idle and each.year not in used:
+            raise InputError(
+                f"[{name}] year = {each.year} chooses nothing, as no file has that year in a "
+                "column, a sheet's name, a title or its own name. Remove it, or give a file by "
+                "year."
+            )
 
 
 class RatesCache:
@@ -43,13 +57,7 @@ class RatesCache:
         return self._fit(build, json.dumps(arguments))
 
 
-class _Source(Settings):
-    file: FileName | None = None
-    year: int | None = None
-    years: tuple[int, int] | None = None
-    where: dict[str, str | int | float] | None = None
-    column: str | None = None
-    sheet: str | None = None
+class _Source(FileChoice):
     values: Values | None = None
     values_by_year: dict[int, Values] | None = None
     interpolation: str = "smooth"
@@ -66,7 +74,7 @@ class _Source(Settings):
         if len(given) != 1:
             found = f"has both {given[0]} and {given[1]}" if given else "has no rates"
             raise ValueError(f"{found}. Give one of file, model and values.")
-        if not self.file and (unused := self._given(FILE_KEYS)):
+        if not self.file and (unused := self._given(self._for_file_only())):
             raise ValueError(f"{unused[0]} applies to a file, and there is none. Remove it.")
         if not self.model and (unused := self._given(self._parameters)):
             raise ValueError(f"{unused[0]} applies to a model, and there is none. Remove it.")
@@ -79,8 +87,11 @@ class _Source(Settings):
                 raise ValueError(f"values needs {' and '.join(self._needed)}. Add what is missing.")
         return self
 
+    def _for_file_only(self) -> tuple[str, ...]:
+        return FILE_KEYS
+
     def _given(self, keys: tuple[str, ...]) -> list[str]:
-        return [key for key in keys if getattr(self, key, None) not in (None, "", {})]
+        return [key for key in keys if getattr(self, key, None) not in (None, "", {}, [])]
 
     def _listed(self) -> Mapping[Any, Any]:
         return {None: self.values} if self.values else self.values_by_year or {}
@@ -94,14 +105,10 @@ class _Source(Settings):
             return self, SourceDescription(
                 f"{self.model} model; {listed}" if self.model else "given values"
             )
-        path = user_path(folder / user_path(self.file))
-        if not path.exists():
-            raise InputError(
-                f"There is no file {path}. Correct the path, which starts at {folder}."
-            )
-        asked = type(self).__name__ + repr(self.model_dump(include={*FILE_KEYS, "daughters_only"}))
+        paths = self.paths(folder)
+        asked = self._cache_key()
         if asked not in cache.readings:
-            cache.readings[asked] = self._read(path, self._selection())
+            cache.readings[asked] = self._read(paths, self._selection())
         reading = cache.readings[asked]
         tables = {year: _as_values(table) for year, table in reading.tables.items()}
         changes: dict[str, Any] = {key: None for key in FILE_KEYS if hasattr(self, key)}
@@ -109,13 +116,17 @@ class _Source(Settings):
             if "daughters_only" in table:
                 changes["daughters_only"] = table.pop("daughters_only")
         changes |= {"values": tables[None]} if None in tables else {"values_by_year": tables}
-        understood = SourceDescription(f"{legible(path.name)}: {reading.understood}", reading.notes)
+        source = f"{legible(paths[0].name)}: {reading.understood}"
+        understood = SourceDescription(source, reading.notes, self.year, reading.year_is_idle)
         return self.model_copy(update=changes), understood
+
+    def _cache_key(self) -> str:
+        return type(self).__name__ + repr(self.model_dump(include={*FILE_KEYS, "daughters_only"}))
 
     def _selection(self) -> Selection:
         return Selection(self.year, self.years, self.where, self.column, self.sheet, self._sex)
 
-    def _read(self, path: Path, selection: Selection) -> Reading:
+    def _read(self, paths: list[Path], selection: Selection) -> Reading:
         raise NotImplementedError
 
     def _each(
@@ -156,8 +167,8 @@ class MortalitySettings(_Source):
     )
     _needed = ("ages",)
 
-    def _read(self, path: Path, selection: Selection) -> Reading:
-        return read_mortality(path, selection)
+    def _read(self, paths: list[Path], selection: Selection) -> Reading:
+        return read_mortality(paths, selection)
 
     def build(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
         """Of settings that are resolved."""
@@ -181,9 +192,9 @@ class MaleMortalitySettings(MortalitySettings):
 class _MenBesideWomen(MaleMortalitySettings):
     """Its keys are those that chose the women's table."""
 
-    def _read(self, path: Path, selection: Selection) -> Reading:
+    def _read(self, paths: list[Path], selection: Selection) -> Reading:
         try:
-            return read_mortality(path, men_beside(selection))
+            return read_mortality(paths, men_beside(selection))
         except InputError as error:
             cause = str(error).partition(" Add")[0]
             raise InputError(f"{cause} {_ADD_MEN}") from None
@@ -197,7 +208,7 @@ class FertilitySettings(_Source):
     female_share: float = FEMALE_SHARE
     daughters_only: bool | None = None
     per: float | None = Field(None, gt=0)
-    tfr: Level | None = None
+    tfr: LevelOrFile | None = None
     grr: Level | None = None
 
     _parameters = ("a0", "k", "m")
@@ -212,20 +223,79 @@ class FertilitySettings(_Source):
             raise ValueError(f"{self.model} gives the pattern by age alone. Add tfr or grr.")
         return self
 
+    def _for_file_only(self) -> tuple[str, ...]:
+        shared = ("year", "years", "where") if isinstance(self.tfr, FileChoice) else ()
+        return tuple(key for key in FILE_KEYS if key not in shared)
+
+    def _cache_key(self) -> str:
+        return f"{super()._cache_key()} {self._has_level}"
+
+    @property
+    def _has_level(self) -> bool:
+        return bool(self._given(("tfr", "grr")))
+
     def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, SourceDescription]:
         table, understood = super().resolved(folder, cache)
-        if not self.model and (levels := self._given(("tfr", "grr"))):
+        if isinstance(self.tfr, FileChoice):
+            level, of_level = self._tfr_from(self.tfr, folder, cache)
+            table = table.model_copy(update=dict.fromkeys(FILE_KEYS) | {"tfr": level})
+            understood = SourceDescription(
+                f"{understood.source}; TFR from {of_level.source}",
+                understood.notes + of_level.notes,
+                self.year,
+                understood.year_is_idle and of_level.year != self.year,
+            )
+        elif not self.model and (levels := self._given(("tfr", "grr"))):
             source = f"{understood.source}; rescaled to the config's {levels[0]}"
             understood = understood._replace(source=source)
-        return table, understood
+        carried = self._carried_pattern(table) if self.file else ()
+        return table, understood._replace(notes=understood.notes + carried)
 
-    def _read(self, path: Path, selection: Selection) -> Reading:
-        return read_fertility(path, selection, per=self.per, daughters_only=self.daughters_only)
+    def _tfr_from(
+        self, choice: FileChoice, folder: Path, cache: RatesCache
+    ) -> tuple[Level, SourceDescription]:
+        """The years and the population are those of the pattern, unless it names its own."""
+        dated = choice if choice.year or choice.years else self
+        selection = Selection(dated.year, dated.years, choice.where, choice.column, choice.sheet)
+        paths = choice.paths(folder)
+        if (asked := repr((paths, selection, self.where))) not in cache.readings:
+            cache.readings[asked] = read_tfr(paths, selection, inherited=self.where or {})
+        reading = cache.readings[asked]
+        levels = {year: table["tfr"] for year, table in reading.tables.items()}
+        names = " and ".join(legible(path.name) for path in paths)
+        understood = SourceDescription(f"{names}: {reading.understood}", reading.notes, dated.year)
+        return levels.get(None, levels), understood
+
+    def _carried_pattern(self, table: Self) -> tuple[str, ...]:
+        key, level = ("tfr", table.tfr) if table.grr is None else ("grr", table.grr)
+        if not isinstance(level, dict) or not level:
+            return ()
+        first, last = min(level), max(level)
+        years = list(table.values_by_year or ())
+        if len(years) < 2:
+            when = f", of {self.year}," if self.year else ""
+            note = f"One pattern by age{when} is used for all of {key}'s years, {first} to {last}."
+            return (note,) * (first < last or self.year not in (None, first))
+        start, stop = min(years), max(years)
+        carried = [f"that of {start} is used back to {first}"] * (first < start)
+        carried += [f"that of {stop} is used up to {last}"] * (last > stop)
+        note = f"The patterns by age are for {start} to {stop}, and {key} goes beyond them, so "
+        return (f"{note}{' and '.join(carried)}.",) * bool(carried)
+
+    def _read(self, paths: list[Path], selection: Selection) -> Reading:
+        return read_fertility(
+            paths,
+            selection,
+            per=self.per,
+            daughters_only=self.daughters_only,
+            has_level=self._has_level,
+        )
 
     def build(self, cache: RatesCache) -> Fertility | dict[int, Fertility]:
         """Of settings that are resolved."""
         pattern = self._pattern(cache)
         key, level = ("tfr", self.tfr) if self.grr is None else ("grr", self.grr)
+        assert not isinstance(level, FileChoice)
         if not level and level != 0:
             return pattern
         if not isinstance(level, dict):

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.config.loading import Config
+from genealogy_sim.config.rate_files import names_tfr_file, with_full_paths
 from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.config.schedules import FILE_KEYS, RatesCache
 from genealogy_sim.errors import InputError, located
@@ -154,14 +155,13 @@ def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
         plain["male_mortality"], holds_men = resolved.male_mortality.plain(), set()
     for name in {*PARTS, "households"} & plain.keys():
         keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
-        if name not in {*config.sweep, *holds_men} and keys.isdisjoint(
-            {*FILE_KEYS, "daughters_only"}
-        ):
+        choosing = {*FILE_KEYS, "daughters_only", *["tfr"] * names_tfr_file(plain[name])}
+        if name not in {*config.sweep, *holds_men} and keys.isdisjoint(choosing):
             unswept = {key: plain[name][key] for key in keys if key in plain[name]}
             shared = getattr(resolved, name).plain().items()
             plain[name] = {key: value for key, value in shared if key not in keys} | unswept
-        elif "file" in plain[name]:
-            plain[name]["file"] = str(config.folder / plain[name]["file"])
+        else:
+            plain[name] = with_full_paths(plain[name], config.folder)
     return plain
 
 

@@ -132,7 +132,7 @@ def test_an_ambiguous_file_gets_the_option_that_settles_it():
     Path("births.csv").write_text("\n".join(["Location,age,asfr", *rows]))
     message = call(f"expect {FILES}", status=2).stderr
     assert "Chad" in message
-    call(f"expect {FILES} --no-report {message.split('As an option: ')[1]}")
+    call(f"expect {FILES} --no-report {message.splitlines()[-1].partition('  (')[0]}")
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_faults_in_both_files_are_told_together_each_with_its_own_mend():
     first, second = call(f"expect {FILES}", status=2).stderr.split("\n\n")
     assert "life.csv" in first and "--set 'mortality.where" in first
     assert "births.csv" in second and "--set 'fertility.where" in second
-    hints = (each.split("As an option:")[1] for each in (first, second))
+    hints = (each.splitlines()[-1].partition("  (")[0] for each in (first, second))
     call(f"expect {FILES} --no-report {' '.join(hints)}")
 
 

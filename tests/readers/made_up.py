@@ -1,10 +1,17 @@
 """A made-up population, and helpers to write it out and read it back."""
 
+import re
+import tomllib
+from pathlib import Path
+
 import numpy as np
 
+from genealogy_sim.config.loading import load_config
+from genealogy_sim.config.scenario import rates_of
 from genealogy_sim.rates import Fertility, Mortality
 from genealogy_sim.readers import Selection, read_fertility, read_mortality
 
+CASES = Path(__file__).parent / "rates" / "cases"
 SINGLE = list(range(101))
 ABRIDGED = [0, 1, *range(5, 101, 5)]
 ASFR = {15: 0.0214, 20: 0.0853, 25: 0.1217, 30: 0.0981, 35: 0.0432, 40: 0.0094, 45: 0.0006}
@@ -46,6 +53,12 @@ def fertility_rows(scale=1.0):
     ]
 
 
+def offered(error):
+    """The fixes that a message lists, each with the figure that it promises."""
+    found = re.findall(r"^  (.*)  \((?:e0|TFR) ([\d.]+)", str(error), re.M)
+    return [(tomllib.loads(line.replace("  and  ", "\n")), float(x)) for line, x in found]
+
+
 def e0_of(path, **selection):
     return Mortality.from_table(**read_mortality(path, Selection(**selection)).tables[None]).e0
 
@@ -53,3 +66,12 @@ def e0_of(path, **selection):
 def tfr_of(path, *, per=None, daughters_only=None, **selection):
     reading = read_fertility(path, Selection(**selection), per=per, daughters_only=daughters_only)
     return Fertility.from_asfr(**reading.tables[None]).tfr
+
+
+def rates_and_notes(mortality=None, fertility=None):
+    """Through a config. Either table is a path or its keys; the one left out is a small table."""
+    tables = {"mortality": mortality or CASES / "life.csv"}
+    tables["fertility"] = fertility or CASES / "births.csv"
+    config = {name: x if isinstance(x, dict) else {"file": x} for name, x in tables.items()}
+    rates, _, understood = rates_of(load_config(config))
+    return rates, " ".join(note for each in understood.values() for note in each.notes)

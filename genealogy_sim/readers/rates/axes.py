@@ -9,15 +9,19 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, is_value, listing, name_key, parse_number
+from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.labels import Age, parse_age, parse_period, split_age
 from genealogy_sim.readers.tables.table import TEXT, Table
 
 _AGE_NAMES = ("age", "agegrp", "agegroup", "x", "ages", "agegrpstart", "agestart", "ardy")
-_AGE_WORDS = ("age", "alter", "edad", "idade", "eta", "leeftijd", "alder")
+_AGE_WORDS: tuple[str, ...] = ("age", "alter", "edad", "idade", "eta", "leeftijd", "alder")
+_AGE_WORDS += ("wiek", "vek", "varsta", "eletkor", "возраст", "вік")
+_AGE_WORDS += ("العمر", "السن", "年齢", "年龄", "年齡", fold("연령"))
 _NOT_OF_AGES = {"mean", "id", "end", "to"}
 _YEAR_NAMES = ["year", "time", "timeperiod", "period", "refdate", "years", "calendaryear", "yr"]
 _YEAR_NAMES += ["yeardisplay", "timedim", "yearid", "year1", "referenceperiod", "jahr", "annee"]
 _YEAR_NAMES += ["ano", "anio", "anno", "ar", "jaar", "periodo", "periode", "perioden", "date"]
+_YEAR_NAMES += ["rok", "год", "годы", "рік", "السنة", "年", "年次", "年份", "西暦"]
 _WIDTH_NAMES = ("agegrpspan", "agespan", "width", "ageint", "ageinterval", "n")
 _WORDED, _UNNAMED = 20, 30  # ranks of a column's name, after the places in _AGE_NAMES
 
@@ -45,7 +49,7 @@ def require_age_column(table: Table) -> int:
         # A column that is only named for ages lets the message show a label that is no age.
         column = next((c for rank, c in _named_for_ages(table) if rank < _UNNAMED), None)
     if column is None:
-        raise InputError(
+        raise WrongTableError(
             f"there is no column of ages. The columns are: {listing(table.names, 30)}. "
             "Name one of them 'age'."
         )

@@ -10,16 +10,15 @@ The keys of `schedules` are None, or the calendar years if the selection has `ye
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import axes, matrix
+from genealogy_sim.readers.rates import axes, matrix, sheets
 from genealogy_sim.readers.rates.age_groups import Group, finest_groups
-from genealogy_sim.readers.rates.sheets import is_for_others, sheets_of_sex
+from genealogy_sim.readers.rates.measures import measure_named
 from genealogy_sim.readers.tables.cells import fold, listing, parse_number
 from genealogy_sim.readers.tables.files import read_table, too_large
 from genealogy_sim.readers.tables.labels import (
@@ -32,7 +31,7 @@ from genealogy_sim.readers.tables.labels import (
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection, labels_of_years
 from genealogy_sim.readers.tables.sources import Source, rows_where, table_from
 from genealogy_sim.readers.tables.table import Table
-from genealogy_sim.readers.tables.where import ask_to_choose
+from genealogy_sim.readers.tables.where import Where, several_tables
 from genealogy_sim.readers.tables.workbook import SeveralSheetsError
 
 MOST_CELLS = 10_000_000
@@ -78,6 +77,7 @@ class ByAge:
     selection: Selection
     chosen: list[str] = field(default_factory=list)  # for the line that says what was understood
     notes: list[str] = field(default_factory=list)
+    year_is_idle: bool = False
     _parsed: dict[Series, list[float]] = field(default_factory=dict)
 
     def schedules(
@@ -119,11 +119,11 @@ class ByAge:
 
     @property
     def sheet(self) -> str:
-        return self.table.source.partition(", sheet '")[2][:-1]
+        return sheets.file_and_sheet(self.table.source)[1]
 
     @property
     def file_name(self) -> str:
-        return Path(self.table.source.partition(", sheet '")[0]).name
+        return sheets.file_and_sheet(self.table.source)[0]
 
     def place(self, year: int | None) -> str:
         return self.table.source + ("" if year is None else f", year {year}")
@@ -137,7 +137,7 @@ class ByAge:
         for row in np.flatnonzero(wanted & ~aged).tolist():
             label = self.table.cells[row, self.age_column]
             value = parse_number(self.table.cells[row, series.column])
-            if value and not is_total_or_unknown(label):
+            if value and not is_total_or_unknown(label) and measure_named(label) != "tfr":
                 raise InputError(
                     f"{self.table.place(row, self.age_column)}: '{label[:60]}' is not an age "
                     f"from 0 to {OLDEST_AGE}. Write it like 0, 1-4 or 85+, or remove the row."
@@ -172,8 +172,9 @@ class ByAge:
             if name and name != "value" and len(everything.labels(column)) <= len(repeats)
         ]
         age = self.table.cells[repeats[0], self.age_column]
-        if choice := ask_to_choose(keys, self.selection.where or {}):
-            return InputError(f"{self.table.source}: there are several tables. {choice}")
+        if choice := several_tables(keys, self.selection.where or {}):
+            with located(self.table.source):
+                raise choice
         return InputError(
             f"{self.table.source}: age {age} is given more than once, on lines "
             f"{listing(same_age.lines)}. Keep one row for each age, or add a column that tells "
@@ -188,30 +189,49 @@ def _within(ages: list[Age], youngest: float, oldest: float) -> list[Age]:
     return [age for age in ages if start <= age.start <= end]
 
 
+def read_page(path: str | Path, sheet: str | None, where: Where) -> Table:
+    of_rows = {name: value for name, value in where.items() if name != "heading"}
+    return read_table(path, sheet=sheet, where=of_rows, most_cells=MOST_CELLS)
+
+
 def read_by_age(path: str | Path, selection: Selection = EVERYTHING) -> ByAge:
     with located(path):
-        where = dict(selection.where or {})
-        heading = where.pop("heading", None)
-        read = partial(read_table, path, where=where, most_cells=MOST_CELLS)
         try:
-            sheet = None if is_for_others(selection) else selection.sheet
-            table = read(sheet=sheet, preferred_sheet=str(selection.year or ""))
+            table = read_page(path, sheets.sheet_asked(selection), selection.where or {})
         except SeveralSheetsError as error:
-            sheet, *others = sheets_of_sex(error.sheets, selection)
-            if others:
+            names = sheets.sheets_of_sex(error.sheets, selection)
+            if dated := sheets.dated_sheets(names, selection):
+                taken = labels_of_years(dated, selection, "sheet").values()
+                periods = {split_period(name)[0] for name in taken}
+                names = [name for name in dated if split_period(name)[0] in periods]
+            if len(names) > 1:
                 raise
-            table = read(sheet=sheet)
-        table = _long(table, selection)
-        if axes.find_age_column(table) is None:
-            table = axes.with_ages_split_off(table)
-        if heading is not None:
-            table = _under_heading(table, str(heading))
-        chosen = [f"{name} = {value}" for name, value in (selection.where or {}).items()]
-        notes: list[str] = []
-        table, rows_of_year = _of_years(table, selection, chosen, notes)
-        age_column = axes.require_age_column(table)
-        ages = axes.with_widths(table, table.parsed(age_column, parse_age))
-        return ByAge(table, age_column, ages, rows_of_year, selection, chosen, notes)
+            table = read_page(path, names[0], selection.where or {})
+        return by_age_of(table, selection)
+
+
+def by_age_of(table: Table, selection: Selection) -> ByAge:
+    """Of a table whose rows `where` has chosen."""
+    chosen = [f"{name} = {value}" for name, value in (selection.where or {}).items()]
+    table = _long(table, selection)
+    if axes.find_age_column(table) is None:
+        table = axes.with_ages_split_off(table)
+    if (heading := (selection.where or {}).get("heading")) is not None:
+        table = _under_heading(table, str(heading))
+    axes.require_age_column(table)  # first, so that a list of contents is not asked for its year
+    notes: list[str] = []
+    table, rows_of_year = _of_years(table, selection, chosen, notes)
+    age_column = axes.require_age_column(table)
+    ages = axes.with_widths(table, table.parsed(age_column, parse_age))
+    return ByAge(table, age_column, ages, rows_of_year, selection, chosen, notes, bool(notes))
+
+
+def years_in(table: Table) -> list[str]:
+    """The labels of the years that a table has values for."""
+    if across := matrix.years_across(table):
+        return [year for column, (year, _) in across.items() if not table.missing(column).all()]
+    column = axes.find_year_column(table)
+    return [] if column is None else [x for x in table.labels(column) if split_period(x)[0]]
 
 
 def _long(table: Table, selection: Selection) -> Table:
@@ -243,11 +263,11 @@ def _of_years(
 ) -> tuple[Table, dict[int | None, NDArray[np.bool_]]]:
     column = axes.find_year_column(table)
     if column is None:
-        if selection.years:
-            raise InputError("there is no column of years. Remove `years`, or add such a column.")
-        if selection.year and not table.source.endswith(f"'{selection.year}'"):
-            notes.append(f"There is no column of years, so year = {selection.year} chose nothing.")
-        return table, {None: np.ones(len(table), dtype=bool)}
+        stated = sheets.years_of_page(table.source, table.titles, selection)
+        chosen += [f"year {label}" for label in set(stated.values())]
+        if selection.year is not None and not stated:
+            notes.append(sheets.idle_year_note(table.source, table.titles, selection.year))
+        return table, dict.fromkeys(stated or [None], np.ones(len(table), dtype=bool))
     labels = labels_of_years(table.labels(column), selection, table.names[column])
     number = {split_period(label)[0]: index for index, label in enumerate(labels.values())}
     codes = np.array(table.parsed(column, lambda label: number.get(split_period(label)[0], -1)))

@@ -1,36 +1,76 @@
 """Fertility rates, or births and exposure, out of any table by age."""
 
 import math
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, read_by_age
+from genealogy_sim.rates import Fertility
+from genealogy_sim.readers.rates import socsim
+from genealogy_sim.readers.rates.by_age import ByAge, Schedule, by_age_of
+from genealogy_sim.readers.rates.fertility_units import USUAL_TFR, Tables, per_woman
 from genealogy_sim.readers.rates.life_columns import by_start, is_maternity
-from genealogy_sim.readers.rates.measures import stated_unit
+from genealogy_sim.readers.rates.pages import Page, Pages, Paths
 from genealogy_sim.readers.rates.series import Candidate, Found, find_series
+from genealogy_sim.readers.rates.trials import Trials
 from genealogy_sim.readers.tables.cells import listing
+from genealogy_sim.readers.tables.choices import ChoiceError, Fix, WrongTableError
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection
-from genealogy_sim.readers.tables.where import quoted
 
-_MEASURES = ("asfr", "births", "mx", "bx")  # in order of preference
+_MEASURES = ("asfr", "births", "pasfr", "mx", "bx")  # in order of preference
 _WHAT = "fertility (asfr, fx, or births and exposure)"
-_HIGHEST_TFR = 25  # twice any on record, to leave room for thought experiments
-_USUAL_TFR = (0.6, 12)  # a unit is inferred only if it puts the TFR here
 
 
 def read_fertility(
-    path: str | Path,
+    path: Paths,
     selection: Selection = EVERYTHING,
     *,
     per: float | None = None,
     daughters_only: bool | None = None,
+    has_level: bool = False,
 ) -> Reading:
-    """The arguments of `Fertility.from_asfr`. The file's rates are for `per` women."""
+    """The arguments of `Fertility.from_asfr`. The file's rates are for `per` women.
+
+    With `has_level` the caller will rescale them, so shares of the TFR will do.
+    """
     if per is not None and not 0 < per < math.inf:
         raise InputError(f"per = {per:g} is no number of women. Use, for example: per = 1000")
-    with located(path):
-        data = read_by_age(path, selection)
+    pages = Pages(path, selection)
+
+    def read(fix: Fix) -> Reading:
+        keys = {"per": per, "daughters_only": daughters_only, **fix}
+        options = {key: keys.pop(key) for key in ("per", "daughters_only")}
+        of_page = partial(_of_page, has_level=has_level, **options)
+        return pages.reading(replace(selection, **keys), of_page)
+
+    return Trials(read, partial(_tfr, has_level=has_level)).reading()
+
+
+def _tfr(reading: Reading, has_level: bool) -> str:
+    year, table = list(reading.tables.items())[-1]
+    fertility = Fertility.from_asfr(**table)
+    if not USUAL_TFR[0] <= fertility.tfr <= USUAL_TFR[1]:
+        raise InputError(f"the TFR would be {fertility.tfr:.3g}. Is this the right file?")
+    peak = table["ages"][table["asfr"].index(max(table["asfr"]))]
+    figure = f"highest from age {peak:g}" if has_level else f"TFR {fertility.tfr:.3f}"
+    return figure + (f" in {year}" if year else "")
+
+
+def _of_page(
+    page: Page,
+    selection: Selection,
+    *,
+    per: float | None,
+    daughters_only: bool | None,
+    has_level: bool,
+) -> Reading:
+    if isinstance(page, socsim.RateFile):
+        if per not in (None, 1):
+            raise InputError("SOCSIM's rates are per woman. Remove `per`.")
+        return socsim.read_births(page, selection, bool(daughters_only))
+    with located(page.source):
+        data = by_age_of(page, selection)
         found = find_series(data, _MEASURES, _WHAT)
         rates = _rates_column(data, found)
         _refuse_sex_of_child(data, found, rates)
@@ -39,7 +79,7 @@ def read_fertility(
             series["exposure"] = _exposure(found).series
         if daughters_only is None:
             daughters_only = _counts_daughters(data, found, rates)
-        tables: dict[int | None, dict[str, Any]] = {}
+        tables: Tables = {}
         given = data.values(rates.series)
         for year, schedule in data.schedules(series, fertile=True).items():
             with located(data.place(year)):
@@ -48,28 +88,31 @@ def read_fertility(
                 if all(group.age.last is None for group in schedule.groups):
                     _settle_midpoints(data, tables[year])
                 _check_edges(data, tables[year], blank)
-        per = _unit(data, rates, list(tables.values()), per)
-        for table in tables.values():
-            table["asfr"] = [rate / per for rate in table["asfr"]]
-        understood = _understood(data, rates, per, list(tables.values()))
-        return Reading(tables, understood, tuple(dict.fromkeys(data.notes)))
+        scale = per_woman(data, rates, tables, per, has_level)
+        understood = _understood(data, rates, scale.unit, list(tables.values()))
+        if scale.own is not None:
+            understood += f"; the file's own TFR is {scale.own:.3f}"
+        notes = tuple(dict.fromkeys(data.notes))
+        return Reading(tables, understood, notes, found.sex, data.year_is_idle, scale.is_confirmed)
 
 
 def _rates_column(data: ByAge, found: Found) -> Candidate:
-    rates = found.named or next(filter(None, map(found.one, _MEASURES)))
+    present = {candidate.measure for candidate in found.candidates}
+    passed_over = "births" if "pasfr" in present and "exposure" not in present else None
+    rates = found.named or next(filter(None, (found.one(m) for m in _MEASURES if m != passed_over)))
     if rates.measure not in (*_MEASURES, None):
-        raise InputError(
+        raise WrongTableError(
             f"'{rates.label}' holds {rates.measure}, not {_WHAT}. Is this the right file?"
         )
     if rates.measure != "asfr" and rates.measure != "births":
         pairs = by_start(data, rates)
         if pairs and not is_maternity(pairs, data.selection.sex):
-            raise InputError(
+            raise WrongTableError(
                 f"'{rates.label}' does not rise and fall over the ages of childbearing, so it is "
                 f"not {_WHAT}. Is this the right file?"
             )
     if rates.measure is None:
-        data.notes.append("The values are taken as fertility rates, because of their shape by age.")
+        data.notes.append("The values are taken as fertility, because of their shape by age.")
     return rates
 
 
@@ -91,20 +134,19 @@ def _refuse_sex_of_child(data: ByAge, found: Found, rates: Candidate) -> None:
         and (other.sex == "total" or other.measure == "births")
     ]
     if any(value for other in rivals for _, value in by_start(data, other)):
-        raise InputError(
-            "fertility is given for several sexes, which may be the child's. Add: "
-            f"column = {quoted('total')} for all births; or column = {quoted(rates.sex)}"
-            + (", with daughters_only = true if it counts daughters." * (rates.sex == "female"))
-        )
+        fixes: list[Fix] = [{"column": "total"}, {"column": rates.sex}]
+        if rates.sex == "female":
+            fixes.append({"column": "female", "daughters_only": True})
+        raise ChoiceError("fertility is given for several sexes, which may be the child's.", fixes)
 
 
 def _counts_daughters(data: ByAge, found: Found, rates: Candidate) -> bool:
     if rates.measure not in ("mx", "bx"):
         return False
     if not any(candidate.measure in ("lx", "Lx") for candidate in found.candidates):
-        raise InputError(
-            f"'{rates.label}' may count daughters, as in textbooks, or all births. "
-            "Add: daughters_only = true, or daughters_only = false"
+        raise ChoiceError(
+            f"'{rates.label}' may count daughters, as in textbooks, or all births.",
+            [{"daughters_only": True}, {"daughters_only": False}],
         )
     data.notes.append(
         f"'{rates.label}' beside lx is taken as daughters per woman a year, as in textbooks. If it "
@@ -161,37 +203,9 @@ def _ratio(age: float, births: float, exposure: float) -> float:
     return births / exposure if births else 0.0
 
 
-def _unit(data: ByAge, rates: Candidate, tables: list[dict[str, Any]], per: float | None) -> float:
-    total = max(sum(f * n for f, n in zip(t["asfr"], t["widths"], strict=True)) for t in tables)
-    if per is not None:
-        if not 0.02 < total / per <= _HIGHEST_TFR and total > 0:
-            raise InputError(
-                f"with per = {per:g} the total fertility is {total / per:.3g} births a woman. "
-                "Correct or remove `per`."
-            )
-        return per
-    if total <= _HIGHEST_TFR:
-        return 1
-    stated = stated_unit(" ".join([*rates.labels, *data.table.titles]))
-    if stated and total / stated <= _HIGHEST_TFR:
-        return stated
-    if rates.measure != "births" and _USUAL_TFR[0] <= total / 1000 <= _USUAL_TFR[1]:
-        data.notes.append(
-            f"The rates are taken as per 1,000 women: per woman, they would add up to "
-            f"{total:,.0f} births."
-        )
-        return 1000
-    raise InputError(
-        f"the rates add up to {total:,.0f} births a woman. Correct them, or say how many women "
-        "they are for, for example: per = 1000"
-    )
-
-
-def _understood(data: ByAge, rates: Candidate, per: float, tables: list[dict[str, Any]]) -> str:
+def _understood(data: ByAge, rates: Candidate, unit: str, tables: list[dict[str, Any]]) -> str:
     name = "births over exposure" if rates.measure == "births" else "asfr"
     source = "" if rates.label.lower() in ("asfr", "births", "value") else f" from '{rates.label}'"
-    one, several = ("man", "men") if data.selection.sex == "male" else ("woman", "women")
-    unit = f"per {one}" if per == 1 else f"per {per:,g} {several}"
     counted = "daughters only" if tables[0]["daughters_only"] else "sons and daughters"
     groups = (g for t in tables for g in zip(t["ages"], t["widths"], t["asfr"], strict=True))
     fertile = [(age, age + width - 1) for age, width, rate in groups if rate] or [(0, 0)]

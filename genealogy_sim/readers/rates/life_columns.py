@@ -19,7 +19,7 @@ from genealogy_sim.readers.rates.series import (
     several_columns,
 )
 from genealogy_sim.readers.tables.cells import fold
-from genealogy_sim.readers.tables.where import quoted
+from genealogy_sim.readers.tables.choices import ChoiceError
 
 _HAZARD_AT_80 = (0.015, 0.25)  # from the best projections to the worst records
 
@@ -59,10 +59,11 @@ def infer_measure(data: ByAge, candidate: Candidate) -> Candidate:
         elif (named := measure_in_file_name(data)) in ("mx", "qx", "Lx"):
             measure, reason = named, "the file's name says so"
     if measure is None:
-        name = "" if candidate.label == "value" else f"{candidate.label} "
-        raise InputError(
-            "nothing says which measure the values are. Add, for example: "
-            f"column = {quoted(name + 'mx')} (or qx, px, lx or Lx in place of mx)"
+        name = data.selection.column or candidate.label
+        name = "" if name == "value" else f"{name} "
+        raise ChoiceError(
+            "nothing says which measure the values are.",
+            [{"column": name + each} for each in ("mx", "qx", "px", "lx", "Lx")],
         )
     data.notes.append(f"The values are taken as {measure}, because {reason}.")
     return candidate.measuring(measure)
@@ -77,6 +78,10 @@ def settle_survivors(data: ByAge, found: Found) -> Found:
     told = measure_named(asked) if "LX" not in asked else None
     if len(family) == 2 and family[0].measure == family[1].measure and _are_twins(family):
         settled = _settle_pair(data, family)
+        if not settled and found.named in family:
+            return found
+        if not settled:
+            raise several_columns(family, "lx")
     elif len(family) == 1 and told not in ("lx", "Lx") and "lx" in _letters(family[0].label):
         settled = {family[0]: _settle_one(data, family[0], found)}
     else:
@@ -134,7 +139,7 @@ def _settle_pair(data: ByAge, pair: list[Candidate]) -> dict[Candidate, Candidat
                 f"{survivors.series.column + 1} is lx and column {lived.series.column + 1} is Lx."
             )
             return {survivors: survivors.measuring("lx"), lived: lived.measuring("Lx")}
-    raise several_columns(pair, "lx")
+    return {}
 
 
 def _settle_one(data: ByAge, candidate: Candidate, found: Found) -> Candidate:
@@ -154,9 +159,10 @@ def _settle_one(data: ByAge, candidate: Candidate, found: Found) -> Candidate:
     elif any(c.measure in ("qx", "px") for c in found.candidates):
         return candidate.measuring("Lx")
     else:
-        raise InputError(
+        raise ChoiceError(
             f"'{candidate.label}' starts at {first:g}, so it may be survivors (lx) on an unusual "
-            'radix, or person-years (Lx). Add: column = "lx", or column = "Lx"'
+            "radix, or person-years (Lx).",
+            [{"column": "lx"}, {"column": "Lx"}],
         )
     data.notes.append(f"'{candidate.label}' is taken as {measure}, because {reason}.")
     return candidate.measuring(measure)

@@ -1,16 +1,21 @@
 """A life table, death rates, or deaths and exposure, out of any table by age."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import life_columns
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, read_by_age
+from genealogy_sim.rates import Mortality
+from genealogy_sim.readers.rates import life_columns, socsim
+from genealogy_sim.readers.rates.by_age import ByAge, Schedule, by_age_of
 from genealogy_sim.readers.rates.oldest_ages import OLD, life_table
+from genealogy_sim.readers.rates.pages import Page, Pages, Paths
 from genealogy_sim.readers.rates.series import Candidate, Found, find_series
+from genealogy_sim.readers.rates.trials import Trials
+from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection
 
 CURVES = ("lx", "qx", "px", "mx", "deaths", "Lx")  # in order of preference
@@ -23,13 +28,35 @@ _COMPANIONS = {
     "Lx": (),
 }
 _WHAT = "mortality (lx, Lx, qx, px, mx, or deaths and exposure)"
+USUAL_E0 = (12, 100)
+_LARGEST_GAP = 0.1  # years between our e0 and the file's; rounding and conventions explain less
 
 
-def read_mortality(path: str | Path, selection: Selection = EVERYTHING) -> Reading:
+def read_mortality(path: Paths, selection: Selection = EVERYTHING) -> Reading:
     """The arguments of `Mortality.from_table`, for women unless the selection says otherwise."""
-    with located(path):
-        data = read_by_age(path, selection)
-        used = _columns(data, find_series(data, (*CURVES, "Sx"), _WHAT))
+    pages = Pages(path, selection)
+    return Trials(lambda fix: pages.reading(replace(selection, **fix), _of_page), _e0).reading()
+
+
+def _e0(reading: Reading) -> str:
+    year, table = list(reading.tables.items())[-1]
+    mortality = Mortality.from_table(**table)
+    e0, alive = mortality.e0, mortality.survival([10, 20, 70, 80])
+    if not USUAL_E0[0] < e0 < USUAL_E0[1]:
+        raise InputError(f"e0 would be {e0:.1f} years. Is this the right file?")
+    if not alive[3] * alive[0] ** 3 < alive[2] * alive[1] ** 3:
+        raise InputError("mortality would hardly rise with age. Is this the right file?")
+    whose = {"male": ", of men", "total": ", of both sexes"}.get(reading.sex or "", "")
+    return f"e0 {e0:.2f}" + (f" in {year}" if year else "") + whose
+
+
+def _of_page(page: Page, selection: Selection) -> Reading:
+    if isinstance(page, socsim.RateFile):
+        return socsim.read_deaths(page, selection)
+    with located(page.source):
+        data = by_age_of(page, selection)
+        found = find_series(data, (*CURVES, "Sx"), _WHAT)
+        used = _columns(data, found)
         curve = next(iter(used))
         gapped = _cut_after_gaps(data, used[curve])
         series = {measure: candidate.series for measure, candidate in used.items()}
@@ -50,8 +77,41 @@ def read_mortality(path: str | Path, selection: Selection = EVERYTHING) -> Readi
             data.notes.append(
                 f"There are gaps or zeros at the oldest ages, so the table ends at age {ages}."
             )
+        own = {year: each.values.get("ex", [math.nan])[0] for year, each in schedules.items()}
+        data.notes += _gap_notes(tables, own, curve)
         understood = _understood(data, used, units, next(iter(tables.values())))
-        return Reading(tables, understood, tuple(dict.fromkeys(data.notes)))
+        if own.get(None, 0) > 0:
+            understood += f"; the file's own e0 is {own[None]:.2f}"
+        notes = tuple(dict.fromkeys(data.notes))
+        return Reading(tables, understood, notes, found.sex, data.year_is_idle)
+
+
+def _gap_notes(
+    tables: dict[int | None, dict[str, Any]], own: dict[int | None, float], curve: str
+) -> list[str]:
+    """On the year in which our e0 is furthest from the file's."""
+    gaps = {}
+    for year in (year for year in tables if own[year] > 0):
+        with suppress(InputError):  # told when the schedule is built
+            gaps[year] = Mortality.from_table(**tables[year]).e0 - own[year]
+    wide = [year for year, gap in gaps.items() if abs(gap) > _LARGEST_GAP]
+    if not wide:
+        return []
+    year = max(wide, key=lambda year: abs(gaps[year]))
+    if 0.4 < gaps[year] < 0.6:
+        cause = "The file's ex most likely counts whole years only (it is curtate)."
+    elif abs(gaps[year]) < 1:
+        cause = "The publisher may have placed deaths otherwise within age groups, or in the last."
+    else:
+        cause = (
+            f"Check that {curve} and ex are of one table, and that the columns are named rightly."
+        )
+    when = f" in {year}" if year else ""
+    others = f" They differ in {len(wide) - 1} more of the years." * (len(wide) > 1)
+    return [
+        f"e0 from {curve} is {own[year] + gaps[year]:.2f}{when}, and the file's own is "
+        f"{own[year]:.2f}.{others} {cause}"
+    ]
 
 
 def _columns(data: ByAge, found: Found) -> dict[str, Candidate]:
@@ -75,7 +135,7 @@ def _columns(data: ByAge, found: Found) -> dict[str, Candidate]:
     if curve not in CURVES or found.named in maternity:
         wrong = found.named or [*maternity, *usable][0]
         held = "births per woman, by its shape" if wrong in maternity else wrong.measure
-        raise InputError(f"'{wrong.label}' holds {held}, not {_WHAT}. Is this the right file?")
+        raise WrongTableError(f"'{wrong.label}' holds {held}, not {_WHAT}. Is this the right file?")
     used = {curve: found.one(curve)}
     for companion in _COMPANIONS[curve]:
         if companion == "exposure" or sum(c.measure == companion for c in usable) == 1:
@@ -149,6 +209,4 @@ def _understood(
     parts = [f"{curve}{unit}{source}{radix}" + (f" with {companions}" if companions else "")]
     parts += data.chosen
     parts.append(f"ages 0 to {table['ages'][-1]:g}" + ("+" if table["open_ended"] else ""))
-    if "ex" in table and not data.selection.years:
-        parts.append(f"the file's own e0 is {table['ex'][0]:.2f}")
     return "; ".join(parts)

@@ -22,13 +22,20 @@ from genealogy_sim.readers.tables.cells import (
     name_key,
     parse_number,
 )
-from genealogy_sim.readers.tables.labels import is_sex_name, parse_sex, sex_within
-from genealogy_sim.readers.tables.where import quoted
+from genealogy_sim.readers.tables.choices import ChoiceError, WrongTableError
+from genealogy_sim.readers.tables.labels import (
+    is_sex_name,
+    letters_mislead,
+    parse_sex,
+    sex_letter,
+    sex_within,
+)
 
 _UNROUNDED_NAMES = ("numeric", "factvaluenumeric", "numericvalue")  # beside a "value" for display
-_VALUE_NAMES = [*_UNROUNDED_NAMES, "value", "obsvalue", "val", "rate", "wert", "valeur", "valor"]
-_VALUE_NAMES += ["values", "rates"]
+VALUE_NAMES = [*_UNROUNDED_NAMES, "value", "obsvalue", "val", "rate", "wert", "valeur", "valor"]
+VALUE_NAMES += ["values", "rates", "valore", "wartosc", "значение", "值", "値"]
 _EVENTS = ("deaths", "births")
+_OF_A_SEX = ("lx", "Lx", "qx", "px", "mx", "Sx", "deaths")  # a second such column may be the men's
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +60,7 @@ class Found:
     candidates: list[Candidate]  # of one sex
     named: Candidate | None  # the one that `column` singles out
     other_sexes: list[Candidate]
+    sex: str | None  # as the columns or the page are labelled
 
     def with_replaced(self, new: Mapping[Candidate, Candidate]) -> "Found":
         named = self.named and new.get(self.named, self.named)
@@ -63,21 +71,32 @@ class Found:
             return self.named
         found = [candidate for candidate in self.candidates if candidate.measure == measure]
         plain = [c for c in found if name_key(c.label) == measure.lower()]
-        if len(found) > 1 and len(plain) != 1:
+        if len(found) > 1 and (len(plain) != 1 or measure in _OF_A_SEX):
             raise several_columns(found, measure)
         return next(iter(plain or found), None)
 
 
-def several_columns(found: list[Candidate], what: str) -> InputError:
-    labels = [candidate.label for candidate in found]
-    if len(set(labels)) < len(labels):
-        return InputError(
-            f"several columns are called '{labels[0]}'. Rename or remove all but one."
-        )
-    return InputError(
-        f"several columns may hold {what}: {listing(labels)}. "
-        f"Add, for example: column = {quoted(labels[0])}"
-    )
+def several_columns(found: list[Candidate], what: str) -> ChoiceError:
+    labels = list(dict.fromkeys(candidate.label for candidate in found))
+    cause = f"several columns may hold {what}: {listing(labels)}."
+    if len(labels) == 1:
+        cause = f"several columns are called '{labels[0]}', and nothing says whose each is."
+    return ChoiceError(cause, _choices(found), "Rename or remove all but one.")
+
+
+def _choices(found: list[Candidate]) -> list[dict[str, str]]:
+    """Each by a name that is its alone, or else by its column's number."""
+
+    def name(one: Candidate) -> str:
+        others = {name_key(label) for c in found if c is not one for label in c.labels}
+        own = (x for x in (one.label, *one.labels) if name_key(x) and name_key(x) not in others)
+        return next(own, _number(one)).strip()
+
+    return [{"column": name(candidate)} for candidate in found]
+
+
+def _number(candidate: Candidate) -> str:
+    return f"#{candidate.series.column + 1}"
 
 
 def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
@@ -91,11 +110,8 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
     matching = _matching(everything, asked)
     sexes = {c.sex for c in matching or everything if c.measure in measures or c.likely or matching}
     sex = (sex_within(asked) if asked else None) or preferred(sexes, wanted)
-    if not (sex or asked) and sexes - {None, "total"} and (len(sexes) > 1 or wanted == "male"):
-        raise InputError(
-            f"the headings do not show which columns are for {'wo' * (wanted == 'female')}men. "
-            f"Put the sex in each column's name, as in 'lx {wanted}'."
-        )
+    if not (sex or asked):
+        _refuse_unlabelled(everything, measures, sexes, wanted)
     candidates = [c for c in everything if c.sex == sex]
     of_sex = {c.measure for c in candidates} - {None}
     candidates += [c for c in everything if sex and not c.sex and c.measure not in of_sex]
@@ -105,7 +121,9 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
     if asked and not matching and not (told and not without_symbol(asked)):
         labels = dict.fromkeys(c.label for c in everything)
         raise InputError(f"there is no column '{asked}'. Found: {listing(labels, 30)}.")
-    if len({c.measure for c in matching}) > 1:  # a heading over a whole life table
+    if asked.startswith("#") and matching:
+        candidates = _same_block(candidates, matching[0])
+    elif len({c.measure for c in matching}) > 1:  # a heading over a whole life table
         candidates, matching = matching, []
     elif matching:  # its companions are those under the same upper headings
         above = data.table.headings[matching[0].series.column][:-1]
@@ -121,8 +139,39 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
     if named and (told or not named.measure):
         renamed = named.measuring(told or _measure_in_titles(data, measures))
         candidates, named = [renamed if c is named else c for c in candidates], renamed
-    settle_sex(data, sex if sex in sexes else None)
-    return Found(candidates, named, others)
+    return Found(candidates, named, others, settle_sex(data, sex if sex in sexes else None))
+
+
+def _refuse_unlabelled(
+    everything: list[Candidate], measures: Collection[str], sexes: set[str | None], wanted: str
+) -> None:
+    """Beside a block with a label, one without may be anyone's."""
+    blocks = [
+        same
+        for measure in (*measures, None)
+        if (same := [c for c in everything if c.measure == measure and (measure or c.likely)])
+    ]
+    beside_total = any(
+        {c.sex for c in same} == {None, "total"} and same[0].measure in _OF_A_SEX for same in blocks
+    )
+    if beside_total or (sexes - {None, "total"} and (len(sexes) > 1 or wanted == "male")):
+        raise ChoiceError(
+            f"the headings do not show which columns are for {'wo' * (wanted == 'female')}men.",
+            _choices(next((same for same in blocks if len(same) > 1), blocks[0])),
+            f"Put the sex in each column's name, as in 'lx {wanted}'.",
+        )
+
+
+def _same_block(candidates: list[Candidate], chosen: Candidate) -> list[Candidate]:
+    """Of blocks side by side, the one with this column. A block ends where a measure repeats."""
+    block: list[Candidate] = []
+    for candidate in candidates:
+        if candidate.measure and candidate.measure in {c.measure for c in block}:
+            if chosen in block:
+                break
+            block = []
+        block.append(candidate)
+    return block
 
 
 def _candidates(data: ByAge) -> list[Candidate]:
@@ -141,6 +190,10 @@ def _candidates(data: ByAge) -> list[Candidate]:
     )
     if indicator is not None and not any(map(measure_named, labels[indicator])):
         indicator = None
+    # The blocks of a matrix that are not sexes are tables of their own, whatever they are called.
+    headed = next((c for c in worded if table.names[c] == "heading" and len(labels[c]) > 1), None)
+    if indicator is None and headed is not None and not _holds_sexes("heading", labels[headed]):
+        indicator = headed
     candidates = []
     for column, name in enumerate(table.names):
         headings = table.headings[column]
@@ -153,7 +206,7 @@ def _candidates(data: ByAge) -> list[Candidate]:
         sex = min(named, key="total".__eq__, default=None)  # a total under "Females" is theirs
         if sex == data.selection.sex == "female" and own == "exposure" and len(headings) == 1:
             sex = None
-        generic = name_key(name) in _VALUE_NAMES
+        generic = name_key(name) in VALUE_NAMES
         for kind, of_kind in _stacked(data, indicator if generic or (sex and not own) else None):
             for sex_label, of_sex in sexes:
                 rows = of_kind & of_sex
@@ -162,11 +215,18 @@ def _candidates(data: ByAge) -> list[Candidate]:
                     labels=(name, *headings, kind, sex_label, f"{sex_label} {kind or name}"),
                     measure=None,
                     sex=parse_sex(sex_label) or sex_within(sex_label) or sex or sex_within(kind),
-                    likely=not kind and (generic or (sex is not None and not own)),
+                    likely=(not kind or indicator == headed)
+                    and (generic or (sex is not None and not own)),
                 )
                 if rows.any():
                     candidates.append(one.measuring(measure_named(kind) or own))
-    return candidates
+    return _without_misleading_letters(candidates)
+
+
+def _without_misleading_letters(candidates: list[Candidate]) -> list[Candidate]:
+    if not letters_mislead(x for c in candidates if c.measure or c.likely for x in c.labels):
+        return candidates
+    return [replace(c, sex=None) if any(map(sex_letter, c.labels)) else c for c in candidates]
 
 
 def _holds_sexes(name: str, labels: list[str]) -> bool:
@@ -195,6 +255,7 @@ def _matching(candidates: list[Candidate], asked: str) -> list[Candidate]:
     measure, rest = measure_named(asked), without_symbol(asked)
     tests = (
         lambda c: asked in c.labels,
+        lambda c: asked.partition(" ")[0] == _number(c),
         lambda c: name_key(asked) in map(name_key, c.labels),
         lambda c: (
             measure and c.measure == measure and (not rest or (c.sex and parse_sex(rest) == c.sex))
@@ -207,7 +268,7 @@ def _matching(candidates: list[Candidate], asked: str) -> list[Candidate]:
 
 def _measure_in_titles(data: ByAge, wanted: Collection[str]) -> str | None:
     """Titles that name several curves name none. Counts are often what a rate is explained by."""
-    named = list(dict.fromkeys(filter(None, map(measure_named, data.table.titles))))
+    named = [m for m in dict.fromkeys(map(measure_named, data.table.titles)) if m and m != "tfr"]
     curves = [measure for measure in named if measure in wanted and measure not in _EVENTS]
     return None if len(curves) > 1 else next(iter(curves or named), None)
 
@@ -218,12 +279,8 @@ def measure_in_file_name(data: ByAge) -> str | None:
 
 def _nothing_found(candidates: list[Candidate], what: str) -> InputError:
     labels = list(dict.fromkeys(c.label for c in candidates if c.label))
-    unnamed = [
-        c.label for c in candidates if c.label and not c.measure and not parse_number(c.label)
-    ]
+    unnamed = [c for c in candidates if c.label and not c.measure and not parse_number(c.label)]
     if not labels:
-        return InputError("there is no column of numbers beside the ages. Add the rates.")
-    hint = f"Name the one to use, for example: column = {quoted(unnamed[-1])}" if unnamed else ""
-    return InputError(
-        f"no column holds {what}. Found: {listing(labels, 30)}. {hint or 'Is this the right file?'}"
-    )
+        return WrongTableError("there is no column of numbers beside the ages. Add the rates.")
+    cause = f"no column is named for {what}. Found: {listing(labels, 30)}."
+    return WrongTableError(cause, _choices(unnamed), "Is this the right file?")

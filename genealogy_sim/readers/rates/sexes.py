@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates.by_age import ByAge
+from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.labels import (
     is_sex_name,
     parse_sex,
@@ -33,23 +33,24 @@ def preferred(sexes: Collection[str | None], wanted: str) -> str | None:
     return next((sex for sex in (wanted, None, "total", "female", "male") if sex in sexes), None)
 
 
-def settle_sex(data: ByAge, labelled: str | None) -> None:
-    """Says whose the chosen columns are, given their own label, or refuses them as men's."""
+def settle_sex(data: ByAge, labelled: str | None) -> str | None:
+    """Whose the chosen columns are, given their own label. Women's are refused as men's."""
     selection = data.selection
     sex = labelled or _sex_of_page(data)
     if labelled:
         data.chosen.append("both sexes" if sex == "total" else labelled)
     if sex == selection.sex:
-        return
+        return sex
     if selection.sex == "female":
         if sex == "male" and not (labelled and (selection.column or _sex_in_where(selection))):
             data.notes.append("This table is for males, and it is used for women.")
     elif selection.needs_label:
-        raise InputError("no table in the file is labelled as men's.")
+        raise WrongTableError("no table in the file is labelled as men's.")
     elif sex == "female":
-        raise InputError("this table is labelled as women's. Give one for men.")
+        raise WrongTableError("this table is labelled as women's. Give one for men.")
     elif sex:
         data.notes.append(f"This table is for {_WHOSE[sex]}, and it is used for men.")
+    return sex
 
 
 def _sex_in_where(selection: Selection) -> bool:

@@ -4,6 +4,7 @@
 import html
 import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -27,21 +28,30 @@ class Period(NamedTuple):
     first: int
     last: int
 
+    def __str__(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first}-{self.last}"
+
 
 _UNITS = re.compile(
     r"(?<![a-z])(?:years?|yrs?|y|old|of age|age[ds]?|jahren?|jahr|ans?|anos?|anni|anno|ar|jaar"
-    r"|de(?= \d)|von|from|revolus?)(?![a-z])\.?|[歳岁세]|[*†]|\(\d\)$"
+    r"|lata?|rok[iu]?|let|de(?= \d)|da(?= \d)|von|from|revolus?)(?![a-z])\.?"
+    rf"|лет|года?|рок(?:ів|и)|рік|سنوات|سنة|[歳岁歲年]|{fold('세')}|[*†]|\(\d\)$"
 )
 _N = r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]?0\d)?)"
-_MORE = "over|older|above|up|more|plus|mehr|alter|mas|mais|oltre|piu|ouder|meer"
-_AND = "(?:and|or|&|und|oder|et|ou|o|e|en|of)"
+_MORE = "over|older|above|up|more|plus|mehr|alter|mas|mais|oltre|piu|ouder|meer|wiecej|vice"
+_MORE += f"|старше|более|فاكثر|{fold('이상')}"
+_AND = "(?:and|or|&|und|oder|et|ou|o|e|en|of|i|a|и|і|及)"
 _BARE = re.compile(rf"{_N} ?-?")
 _RANGE = re.compile(rf"\[?{_N} ?(?:--?|to|a|bis|t|~|tot) ?{_N}\]?")
 _HALF_OPEN = re.compile(rf"{_N} ?(?:bis unter|to under|to less than|- ?<) ?{_N}|\[{_N}, ?{_N}\)")
 _OPEN = re.compile(rf"{_N} ?(?:\+|p|{_AND}? ?(?:\+|{_MORE}|以上))|(?:>=|≥|ge|\+) ?{_N}")
-_UNDER = re.compile(rf"(?:<|lt|under|less than|below|unter|moins|menos|menores|-(?=1\d|20)) ?{_N}")
+_UNDER = re.compile(
+    rf"(?:<|lt|under|less than|below|unter|moins|menos|menores|meno di|ponizej|до|моложе"
+    rf"|اقل من|-(?=1\d|20)) ?{_N}"
+)
 _UP_TO = re.compile(
     rf"(?:<=|≤|le|up to) ?{_N}|{_N} ?{_AND} (?:under|less|younger|below|moins|menos|junger)"
+    rf"|{_N} ?以下"
 )
 _CODE_OR_LEADERS = re.compile(r"^[a-z]*\d\w*: |(?: ?\.){2,}$")  # "A1519: 15-19", "5-9 . . . ."
 _INSIDE = re.compile(
@@ -52,7 +62,8 @@ _INSIDE = re.compile(
 )
 _NOT_AN_AGE = re.compile(
     r"(?:grand )?total\b.*|all(?: ages)?|sum|insgesamt|zusammen|ensemble|tous ages|todas.*"
-    r"|(?:tfr|gfr|cbr|grr|nrr|isf|icf|general|crude|mean age)\b.*"
+    r"|totale|totaal|ogołem|всего|المجموع|総数|合计|总计|合計特殊出生率"
+    r"|(?:tfr|tft|tgf|gfr|cbr|grr|nrr|isf|icf|general|crude|mean age)\b.*"
     r"|unk|unknown.*|.*not stated|ns|unbekannt|y open|open"
 )
 # Spreadsheets turn these three labels, and no others, into dates.
@@ -67,14 +78,16 @@ _PERIOD = re.compile(
 _SEXES = {
     "female": r"females?|wom[ae]n(?:'?s)?|girls|weiblich(?:e[nrs]?)?|frauen|femmes?|feminin[eo]?s?"
     r"|femenin[oa]s?|mujer(?:es)?|mulher(?:es)?|femmin(?:e|ile)|donne|kvinnor|kvinner|kvinder"
-    r"|vrouwen|kobiet[ya]?|zeny|femei|naiset|fmle|женщин[ыа]?|женск\w+|жінки|الاناث|اناث|انثى"
-    r"|女[性子]?",
+    r"|vrouw(?:en)?|kobiet[ya]?|zeny|femei|naiset|kadın|kadin|nok|fmle|"
+    r"женщин[ыа]?|женск\w+|жінки|الاناث|اناث|انثى"
+    rf"|女[性子]?|{fold('여자')}",
     "male": r"males?|m[ae]n(?:'?s)?|boys|ma?e?nnlich(?:e[nrs]?)?|mae?nner|hommes?|masculin[eoa]?s?"
-    r"|hombres?|varones|home(?:m|ns)|maschi(?:le)?|uomini|mannen|menn|mænd|mezczyz(?:ni|n|na)|muzi"
-    r"|barbati|miehet|mle|мужчин[ыа]?|мужск\w+|чоловіки|الذكور|ذكور|ذكر|男[性子]?",
+    r"|hombres?|varones|home(?:m|ns)|maschi(?:le)?|uomini|mannen|erkek|ferfi(?:ak)?|menn|mænd|mezczyz(?:ni|n|na)|muzi"
+    r"|barbati|miehet|mle|мужчин[ыа]?|мужск\w+|чоловіки|الذكور|ذكور|ذكر|男[性子]?"
+    rf"|{fold('남자')}",
     "total": r"totale?|both(?: sexes)?|persons|insgesamt|beide geschlechter|ensemble"
     r"|(?:les )?deux sexes|ambos(?: os| los)? sexos|totaal|ogołem|btsx|оба пола|всего"
-    r"|كلا الجنسين|المجموع|男女計?|総数|合计|总计",
+    rf"|كلا الجنسين|المجموع|男女計?|総数|合计|总计|{fold('전체')}",
 }
 _SEX_WORDS = {
     sex: re.compile(rf"(?<![a-zа-я])(?:{words})(?![a-zа-я])") for sex, words in _SEXES.items()
@@ -174,6 +187,16 @@ def sex_within(heading: str) -> str | None:
     if len(named) == 2 and "total" in named:  # "Females, total"
         named.remove("total")
     return named[0] if len(named) == 1 else None
+
+
+def letters_mislead(labels: Iterable[str]) -> bool:
+    """Beside H, an M is for mujeres; beside N, an F is the Hungarian for men."""
+    return set(filter(None, map(sex_letter, labels))) in ({"h", "m"}, {"f", "n"})
+
+
+def sex_letter(label: str) -> str | None:
+    end = re.search(r"(?:^|[_. ])([fhmn])$", fold(parted(label)))
+    return end[1] if end else None
 
 
 def without_sex(label: str) -> str:

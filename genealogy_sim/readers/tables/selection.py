@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import listing
+from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.labels import Period, split_period
 from genealogy_sim.readers.tables.where import Where, where_line
 
@@ -42,6 +43,19 @@ class Reading:
     tables: dict[int | None, dict[str, Any]]  # a constructor's arguments; by year, if `years`
     understood: str
     notes: tuple[str, ...] = ()
+    sex: str | None = None  # as the file labels the table
+    year_is_idle: bool = False  # a year was asked for, and the file has none
+    is_confirmed: bool = False  # the rates add up to the TFR that the file states
+
+
+class NoSuchYearError(InputError):
+    pass
+
+
+def years_asked(selection: Selection) -> range:
+    if selection.year is not None:
+        return range(selection.year, selection.year + 1)
+    return range(selection.years[0], selection.years[1] + 1) if selection.years else range(0)
 
 
 def labels_of_years(
@@ -52,21 +66,30 @@ def labels_of_years(
     found = _summary(periods)
     if selection.year is None and selection.years is None:
         if len(set(periods.values())) > 1:
-            latest = max(periods.values()).last
-            raise InputError(
-                f"there are several years ({found}). Add, for example: year = {latest}"
+            latest_first = sorted(set(periods.values()), reverse=True)
+            raise ChoiceError(
+                f"there are several years ({found}).",
+                [{"year": (first + last) // 2} for first, last in latest_first],
+                f"Add, for example: year = {latest_first[0].last}",
             )
         return {None: next(iter(periods))}
-    first, last = selection.years or (selection.year or 0, selection.year or 0)
     chosen: dict[int | None, str] = {}
-    for year in range(first, last + 1):
+    for year in years_asked(selection):
         covering = _covering(periods, year)
         if not covering:
             key = "years" if selection.years else "year"
-            raise InputError(f"there is nothing for {year}. The years are {found}. Change `{key}`.")
+            raise NoSuchYearError(
+                f"there is nothing for {year}. The years are {found}. Change `{key}`."
+            )
         if len({periods[label] for label in covering}) > 1:
-            line = where_line({**(selection.where or {}), name: covering[len(covering) // 2]})
-            raise InputError(f"{year} is in the periods {listing(covering)}. Add: {line}")
+            wheres = [{**(selection.where or {}), name: label} for label in covering]
+            raise ChoiceError(
+                f"{year} is in the periods {listing(covering)}.",
+                [{"sheet": x} for x in covering]
+                if name == "sheet"
+                else [{"where": w} for w in wheres],
+                f"Add, for example: {where_line(wheres[len(wheres) // 2])}",
+            )
         chosen[year if selection.years else None] = covering[0]
     return chosen
 
@@ -75,16 +98,18 @@ def _covering(periods: dict[str, Period], year: int) -> list[str]:
     covering = [label for label, (first, last) in periods.items() if first <= year <= last]
     if exact := [label for label in covering if periods[label] == (year, year)]:
         return exact
-    if len(covering) == 2 and {max(periods[x]) for x in covering} & {
-        min(periods[x]) for x in covering
-    }:
-        return [max(covering, key=periods.__getitem__)]  # 2015 is in 2015-2020, not 2010-2015
-    return covering
+    spans = sorted({periods[label] for label in covering})
+    if len(spans) == 2 and spans[0].last == spans[1].first:
+        spans = spans[1:]  # 2015 is in 2015-2020, not 2010-2015
+    elif len({last - first for first, last in spans}) == 1:
+        # Of moving periods, 2017-2019 is the one for 2018.
+        spans = [span for span in spans if span.first + span.last == 2 * year] or spans
+    return [label for label in covering if periods[label] in spans]
 
 
 def _summary(periods: dict[str, Period]) -> str:
     ordered = sorted(set(periods.values()))
-    texts = [str(first) if first == last else f"{first}-{last}" for first, last in ordered]
+    texts = list(map(str, ordered))
     if len(ordered) <= 12:
         return ", ".join(texts)
     whole = ordered[-1].first - ordered[0].first == len(ordered) - 1

@@ -7,9 +7,11 @@ from difflib import get_close_matches
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
+from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.labels import parse_sex, sex_within
 
 Where = Mapping[str, str | int | float]
+_NAMESAKES = 0.05  # a column of names is offered before one of codes, though this share repeat
 
 
 class Condition:
@@ -60,30 +62,54 @@ def quoted(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def ask_to_choose(columns: Iterable[tuple[str, Sequence[str]]], where: Where) -> str:
-    """Lists the labels in the columns that tell tables apart, and gives the line to add.
+def several_tables(
+    columns: Iterable[tuple[str, Sequence[str]]], where: Where
+) -> ChoiceError | None:
+    """Given the columns of rows that should have been one row. None if nothing tells them apart."""
+    if not (found := _telling(columns)):
+        return None
+    rows = dict.fromkeys(zip(*found.values(), strict=True))
+    fixes = [{"where": {**where, **dict(zip(found, row, strict=True))}} for row in rows]
+    return ChoiceError(f"there are several tables. {_seen(found)}", fixes, _example(found, where))
 
-    Of columns that say the same thing (a code and a name), the one in words is offered.
-    """
+
+def ask_to_choose(columns: Iterable[tuple[str, Sequence[str]]], where: Where) -> str:
+    """Lists the labels in the columns that tell tables apart, and gives the line to add."""
+    found = _telling(columns)
+    return f"{_seen(found)} {_example(found, where)}" if found else ""
+
+
+def _telling(columns: Iterable[tuple[str, Sequence[str]]]) -> dict[str, Sequence[str]]:
+    """Of columns that say the same thing (a code and a name), the one in words is kept."""
 
     def wordiness(column: tuple[str, Sequence[str]]) -> float:
         labels = set(column[1])
         return sum(len(label) for label in labels if parse_number(label) is None) / len(labels)
 
-    found: dict[str, list[str]] = {}
+    def merit(column: tuple[str, Sequence[str]]) -> tuple[float, float]:
+        words = wordiness(column)
+        return len(set(column[1]) - {""}) * (1 + _NAMESAKES * bool(words)), words
+
+    found: dict[str, Sequence[str]] = {}
     groups: list[tuple[str, ...]] = []
     varied = [column for column in columns if len(set(column[1])) > 1]
-    for name, cells in sorted(varied, key=lambda c: (-len(set(c[1]) - {""}), -wordiness(c))):
+    for name, cells in sorted(varied, key=merit, reverse=True):
         finer = [
             (*group, cell) for group, cell in zip(groups or [()] * len(cells), cells, strict=True)
         ]
-        if len(set(finer)) > len(set(groups)):
-            groups, found[name] = finer, list(dict.fromkeys(cells))
-    if not found:
-        return ""
-    seen = "; ".join(f"{name}: {listing(labels)}" for name, labels in found.items())
-    example = {**where, **{name: _likeliest(labels) for name, labels in found.items()}}
-    return f"Found {seen}. Add, for example: {where_line(example)}"
+        if len(set(finer)) > len(set(groups)) * (1 + _NAMESAKES):
+            groups, found[name] = finer, cells
+    return found
+
+
+def _seen(found: Mapping[str, Sequence[str]]) -> str:
+    seen = (f"{name}: {listing(dict.fromkeys(cells))}" for name, cells in found.items())
+    return f"Found {'; '.join(seen)}."
+
+
+def _example(found: Mapping[str, Sequence[str]], where: Where) -> str:
+    example = {**where, **{name: _likeliest(cells) for name, cells in found.items()}}
+    return f"Add, for example: {where_line(example)}"
 
 
 def _likeliest(labels: Sequence[str]) -> str:

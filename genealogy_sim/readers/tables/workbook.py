@@ -1,8 +1,11 @@
 """Excel and OpenDocument workbooks into rows of cells, and the choice of a sheet."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, is_value, listing, typed_as_text
@@ -12,12 +15,23 @@ from genealogy_sim.readers.tables.text import HEAD_ROWS
 from genealogy_sim.readers.tables.where import quoted
 
 LARGEST_WORKBOOK = 300_000_000  # bytes; a workbook is read whole
+_OPENED: ContextVar[dict[Path, Any] | None] = ContextVar("opened", default=None)
 
 
 class SeveralSheetsError(InputError):
     def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.sheets = list(sheets)
+
+
+@contextmanager
+def opened_once() -> Iterator[None]:
+    """Inside, a workbook stays open from one sheet to the next: opening may parse all of it."""
+    token = _OPENED.set({})
+    try:
+        yield
+    finally:
+        _OPENED.reset(token)
 
 
 def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[str, list[Row]]:
@@ -45,8 +59,14 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
         return layout is not None and valued > 1 and 3 * valued > len(rows)
 
     try:
-        with path.open("rb") as file:  # by content, as the extension may be wrong
-            workbook = CalamineWorkbook.from_filelike(without_stray_blanks(file))
+        opened = _OPENED.get()
+        workbook: Any = (opened or {}).get(path)
+        if workbook is None:
+            with path.open("rb") as file:  # by content, as the extension may be wrong
+                workbook = CalamineWorkbook.from_filelike(without_stray_blanks(file))
+        if opened is not None:
+            opened.clear()
+            opened[path] = workbook
         names = workbook.sheet_names
         wanted = preferred if sheet is None else str(sheet)
         chosen = [name for name in names if wanted and fold(name) == fold(wanted)]

@@ -1,7 +1,6 @@
 """What the columns of a table by age are taken to mean, and what is refused as unclear."""
 
 import re
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -22,7 +21,7 @@ from tests.readers.layouts import (
     beside,
     times,
 )
-from tests.readers.made_up import ASFR, E0, TFR, e0_of, fertility_rows, lines, tfr_of
+from tests.readers.made_up import ASFR, E0, TFR, e0_of, fertility_rows, lines, offered, tfr_of
 
 CLOSE_E0, CLOSE_TFR = pytest.approx(E0, abs=0.05), pytest.approx(TFR, abs=0.002)
 QX = "age,qx\n" + lines("{age},{qx}", WOMEN_1)
@@ -70,7 +69,7 @@ def test_any_other_unit_of_fertility_has_to_be_given(saved):
     with pytest.raises(InputError, match="per = "):
         read_fertility(path)
     assert tfr_of(path, per=100) == CLOSE_TFR
-    with pytest.raises(InputError, match="Correct or remove `per`"):
+    with pytest.raises(InputError, match=r"per = 100  \(TFR 1.898\)"):
         read_fertility(path, per=1)
 
 
@@ -149,12 +148,12 @@ def test_the_reading_says_the_columns_the_choice_and_the_files_own_e0(saved):
 def test_the_lines_that_messages_offer_lead_to_a_table(saved, read, layout):
     path = saved((LIFE_TABLES if read is read_mortality else FERTILITY)[layout][0])
     config = {}
-    for _ in range(4):
+    for _ in range(2):
         try:
             read(path, Selection(**config))
             break
         except InputError as error:
-            config |= tomllib.loads(re.search(r"for example: (.*?)(?: \(or |$)", str(error))[1])
+            config |= offered(error)[0][0]
     else:
         pytest.fail(f"still refused with {config}")
     assert config
@@ -179,7 +178,7 @@ def test_the_lines_that_messages_offer_lead_to_a_table(saved, read, layout):
         ("age,Sx,Sx\n" + lines("{age},{m_lx},{lx}", beside(WOMEN_5, MEN_5)), {}, "called 'Sx'"),
         ("age,lx\n0,100000\n", {}, "age 0 alone"),
         (
-            ",wiek,lx\n" + "".join(f"{i},{r['age']},{r['lx']}\n" for i, r in enumerate(WOMEN_5)),
+            ",umri,lx\n" + "".join(f"{i},{r['age']},{r['lx']}\n" for i, r in enumerate(WOMEN_5)),
             {},
             "no column of ages",
         ),

@@ -103,7 +103,7 @@ def test_labels_survive_any_encoding(saved, encoding):
 
 def test_several_sheets_are_listed_and_one_can_be_chosen(saved):
     path = saved(xlsx(Old=ROWS[:-3], New=ROWS))
-    with pytest.raises(InputError, match=r'Old, New.*sheet = "Old"'):
+    with pytest.raises(InputError, match=r'(?s)Old, New.*sheet = "Old"'):
         read_mortality(path)
     assert survivors(path, sheet="new") == LX
     with pytest.raises(InputError, match=r"no sheet 'Newer'.*Old, New"):

@@ -1,0 +1,201 @@
+"""One reading out of several pages: the sheets of a workbook, and files joined over years."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import groupby
+from pathlib import Path
+from typing import TypeAlias
+
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.readers.rates import sheets, socsim
+from genealogy_sim.readers.rates.by_age import read_page, years_in
+from genealogy_sim.readers.tables.cells import listing
+from genealogy_sim.readers.tables.choices import ChoiceError, WrongTableError
+from genealogy_sim.readers.tables.labels import split_period
+from genealogy_sim.readers.tables.selection import (
+    NoSuchYearError,
+    Reading,
+    Selection,
+    labels_of_years,
+)
+from genealogy_sim.readers.tables.sources import rows_where
+from genealogy_sim.readers.tables.table import Table
+from genealogy_sim.readers.tables.workbook import SeveralSheetsError, opened_once
+from genealogy_sim.system.file_names import legible
+
+Paths: TypeAlias = str | Path | Sequence[str | Path]
+Page: TypeAlias = Table | socsim.RateFile
+Interpret: TypeAlias = Callable[[Page, Selection], Reading]
+_MOST_NOTES = 8
+
+
+def as_list(paths: Paths) -> list[str | Path]:
+    if not (listed := [paths] if isinstance(paths, str | Path) else list(paths)):
+        raise InputError("the list of files is empty. Name one.")
+    return listed
+
+
+@dataclass(frozen=True)
+class _Part:
+    """What may hold the table of some years: a file, or the sheets of one that are rivals."""
+
+    path: str | Path
+    sheets: tuple[str | None, ...]
+    period: str | None = None  # in the sheets' names
+
+    @property
+    def name(self) -> str:
+        return f"sheet '{self.sheets[0]}'" if self.period else legible(Path(self.path).name)
+
+
+class Pages:
+    """Keeps what it has read, so that other selections can be tried at little cost."""
+
+    def __init__(self, paths: Paths, selection: Selection) -> None:
+        self._paths = as_list(paths)
+        self._where = selection.where or {}
+        self._read: dict[tuple[str | Path, str | None], Page | SeveralSheetsError] = {}
+
+    def reading(self, selection: Selection, interpret: Interpret) -> Reading:
+        with opened_once():
+            parts = [part for path in self._paths for part in self._parts(path, selection)]
+            if len(parts) == 1:
+                return self._of_part(parts[0], selection, interpret)
+            part_of, notes = self._by_year(parts, selection)
+            readings = []
+            for part, run in groupby(part_of, key=part_of.__getitem__):
+                years = [year for year in run if year is not None]
+                asked = replace(selection, years=(years[0], years[-1])) if years else selection
+                readings.append((part, self._of_part(part, asked, interpret)))
+        return self._joined(readings, notes)
+
+    def _page(self, path: str | Path, sheet: str | None, selection: Selection) -> Page:
+        if (path, sheet) not in self._read:
+            try:
+                blocks = None if sheet else socsim.read_rate_file(path)
+                self._read[path, sheet] = blocks or read_page(path, sheet, self._where)
+            except SeveralSheetsError as error:
+                self._read[path, sheet] = error
+        page = self._read[path, sheet]
+        if isinstance(page, SeveralSheetsError):
+            raise page
+        for name, value in (selection.where or {}).items():
+            if isinstance(page, Table) and name != "heading" and self._where.get(name) != value:
+                page = rows_where(page, name, value)
+        return page
+
+    def _parts(self, path: str | Path, selection: Selection) -> list[_Part]:
+        sheet = sheets.sheet_asked(selection)
+        with located(path):
+            try:
+                self._page(path, sheet, selection)
+                return [_Part(path, (sheet,))]
+            except SeveralSheetsError as error:
+                names = sheets.sheets_of_sex(error.sheets, selection)
+        by_period: dict[str, list[str]] = {}
+        for name in sheets.dated_sheets(names, selection):
+            by_period.setdefault(str(split_period(name)[0]), []).append(name)
+        dated = [_Part(path, tuple(rivals), period) for period, rivals in by_period.items()]
+        return dated or [_Part(path, tuple(names))]
+
+    def _periods(self, part: _Part, selection: Selection) -> list[str]:
+        if part.period:
+            return [part.period]
+        found: list[str] = []
+        for sheet in part.sheets:
+            with suppress(InputError):
+                page = self._page(part.path, sheet, selection)
+                own = years_in(page) if isinstance(page, Table) else []
+                found += own or filter(None, [sheets.period_of_page(page.source, page.titles)])
+        if not found:
+            raise InputError(
+                f"{part.path}: nothing says which years this is for, so it cannot be joined to the "
+                "other files. Put the year in its name, or add a column of years."
+            )
+        return found
+
+    def _by_year(
+        self, parts: list[_Part], selection: Selection
+    ) -> tuple[dict[int | None, _Part], list[str]]:
+        """Where files overlap, the one listed first is taken."""
+        periods = {part: self._periods(part, selection) for part in parts}
+        with located(self._paths[0] if len(self._paths) == 1 else ""):
+            in_order = [(label, part) for part in parts for label in periods[part]]
+            everything = [label for label, _ in in_order]
+            labels = labels_of_years(everything, selection, "sheet")
+        first_with = dict(reversed(in_order))
+        part_of = {year: first_with[label] for year, label in labels.items()}
+        shared = []
+        for key, part in part_of.items():
+            year = key or selection.year or 0
+            having = [each for each in parts if _goes_on_in(periods[each], year)]
+            if len(paths := list(dict.fromkeys(each.path for each in having))) > 1:
+                shared.append(year)
+                part_of[key] = part if part.path == paths[0] else having[0]
+        span = " to ".join(map(str, dict.fromkeys(shared[:1] + shared[-1:])))
+        note = f"More than one file has {span}. The one listed first is used."
+        return part_of, [note] * bool(shared)
+
+    def _of_part(self, part: _Part, selection: Selection, interpret: Interpret) -> Reading:
+        def read(sheet: str | None) -> Reading:
+            return interpret(self._page(part.path, sheet, selection), selection)
+
+        with located(part.path):
+            if len(part.sheets) == 1:
+                return read(part.sheets[0])
+            readings, unclear, missed = {}, [], []
+            for sheet in part.sheets:
+                try:
+                    readings[sheet] = read(sheet)
+                except WrongTableError:
+                    continue
+                except NoSuchYearError as error:
+                    missed.append(error)
+                except InputError:
+                    unclear.append(sheet)
+            own = [sheet for sheet in readings if readings[sheet].sex == selection.sex]
+            rivals = [s for s in part.sheets if s in unclear or s in (own or readings)]
+            if len(rivals) == 1:
+                reading = readings.get(rivals[0]) or read(rivals[0])
+                return replace(reading, understood=f"sheet '{rivals[0]}'; {reading.understood}")
+            if missed and not rivals:
+                raise missed[0]
+            rivals = rivals or list(part.sheets)
+            fixes = [{"sheet": sheet} for sheet in rivals]
+            raise ChoiceError(f"several sheets hold tables: {listing(rivals, 60)}.", fixes)
+
+    def _joined(self, readings: list[tuple[_Part, Reading]], notes: list[str]) -> Reading:
+        (first_part, first), *later = readings
+        if not later:
+            elsewhere = f"from {first_part.name}; " * (first_part.path != self._paths[0])
+            understood = elsewhere + first.understood
+            return replace(first, understood=understood, notes=(*notes, *first.notes))
+        tables = {year: table for _, each in readings for year, table in each.tables.items()}
+        if len({table.get("daughters_only") for table in tables.values()}) > 1:
+            raise InputError(
+                "some years count daughters only, and some all births. Make them agree."
+            )
+        places: dict[str, list[str]] = {}
+        for part, reading in readings:
+            for note in reading.notes:
+                places.setdefault(note, []).append(part.name)
+        notes += [
+            note if len(names) == len(readings) else f"In {listing(names, 3)}: {note}"
+            for note, names in places.items()
+        ]
+        if len(notes) > _MOST_NOTES + 1:
+            more = (
+                f"There are {len(notes) - _MOST_NOTES} more notes. Ask for fewer years to see them."
+            )
+            notes[_MOST_NOTES:] = [more]
+        told = [f"{part.name}: {reading.understood}" for part, reading in later]
+        if len(told) > 2:
+            told = [f"{len(told) - 1} more", told[-1]]
+        return Reading(tables, "; then ".join([first.understood, *told]), tuple(notes))
+
+
+def _goes_on_in(labels: list[str], year: int) -> bool:
+    """The year that ends a period such as 2005-2010 may be the first of the next file."""
+    periods = filter(None, (split_period(label)[0] for label in labels))
+    return any(first == year or first < year < last for first, last in periods)

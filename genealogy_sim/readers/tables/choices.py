@@ -1,0 +1,25 @@
+"""Errors that a key of the config may settle. They carry the fixes, so that these can be tried."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from genealogy_sim.errors import InputError
+
+Fix = Mapping[str, Any]  # keys of the config, with their values
+
+
+class ChoiceError(InputError):
+    """`untried` ends the message for callers that do not try the fixes."""
+
+    def __init__(self, cause: str, fixes: Iterable[Fix] = (), untried: str = "") -> None:
+        super().__init__(f"{cause} {untried}".rstrip())
+        self.fixes, self._untried = list(fixes), untried
+
+    @property
+    def cause(self) -> str:
+        """With the places that were put in front of it since."""
+        return str(self).removesuffix(self._untried).rstrip()
+
+
+class WrongTableError(ChoiceError):
+    """Nothing names the table as one of the kind wanted, so another sheet may be meant."""

@@ -80,7 +80,7 @@ def test_matrices_give_a_table_for_each_of_the_years(outside):
     ("read", "name", "line"),
     [
         (read_mortality, "rates/USA_fltper_1x1.cut.txt", r"year = \d{4}"),
-        (read_mortality, "rates/ONS_nationallifetables3yearuk.xlsx", 'sheet = "20'),
+        (read_mortality, "rates/ONS_nationallifetables3yearuk.xlsx", r"year = 2018  \(e0 83.06"),
         (read_mortality, GKP, "where = { population = "),
         (read_fertility, WPP, "where = { Location = "),
     ],

@@ -92,7 +92,8 @@ class Pages:
                 self._page(path, sheet, selection)
                 return [_Part(path, (sheet,))]
             except SeveralSheetsError as error:
-                names = sheets.sheets_of_sex(error.sheets, selection)
+                book = f"{sheet}/" if sheet else ""  # `sheet` named a workbook in an archive
+                names = [book + name for name in sheets.sheets_of_sex(error.sheets, selection)]
         by_period: dict[str, list[str]] = {}
         for name in sheets.dated_sheets(names, selection):
             by_period.setdefault(str(split_period(name)[0]), []).append(name)

@@ -6,7 +6,6 @@ a list of candidates, which `column` and the preference for women then narrow.
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
@@ -274,7 +273,7 @@ def _measure_in_titles(data: ByAge, wanted: Collection[str]) -> str | None:
 
 
 def measure_in_file_name(data: ByAge) -> str | None:
-    return measure_named(Path(data.table.source).name)
+    return measure_named(data.sheet) or measure_named(data.file_name)
 
 
 def _nothing_found(candidates: list[Candidate], what: str) -> InputError:

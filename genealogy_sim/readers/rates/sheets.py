@@ -1,5 +1,6 @@
 """Which sheets of a workbook may hold the table, by the sex and the years in their names."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,9 +18,10 @@ from genealogy_sim.readers.tables.selection import Selection, labels_of_years, y
 
 
 def file_and_sheet(source: str) -> tuple[str, str]:
-    """The names in a table's `source`."""
-    path, _, sheet = source.partition(", sheet '")
-    return Path(path).name, sheet[:-1]
+    """The names in a table's `source`. Of an archive, the file is the one inside."""
+    path, *parts = re.split(r", (file|sheet|table) '(.*?)'(?=, (?:file|sheet|table) '|$)", source)
+    named = dict(zip(parts[::3], parts[1::3], strict=True))
+    return Path(named.get("file", path)).name, named.get("sheet", named.get("table", ""))
 
 
 def _sex_of(sheet: str) -> str | None:

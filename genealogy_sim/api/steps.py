@@ -17,6 +17,7 @@ from genealogy_sim.kinship import Query, Relation
 from genealogy_sim.pedigree import Pedigree, store
 from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates, Regime
+from genealogy_sim.readers.rates.pages import Paths
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan
@@ -52,15 +53,15 @@ class Asked(TypedDict, total=False):
 def read_rates(
     config: ConfigSource | None = None,
     *,
-    mortality: str | Path | Mapping[str, Any] | None = None,
-    fertility: str | Path | Mapping[str, Any] | None = None,
+    mortality: Paths | Mapping[str, Any] | None = None,
+    fertility: Paths | Mapping[str, Any] | None = None,
     year: int | None = None,
     sexes: str | None = None,
 ) -> Rates:
     """The rates of a config or an example, or of two files.
 
-    Each of the two is a path, or a config's table: `{"file": "wpp.csv", "where": {...}}`. Men's
-    rates are read too if `sexes` is "both", here or in the config.
+    Each of the two is a path, a list of them, or a config's table: `{"file": "wpp.csv", "where":
+    {...}}`. Men's rates are read too if `sexes` is "both", here or in the config.
     """
     overrides = naming_files(mortality, fertility, year)
     loaded = load_config(

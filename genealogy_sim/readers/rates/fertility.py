@@ -9,10 +9,11 @@ from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates import Fertility
 from genealogy_sim.readers.rates import socsim
 from genealogy_sim.readers.rates.by_age import ByAge, Schedule, by_age_of
-from genealogy_sim.readers.rates.fertility_units import USUAL_TFR, Tables, per_woman
+from genealogy_sim.readers.rates.fertility_units import Tables, per_woman
 from genealogy_sim.readers.rates.life_columns import by_start, is_maternity
 from genealogy_sim.readers.rates.pages import Page, Pages, Paths
 from genealogy_sim.readers.rates.series import Candidate, Found, find_series
+from genealogy_sim.readers.rates.total_fertility import check_usual
 from genealogy_sim.readers.rates.trials import Trials
 from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.readers.tables.choices import ChoiceError, Fix, WrongTableError
@@ -50,8 +51,7 @@ def read_fertility(
 def _tfr(reading: Reading, has_level: bool) -> str:
     year, table = list(reading.tables.items())[-1]
     fertility = Fertility.from_asfr(**table)
-    if not USUAL_TFR[0] <= fertility.tfr <= USUAL_TFR[1]:
-        raise InputError(f"the TFR would be {fertility.tfr:.3g}. Is this the right file?")
+    check_usual(fertility.tfr)
     peak = table["ages"][table["asfr"].index(max(table["asfr"]))]
     figure = f"highest from age {peak:g}" if has_level else f"TFR {fertility.tfr:.3f}"
     return figure + (f" in {year}" if year else "")

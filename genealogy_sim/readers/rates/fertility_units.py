@@ -7,11 +7,10 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates.by_age import ByAge
 from genealogy_sim.readers.rates.measures import stated_unit
 from genealogy_sim.readers.rates.series import Candidate
-from genealogy_sim.readers.rates.total_fertility import HIGHEST_TFR, own_tfr
+from genealogy_sim.readers.rates.total_fertility import HIGHEST_TFR, USUAL_TFR, own_tfr
 from genealogy_sim.readers.tables.choices import ChoiceError
 
 Tables = dict[int | None, dict[str, Any]]
-USUAL_TFR = (0.6, 12)  # a unit is inferred or offered only if it puts the TFR here
 _UNITS = (10, 100, 1000, 10_000, 100_000)
 _ROUNDING = 0.005  # how far from their whole shares may add up to
 _LARGEST_GAP = 0.01  # between our TFR and the file's, as a share

@@ -24,6 +24,12 @@ from genealogy_sim.readers.tables.where import Where, several_tables
 from genealogy_sim.readers.tables.workbook import SeveralSheetsError
 
 HIGHEST_TFR = 25  # twice any on record, to leave room for thought experiments
+USUAL_TFR = (0.6, 12)  # a unit is inferred, or a fix offered, only if it puts the TFR here
+
+
+def check_usual(tfr: float) -> None:
+    if not USUAL_TFR[0] <= tfr <= USUAL_TFR[1]:
+        raise InputError(f"the TFR would be {tfr:.3g}. Is this the right file?")
 
 
 def own_tfr(data: ByAge, rates: Series) -> dict[int | None, float]:
@@ -72,6 +78,7 @@ def read_tfr(paths: Paths, selection: Selection = EVERYTHING, *, inherited: Wher
 
     def outcome(reading: Reading) -> str:
         year, table = list(reading.tables.items())[-1]
+        check_usual(table["tfr"])
         return f"TFR {table['tfr']:.3f}" + (f" in {year}" if year else "")
 
     return Trials(read, outcome, "tfr.").reading()
@@ -90,11 +97,13 @@ def _levels(
 ) -> list[tuple[Period, float]]:
     """The shortest periods first."""
     where = selection.where or {name: x for name, x in inherited.items() if table.find_all(name)}
-    for name, value in where.items():
-        table = rows_where(table, name, value)
-        chosen.append(f"{name} = {value}")
+    chosen += [f"{name} = {value}" for name, value in where.items()]
+    for name in (name for name in where if name != "heading"):
+        table = rows_where(table, name, where[name])
     if across := matrix.years_across(table):
         table = matrix.melt(table, across, "year")
+    if "heading" in where:
+        table = rows_where(table, "heading", where["heading"])
     years = axes.find_year_column(table)
     if years is None:
         raise InputError(

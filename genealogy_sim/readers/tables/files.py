@@ -42,19 +42,18 @@ def read_table(
     where: Where | None = None,
     keep: Callable[[str], bool] | None = None,
     names: Sequence[str] | None = None,
-    preferred_sheet: str | None = None,
     most_cells: int = MOST_CELLS,
 ) -> Table:
     """Read the rows that `where` chooses, without titles, empty rows and notes.
 
     `sheet` also chooses a file in a zip archive, or a table in an R file.
     `keep` chooses columns by name, to save memory in a wide file. `names` are the columns of a
-    file with no header. `preferred_sheet` is taken if it exists and `sheet` is not given.
+    file with no header.
     """
     with located(path):
         try:
             reader = _Reader(user_path(path), str(path), where or {}, keep, most_cells)
-            return reader.read(sheet, preferred_sheet, names)
+            return reader.read(sheet, names)
         except FileNotFoundError:
             raise InputError("there is no such file. Check the path.") from None
         except IsADirectoryError:
@@ -78,22 +77,22 @@ class _Reader:
         self.keep, self.most_cells = keep, most_cells
         self.depth = 0  # of archives opened
 
-    def read(self, sheet: str | None, preferred: str | None, names: Sequence[str] | None) -> Table:
+    def read(self, sheet: str | None, names: Sequence[str] | None) -> Table:
         archives.check_size(self.path.stat().st_size)
         if archives.is_archive(self.path):
             with archives.unpacked(self.path, sheet) as (self.path, member, sheet):
-                return self._read_inside(f"file '{member}'", sheet, preferred, names)
+                return self._read_inside(f"file '{member}'", sheet, names)
         with archives.open_bytes(self.path) as file, self.path.open("rb") as packed:
             start = file.read(32)
             program = stata_spss.program_of(start)
             if packed.read(32) != start and (program or start[:4] in (b"PAR1", *_WORKBOOK_STARTS)):
                 file.seek(0)
                 with archives.copied(file) as self.path:
-                    return self._read_inside("", sheet, preferred, names)
+                    return self._read_inside("", sheet, names)
         if r_data.is_r_data(start):
             return self._from_dataset(r_data.open_dataset(self.path, sheet))
         if start[:4] in _WORKBOOK_STARTS:
-            name, rows = sheet_rows(self.path, sheet, preferred)
+            name, rows = sheet_rows(self.path, sheet)
             self.source += f", sheet '{name}'"
             return self._from_rows(iter(rows), "", names)
         if sheet is not None:
@@ -108,15 +107,13 @@ class _Reader:
         rows_of_text = text.split_lines(text.text_lines(self.path), separator)
         return self._from_rows(rows_of_text, separator, names)
 
-    def _read_inside(
-        self, part: str, sheet: str | None, preferred: str | None, names: Sequence[str] | None
-    ) -> Table:
+    def _read_inside(self, part: str, sheet: str | None, names: Sequence[str] | None) -> Table:
         self.depth += 1
         if self.depth > _DEEPEST_ARCHIVE:
             raise InputError("this is an archive of archives. Unpack it first.")
         self.source += f", {part}" * bool(part)
         with located(self.source):
-            return self.read(sheet, preferred, names)
+            return self.read(sheet, names)
 
     def _from_dataset(self, dataset: Dataset) -> Table:
         self.source += f", table '{dataset.part}'" * bool(dataset.part)

@@ -34,7 +34,7 @@ def opened_once() -> Iterator[None]:
         _OPENED.reset(token)
 
 
-def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[str, list[Row]]:
+def sheet_rows(path: Path, sheet: str | None) -> tuple[str, list[Row]]:
     """The name and the rows of the sheet asked for, or else of the only one with a table."""
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -68,8 +68,7 @@ def sheet_rows(path: Path, sheet: str | None, preferred: str | None) -> tuple[st
             opened.clear()
             opened[path] = workbook
         names = workbook.sheet_names
-        wanted = preferred if sheet is None else str(sheet)
-        chosen = [name for name in names if wanted and fold(name) == fold(wanted)]
+        chosen = [name for name in names if sheet is not None and fold(name) == fold(str(sheet))]
         if sheet is not None and not chosen:
             raise InputError(f"there is no sheet '{sheet}'. The sheets are: {listing(names, 60)}.")
         chosen = chosen or [name for name in names if len(names) == 1 or has_table(name)]

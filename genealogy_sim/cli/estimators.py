@@ -145,6 +145,7 @@ def birth_order(
     ] = None,
     where: Where = None,
     sheet: o.Sheet = None,
+    column: Column = None,
     calibrate: Annotated[
         bool,
         Option("--calibrate", help="TABLE is a series of F, F1 and indices: fit the regressions."),
@@ -168,10 +169,16 @@ def birth_order(
         _unused("a config", egos=egos)
     elif egos is not None:
         config = config.changed({"simulation.egos": egos})
+    table_options: dict[str, Any] = {
+        "where": o.pairs(where, "--where", "country=Sweden"),
+        "sheet": sheet,
+        "columns": o.pairs(column, "--column", "age=Alter"),
+    }
     if calibrate:
-        _unused("births", year=year, exposure=exposure, standard=standard, where=where, sheet=sheet)
+        _unused("births", year=year, exposure=exposure, standard=standard)
         _unused("births", standard_year=standard_year, open_order_mean=open_order_mean)
-        lines = study.calibrate_index(table)
+        with as_options():
+            lines = study.calibrate_index(table, **table_options)
         shown.finish({"regressions": lines}, as_text(lines, 4), table)
         return
     with as_options():
@@ -182,9 +189,8 @@ def birth_order(
             standard=standard,
             standard_year=standard_year,
             open_order_mean=open_order_mean,
-            where=o.pairs(where, "--where", "country=Sweden"),
-            sheet=sheet,
             seed=seed_for(config, seed, out) if config else None,
+            **table_options,
         )
     seeded = "" if found.seed is None else f"; seed {found.seed}"
     heading = f"{found.births['births'].sum():,.0f} births: {found.source}{seeded}."

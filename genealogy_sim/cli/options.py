@@ -51,6 +51,10 @@ Sexes = Annotated[
     str | None,
     Option(metavar="female|both", help="The female line, or whole families. [default: female]"),
 ]
+RatesColumn = Annotated[
+    list[str] | None,
+    Option(metavar="TABLE=NAME", help="The column to take from a file: mortality=qx. Repeatable."),
+]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 # `expect` takes these and has no use for them, so that one line of options serves it and `run`.
 UnusedNumber = Annotated[int | None, Option(hidden=True)]
@@ -67,6 +71,12 @@ def pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
     return {
         key.strip(): value.strip() for key, value in (each.split("=", 1) for each in given or [])
     }
+
+
+def rates_columns(given: list[str] | None) -> dict[str, str]:
+    """--column, as changes to a config. The config checks the names of its tables."""
+    named = pairs(given, "--column", "mortality=qx")
+    return {f"{table}.column": name for table, name in named.items()}
 
 
 def overrides(given: list[str] | None) -> dict[str, Any]:

@@ -22,6 +22,7 @@ def _loaded(
     mortality: Path | None,
     fertility: Path | None,
     year: int | None,
+    column: list[str] | None,
     sexes: str | None,
     changes: list[str] | None,
 ) -> Iterator["Config"]:
@@ -35,6 +36,7 @@ def _loaded(
     overrides = (
         naming_files(mortality, fertility, year) | choosing_sexes(sexes) | o.overrides(changes)
     )
+    overrides |= o.rates_columns(column)
     try:
         yield gs.load_config({} if name is None else name, overrides=overrides)
     except InputError as error:
@@ -48,6 +50,7 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         mortality: o.MortalityFile = None,
         fertility: o.FertilityFile = None,
         year: o.Year = None,
+        column: o.RatesColumn = None,
         sexes: o.Sexes = None,
         changes: o.Set = None,
         egos: o.Egos = None,
@@ -62,7 +65,7 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         as_json: o.Json = False,
     ) -> None:
         with (
-            _loaded(config, mortality, fertility, year, sexes, changes) as loaded,
+            _loaded(config, mortality, fertility, year, column, sexes, changes) as loaded,
             progress.shown(not quiet),
         ):
             folder = out or o.default_folder(loaded.stem, command)
@@ -93,6 +96,7 @@ def expect(
     mortality: o.MortalityFile = None,
     fertility: o.FertilityFile = None,
     year: o.Year = None,
+    column: o.RatesColumn = None,
     sexes: o.Sexes = None,
     changes: o.Set = None,
     out: o.Out = None,
@@ -107,7 +111,7 @@ def expect(
 ) -> None:
     """The exact values alone, with no simulation."""
     with (
-        _loaded(config, mortality, fertility, year, sexes, changes) as loaded,
+        _loaded(config, mortality, fertility, year, column, sexes, changes) as loaded,
         progress.shown(not quiet),
     ):
         folder = out or o.default_folder(loaded.stem, "expect")

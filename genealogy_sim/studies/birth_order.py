@@ -1,5 +1,6 @@
 """Indices of fertility from a table of births or a simulated one, and their calibration."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +10,7 @@ import pandas as pd
 
 from genealogy_sim.config.loading import Config, ConfigSource, example_names, load_config
 from genealogy_sim.config.scenario import Scenario
-from genealogy_sim.errors import InputError, located
+from genealogy_sim.errors import GenealogySimWarning, InputError, located
 from genealogy_sim.estimators import birth_order as indices
 from genealogy_sim.estimators.birth_order import BirthTable, Standard
 from genealogy_sim.estimators.samples import Register
@@ -17,6 +18,7 @@ from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers import Selection, Table
 from genealogy_sim.readers.rates.exposure import Exposure, read_exposure
 from genealogy_sim.readers.surveys.births import read_births
+from genealogy_sim.readers.surveys.roles import Roles
 from genealogy_sim.readers.tables.cells import is_word, name_key
 from genealogy_sim.readers.tables.sources import Source, name_of, table_from
 from genealogy_sim.readers.tables.where import Where
@@ -59,6 +61,7 @@ def birth_order(
     open_order_mean: float | None = None,
     where: Mapping[str, str | int | float] | None = None,
     sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
     seed: int | None = None,
 ) -> BirthOrderIndices:
     """Gabriel and Falk's indices, from births by mother's age and order of birth.
@@ -67,14 +70,15 @@ def birth_order(
     births is simulated, to `simulation.egos` women. With `exposure`, woman-years by age, F, F1 and
     F/F1 are added. `standard` is another population's rates by age and order, which weight the
     ages. Births of an open last order such as 5+ count at its lower limit, or `open_order_mean`.
+    `columns` gives the table's own names, by role or by order: `{"age": "Alter", "1": "Erste"}`.
     """
     if standard is None and standard_year is not None:
         raise InputError("standard_year needs a standard. Give one, or remove the year.")
     if is_config(table):
-        if exposure is not None or where or sheet:
+        if exposure is not None or where or sheet or columns:
             raise InputError(
-                "A config's births are simulated, with their exposure. Remove exposure, where and "
-                "sheet."
+                "A config's births are simulated, with their exposure. Remove exposure, where, "
+                "sheet and columns."
             )
         config = load_config(table)
         place, seed = config.place, seed_for(config, seed)
@@ -82,7 +86,7 @@ def birth_order(
         source = f"a simulated year, both sexes, from {config.simulation.egos:,} women"
     else:
         place, seed = name_of(table), None
-        reading = read_births(table, Selection(year=year, where=where, sheet=sheet))
+        reading = read_births(table, Selection(year=year, where=where, sheet=sheet), columns)
         if reading.are_rates or 0 < reading.births.max() < 1:
             raise InputError(
                 f"{place} holds rates, and the standard errors need numbers of births. Give those."
@@ -93,12 +97,12 @@ def birth_order(
             at_risk = _exposure(exposure, year or reading.year, where)
     weights = indices.model_standard() if standard is None else _standard(standard, standard_year)
     with located(place):
-        found, warnings = indices.birth_indices(births, weights, open_order_mean)
+        found, cautions = indices.birth_indices(births, weights, open_order_mean)
     if at_risk:
         with located(place if exposure is None else name_of(exposure)):
             found += indices.total_fertility(births, *at_risk)
     frame = pd.DataFrame(found, columns=["index", "value", "se"])
-    return BirthOrderIndices(frame, _tidy(births), weights.name, source, seed, (*warnings, *notes))
+    return BirthOrderIndices(frame, _tidy(births), weights.name, source, seed, (*cautions, *notes))
 
 
 def _simulated(
@@ -160,28 +164,37 @@ def _tidy(table: BirthTable) -> pd.DataFrame:
 
 
 def calibrate_index(
-    series: str | Path | pd.DataFrame, *, index: str | Iterable[str] | None = None
+    series: str | Path | pd.DataFrame,
+    *,
+    index: str | Iterable[str] | None = None,
+    where: Mapping[str, str | int | float] | None = None,
+    sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
     """Regressions of F and of F/F1 on an index, which give them where exposure is unknown.
 
     `series` has a row for each year or population, with `F`, with `F1` or `F/F1`, and with indices.
     `index` names some of those columns; by default, all that are numbers. A target is `intercept`
-    plus `slope` times the index, give or take `se_of_estimate`.
+    plus `slope` times the index, give or take `se_of_estimate`. `columns` gives the series' own
+    names for `F`, `F1` and `F/F1`.
     """
-    table = table_from(series)
+    named = Roles(dict.fromkeys(("f", "f1", "f/f1"), ()), columns).named
+    table = table_from(series, Selection(where=where, sheet=sheet)).renamed(named)
+    for note in table.notes:
+        warnings.warn(note, GenealogySimWarning, stacklevel=2)
     targets = _targets(table)
     if index is None:
-        columns = [
+        chosen = [
             column
             for column, name in enumerate(table.names)
             if name_key(name) not in _NOT_INDICES and not all(map(is_word, table.labels(column)))
         ]
     else:
-        columns = [table.require(name) for name in ([index] if isinstance(index, str) else index)]
+        chosen = [table.require(name) for name in ([index] if isinstance(index, str) else index)]
     rows = [
         {"target": target, "index": table.names[column], **line._asdict()}
         for target, values in targets.items()
-        for column in columns
+        for column in chosen
         if (line := indices.regression(table.numbers(column), values))
     ]
     if not rows:

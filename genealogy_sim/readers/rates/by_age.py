@@ -8,6 +8,7 @@ The keys of `schedules` are None, or the calendar years if the selection has `ye
 """
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import axes, matrix, sheets
+from genealogy_sim.readers.rates import axes, lexis, matrix, sheets
 from genealogy_sim.readers.rates.age_groups import Group, finest_groups
 from genealogy_sim.readers.rates.measures import measure_named
-from genealogy_sim.readers.tables.cells import fold, listing, parse_number
+from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
 from genealogy_sim.readers.tables.files import read_table, too_large
 from genealogy_sim.readers.tables.labels import (
     OLDEST_AGE,
@@ -155,9 +156,26 @@ class ByAge:
         wanted = of_year if series.rows is None else of_year & series.rows
         rows = [(age, row) for row in np.flatnonzero(wanted).tolist() if (age := self.ages[row])]
         by_age = {age: numbers[row] for age, row in rows}
-        if len(by_age) < len(rows):
-            raise self._ambiguous(rows)
-        return by_age
+        return by_age if len(by_age) == len(rows) else self._of_triangles(series, rows, numbers)
+
+    def _of_triangles(
+        self, series: Series, rows: lexis.AgedRows, numbers: list[float]
+    ) -> dict[Age, float]:
+        """An age may have two rows only as Lexis triangles."""
+        halves = []
+        for half in lexis.triangles(self.table, rows):
+            halves.append({age: numbers[row] for age, row in half})
+            if len(halves[-1]) < len(half):
+                raise self._ambiguous(half)
+        if not series.counts:
+            if not re.match(r"asfr|n?mx?$|.*rate", name_key(self.table.names[series.column])):
+                raise InputError(
+                    f"'{self.table.names[series.column]}' is by Lexis triangle. Only counts and "
+                    "rates ('asfr', 'mx') can be joined, so give a table by age alone."
+                )
+            note = "Each age's rate is the mean of its two Lexis triangles, as if equally exposed."
+            self.notes += [note] * (note not in self.notes)
+        return lexis.joined(halves, counts=series.counts)
 
     def _ambiguous(self, rows: list[tuple[Age, int]]) -> InputError:
         """Finds the columns that tell apart the rows of one age."""

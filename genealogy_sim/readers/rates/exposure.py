@@ -1,6 +1,6 @@
 """Woman-years by age, from a file of their own or from beside the births."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ def edges_of(schedule: Schedule) -> Floats:
 
 
 def exposure_beside(
-    data: ByAge, births: Iterable[Series], groups: tuple[Group, ...]
+    data: ByAge, births: Collection[Series], groups: tuple[Group, ...]
 ) -> Exposure | None:
     """A long table repeats each age's exposure for every order."""
     named = [c for c, name in enumerate(data.table.names) if measure_named(name) == "exposure"]
@@ -46,6 +46,14 @@ def exposure_beside(
                 raise InputError(
                     f"the exposure at age {age.start:g} differs between orders. Give that of all "
                     "women of the age, whatever their parity."
+                )
+    blank = data.table.missing(column)
+    for one in births:
+        for age in (a for a, n in data.values(one)[None].items() if n > 0 and a not in by_age):
+            if blank[row := data.ages.index(age)]:
+                raise InputError(
+                    f"{data.table.place(row, column)}: the cell is empty, and there are births at "
+                    "this age. Fill it in, or remove the column to do without F and F1."
                 )
     woman_years = np.array([by_age.get(group.age, 0) for group in groups], dtype=float)
     return Exposure(edges_of(Schedule(groups, {})), woman_years)

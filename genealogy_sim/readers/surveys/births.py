@@ -1,6 +1,7 @@
 """Births by mother's age and order of birth, long or wide."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,17 +9,27 @@ import numpy as np
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.rates.age_groups import Group, finest_groups
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, Series, by_age_from
+from genealogy_sim.readers.rates.by_age import ByAge, Schedule, Series, by_age_from, by_age_of
 from genealogy_sim.readers.rates.exposure import Exposure, edges_of, exposure_beside
+from genealogy_sim.readers.surveys import design
+from genealogy_sim.readers.surveys.roles import Columns, Roles, hint
 from genealogy_sim.readers.tables.cells import fold, listing, name_key
 from genealogy_sim.readers.tables.labels import Age, is_total_or_unknown, parse_period
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
-from genealogy_sim.readers.tables.sources import Source, name_of
+from genealogy_sim.readers.tables.sources import Source, name_of, table_from
+from genealogy_sim.readers.tables.table import Table
 
 _ORDER_COLUMN = ("order", "birth_order", "ord_brth", "live_birth_order", "parity", "rank")
-_COUNT_COLUMN = ("births", "live_births", "value", "obs_value", "count", "n", "asfr", "rate")
+_COUNT_COLUMN: tuple[str, ...] = ("births", "live_births", "value", "obs_value", "count", "n")
+_COUNT_COLUMN += ("frequency", "freq", "asfr", "rate")
+_ROLES = ("age", "year", "order", "parity", "births", "total", "exposure")
+_EARLIER_BIRTHS = r"parity|previous.*(?:children|births)"
+_WORDED_ORDER = re.compile(rf"birth order|order of.*birth|{_EARLIER_BIRTHS}")
+_WORDED_COUNT = re.compile(r"(?:number of |no\.? of )?(?:live )?(?:births|maternities)")
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth"]
-_FILLER = re.compile(r"(?<![a-z])(?:live|births?|order|parity|child|asfr|rates?|b|f|x)(?![a-z])")
+_FILLER = re.compile(
+    r"(?<![a-z])(?:live|births?|order|parity|child|born alive to mother|asfr|rates?|b|f|x)(?![a-z])"
+)
 _ORDER = re.compile(
     r"(ge|>=|≥)? ?(\d{1,2})(?:\.0)?(?: ?(?:st|nd|rd|th))? ?"
     r"(\+|p|plus|(?:and|or|&) (?:more|over|higher|above|up|later))?"
@@ -47,12 +58,21 @@ class BirthsReading(NamedTuple):
     notes: list[str]
 
 
-def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsReading:
-    """Long (age, order, births), or wide with a column for each order."""
+def read_births(
+    source: Source, selection: Selection = EVERYTHING, columns: Columns | None = None
+) -> BirthsReading:
+    """Long (age, order, births), or wide with a column for each order.
+
+    `columns` gives the table's own names, by role or by order.
+    """
     with located(name_of(source)):
-        data = by_age_from(source, selection)
-        order_column = data.table.find(*_ORDER_COLUMN)
+        data = _by_age_with(source, selection, columns)
+        data.notes += data.table.notes
+        order_column = _order_column(data.table)
+        if order_column is not None:
+            data = _with_totals_marked(data, order_column)
         series = _wide(data) if order_column is None else _long(data, order_column)
+        data.notes += _unused_weights(data.table, {one.column for one in series.values()})
         orders = _checked_orders(data, [each for each in series if isinstance(each, Order)])
         groups = _age_groups(data)
         edges, values = edges_of(Schedule(groups, {})), _by_age(data, series, groups)
@@ -100,6 +120,57 @@ def read_births(source: Source, selection: Selection = EVERYTHING) -> BirthsRead
         )
 
 
+def _by_age_with(source: Source, selection: Selection, columns: Columns | None) -> ByAge:
+    if not columns:
+        return by_age_from(source, selection)
+    orders = [role for role in map(str, columns) if _ORDER.fullmatch(role)]
+    named = Roles(dict.fromkeys((*_ROLES, *orders), ()), columns).named
+    names = {f"B{role}" if role in orders else role: name for role, name in named.items()}
+    return by_age_of(table_from(source, selection).renamed(names), selection)
+
+
+def _order_column(table: Table) -> int | None:
+    """One with a usual name, or else the first whose name speaks of order and no one order."""
+    if (column := table.find(*_ORDER_COLUMN)) is not None:
+        return column
+    for column, name in enumerate(table.names):
+        if _WORDED_ORDER.search(fold(name)) and not re.search(r"\d", name) and not _meaning(name):
+            orders = [
+                each for each in map(_meaning, table.labels(column)) if isinstance(each, Order)
+            ]
+            if orders and min(orders).number <= 1:
+                return column
+    return None
+
+
+def _with_totals_marked(data: ByAge, order_column: int) -> ByAge:
+    """Some exports say "Total" in a first column of notes, and leave blank what is summed over."""
+    cells = data.table.cells.copy()
+    totals = np.array(data.table.parsed(0, lambda label: fold(label) == _TOTAL))
+    for column in (order_column, data.age_column):
+        cells[totals & (cells[:, column] == ""), column] = _TOTAL
+    return replace(data, table=replace(data.table, cells=cells))
+
+
+def _unused_weights(table: Table, used: set[int]) -> list[str]:
+    return [
+        f"The column '{name}' is not used. If it is a weight, multiply the births by it first."
+        for column, name in enumerate(table.names)
+        if column not in used and design.role_like(name) == "weight" and "birth" not in fold(name)
+    ]
+
+
+def _count_column(table: Table) -> int:
+    column = table.find(*_COUNT_COLUMN)
+    worded = [at for at, name in enumerate(table.names) if _WORDED_COUNT.fullmatch(fold(name))]
+    if column is None and len(worded) != 1:
+        raise InputError(
+            f"there is no column 'births'. The columns are: {listing(table.names, 30)}. "
+            + hint("births")
+        )
+    return worded[0] if column is None else column
+
+
 def _year(data: ByAge) -> int | None:
     column = data.table.find("year")
     period = None if column is None else parse_period(data.table.cells[0, column])
@@ -141,7 +212,7 @@ def _wide(data: ByAge) -> dict[Order | str, Series]:
 
 def _long(data: ByAge, order_column: int) -> dict[Order | str, Series]:
     table = data.table
-    column, aged = table.require(*_COUNT_COLUMN), np.array([bool(age) for age in data.ages])
+    column, aged = _count_column(table), np.array([bool(age) for age in data.ages])
     meanings = table.parsed(order_column, _meaning)
     if wrong := [row for row in np.flatnonzero(aged).tolist() if meanings[row] is None]:
         raise InputError(
@@ -162,11 +233,12 @@ def _checked_orders(data: ByAge, orders: list[Order]) -> list[Order]:
         raise InputError(
             f"no orders of birth were found. The columns are: {listing(data.table.names, 30)}. "
             "Give the columns age, order and births, or a column for each order, such as B1, B2, "
-            "B3+."
+            f"B3+. {hint('order')}"
         )
     orders = sorted(orders)
     if orders[0].number == 0:
-        if not any("parity" in fold(name) for name in data.table.names):
+        names = [fold(name) for name in data.table.names]
+        if "0" not in names and not any(re.search(_EARLIER_BIRTHS, name) for name in names):
             raise InputError(
                 "there is an order 0, and a first birth has order 1. If these are the mother's "
                 "earlier births, name the column 'parity'."

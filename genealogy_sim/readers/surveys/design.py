@@ -8,7 +8,7 @@ import numpy as np
 
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys.roles import Roles, option, refuse
-from genealogy_sim.readers.tables.cells import fold, parted
+from genealogy_sim.readers.tables.cells import as_id, fold, parted
 from genealogy_sim.readers.tables.table import Table
 
 ALIASES = {
@@ -79,4 +79,4 @@ def _clusters(table: Table, column: int | None) -> np.ndarray:
     if column is None:
         return np.arange(len(table))
     refuse(table, column, table.missing(column), "is no cluster. Give every woman one.")
-    return np.unique(table.text(column), return_inverse=True)[1]
+    return np.unique(table.parsed(column, as_id), return_inverse=True)[1]

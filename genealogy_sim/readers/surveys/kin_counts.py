@@ -126,7 +126,7 @@ def _counted(table: Table, roles: Roles, names: tuple[str, str]) -> tuple[dict[s
             f"first add {option(role, '')}, and for the second {option(role, name)}."
         )
     kin = {side: answers(table, c, counts=True) for side, c in columns.items()}
-    largest = np.nan_to_num(np.maximum(*kin.values()))
+    largest = np.nan_to_num(np.fmax(*kin.values()))
     are_large = np.median(largest) >= _LEAST_TOTAL
     if role == "women" and not (are_large or role in roles.named):
         raise InputError(

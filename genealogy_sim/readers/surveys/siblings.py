@@ -21,6 +21,7 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys.roles import Roles, answers, hint, option, refuse
 from genealogy_sim.readers.tables.cells import (
+    as_id,
     fold,
     is_missing,
     is_no_answer,
@@ -199,7 +200,7 @@ def _long(table: Table, roles: Roles) -> SiblingHistory:
 def _groups(table: Table, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
     """The first row of each distinct set of cells, and for each row the number of its set."""
     numbers: dict[tuple[str, ...], int] = {}
-    keys = zip(*(table.text(column).tolist() for column in columns), strict=True)
+    keys = zip(*(table.parsed(column, as_id) for column in columns), strict=True)
     group = np.array([numbers.setdefault(key, len(numbers)) for key in keys])
     return np.unique(group, return_index=True)[1], group
 

@@ -88,6 +88,11 @@ def typed_as_text(value: object) -> str:
     return "" if value is None else clean(str(value))
 
 
+def as_id(cell: str) -> str:
+    """One id, whether or not it was typed in full-width characters."""
+    return cell.translate(_TO_ASCII)
+
+
 def clean(cell: str) -> str:
     return cell.strip().strip("\ufeff\u200b\x1a").strip()
 

@@ -12,6 +12,7 @@ from genealogy_sim.readers.tables.variables import Dataset, as_cells
 
 # Before Stata 13 a file starts with its version, its byte order, and a 1.
 _STARTS = {"Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\0-\x08]", "SPSS": rb"\$FL[23]@\(#\)"}
+_MOST_ROWS_PER_BYTE = {"Stata": 1, "SPSS": 1000}  # SPSS compresses
 
 
 def program_of(start: bytes) -> str | None:
@@ -19,7 +20,13 @@ def program_of(start: bytes) -> str | None:
 
 
 def open_dataset(path: Path, program: str) -> Dataset:
-    names = _read(path, program, metadataonly=True)[1].column_names
+    header = _read(path, program, metadataonly=True)[1]
+    names = header.column_names
+    # The library sets aside memory for as many rows as the header claims.
+    if (header.number_rows or 0) > path.stat().st_size * _MOST_ROWS_PER_BYTE[program]:
+        raise InputError(
+            f"this {program} file is too short for its rows. Check that it is complete."
+        )
 
     def read(columns: Sequence[int]) -> list[Cells]:
         wanted = [names[column] for column in columns]

@@ -28,7 +28,7 @@ def without_stray_blanks(file: BinaryIO) -> BinaryIO:
             sparse = [part for part in parts if _is_sparse(book, part)]
             if sparse and sum(part.file_size for part in parts) < _LARGEST_PART:
                 return _copy(book, sparse)
-    except (zipfile.BadZipFile, ElementTree.ParseError, RuntimeError):
+    except (zipfile.BadZipFile, ElementTree.ParseError, RuntimeError, UnicodeError):
         pass  # another format, or damage, which the reader will name
     file.seek(0)
     return file

@@ -1,11 +1,16 @@
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
+import genealogy_sim as gs
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers import Selection
+from genealogy_sim.readers import Selection, read_fertility
 from genealogy_sim.readers.rates.exposure import read_exposure
 from genealogy_sim.readers.surveys.births import read_births
 
+CASES = Path(__file__).parent / "cases"
+TRIANGLES = CASES / "lexis-triangles" / "birthsTRbo.txt"
 BIRTHS = [[400, 100, 0], [300, 500, 200], [100, 200, 300]]
 AGES = ("20-24", "25-29", "30-34")
 
@@ -139,3 +144,69 @@ def test_exposure_is_read_beside_the_births_or_from_its_own_file(file):
 def test_a_table_that_cannot_be_trusted_is_refused(file, text, message):
     with pytest.raises(InputError, match=message):
         read_births(file(text))
+
+
+@pytest.mark.parametrize("name", ["ons.csv", "previous.csv", "wonder.txt", "wonder_words.txt"])
+def test_the_layouts_of_the_ons_and_of_wonder_give_one_index(name):
+    indices = gs.birth_order(CASES / "wonder-and-ons" / name).indices.set_index("index")
+    assert indices.loc["gini", "value"] == pytest.approx(2.7109, abs=5e-5)
+
+
+def test_a_grand_total_with_no_age_is_not_counted(file):
+    text = (CASES / "wonder-and-ons" / "wonder.txt").read_text()
+    reading = read_births(file(text.replace('"---"', '"Total"\t\t\t\t\t9190\n"---"')))
+    assert reading.births.sum() == 9190
+
+
+def test_lexis_triangles_are_added_up():
+    found = gs.birth_order(TRIANGLES)
+    assert found.births["births"].sum() == 3624
+    assert found.indices.set_index("index").loc["gini", "value"] == pytest.approx(2.5167, abs=5e-5)
+
+
+def test_exposure_by_triangle_is_added_up_too():
+    births = pd.read_csv(TRIANGLES, sep=" ", skiprows=2).assign(exposure=1000)
+    for each in (read_births(births).exposure, read_exposure(births.iloc[:, [0, 1, 2, -1]])):
+        assert set(each.woman_years) == {2000}
+    with pytest.raises(InputError, match="age 21 has one cohort"):
+        read_births(births.drop(index=2))
+
+
+def test_rates_by_triangle_are_averaged_and_whole_cohorts_are_not(file):
+    rows = [(age, 1980 - age - older, older) for age in range(15, 45) for older in (0, 1)]
+    text = "".join(f"1980,{age},{cohort},{0.04 + 0.02 * older}\n" for age, cohort, older in rows)
+    reading = read_fertility(file("Year,Age,Cohort,ASFR\n" + text))
+    assert sum(reading.tables[None]["asfr"]) == pytest.approx(1.5)
+    assert any("Lexis" in note for note in reading.notes)
+    text = "".join(f"{age},{1950 + older},0.05\n" for age, _, older in rows)
+    with pytest.raises(InputError, match="several tables"):
+        read_fertility(file("Age,Cohort,ASFR\n" + text))
+
+
+def test_an_empty_cell_of_exposure_is_named():
+    with pytest.raises(InputError, match="line 2, column 'exposure': the cell is empty"):
+        gs.birth_order(CASES / "blank-exposure" / "births.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        (wide("a,Erste,Zweite,Mehr"), {"age": "a", "1": "Erste", 2: "Zweite", "3+": "Mehr"}),
+        (long(header="order,Rang,Zahl"), {"age": "order", "order": "Rang", "births": "Zahl"}),
+        (long(("0", "1", "2+")), {"parity": "order"}),
+    ],
+)
+def test_columns_may_be_named(file, text, columns):
+    assert read_births(file(text), columns=columns).births.tolist() == BIRTHS
+
+
+def test_an_unused_weight_is_named(file):
+    reading = read_births(file(wide("age,B1,B2,B3+,wgt", (",2", ",3", ",1"))))
+    assert any("'wgt' is not used" in note for note in reading.notes)
+
+
+def test_a_series_to_calibrate_may_name_its_columns():
+    series = pd.DataFrame({"level": [2, 4, 6, 0], "gini": [1, 2, 3, 9], "land": list("aaab")})
+    lines = gs.calibrate_index(series, columns={"F": "level"}, where={"land": "a"})
+    assert lines[["target", "index"]].to_numpy().tolist() == [["F", "gini"]]
+    assert lines["slope"][0] == pytest.approx(2)

@@ -179,3 +179,12 @@ def test_the_dhs_model_data_gives_one_ratio_wide_long_and_from_stata(outside, tm
     first, *others = map(gs.estimate_r, (wide, long, tmp_path / "recode.dta"))
     for each in others:
         assert (each.women, each.z, each.z_se) == pytest.approx((911, first.z, first.z_se))
+
+
+def test_expect_takes_the_column_of_a_file_of_rates(saved, tmp_path):
+    rates = saved(
+        "age,north,south\n" + "".join(f"{x}-{x + 4},0.1,0.05\n" for x in range(15, 45, 5))
+    )
+    options = ["--fertility", str(rates), "--column", "fertility=south", "--no-report", "--json"]
+    shown = CliRunner().invoke(app, ["expect", "fast_growing", *options, f"--out={tmp_path / 'o'}"])
+    assert json.loads(shown.stdout)["stable"]["tfr"] == pytest.approx(1.5)

@@ -21,6 +21,7 @@ from genealogy_sim.readers.rates import axes, lexis, matrix, sheets
 from genealogy_sim.readers.rates.age_groups import Group, finest_groups
 from genealogy_sim.readers.rates.measures import measure_named
 from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
+from genealogy_sim.readers.tables.choices import SeveralSheetsError
 from genealogy_sim.readers.tables.files import read_table, too_large
 from genealogy_sim.readers.tables.labels import (
     OLDEST_AGE,
@@ -33,7 +34,6 @@ from genealogy_sim.readers.tables.selection import EVERYTHING, Selection, labels
 from genealogy_sim.readers.tables.sources import Source, rows_where, table_from
 from genealogy_sim.readers.tables.table import Table
 from genealogy_sim.readers.tables.where import Where, several_tables
-from genealogy_sim.readers.tables.workbook import SeveralSheetsError
 
 MOST_CELLS = 10_000_000
 

@@ -15,13 +15,12 @@ from genealogy_sim.readers.rates.pages import Paths, as_list
 from genealogy_sim.readers.rates.series import VALUE_NAMES
 from genealogy_sim.readers.rates.trials import Trials
 from genealogy_sim.readers.tables.cells import is_missing, is_word, listing, name_key
-from genealogy_sim.readers.tables.choices import ChoiceError, Fix
+from genealogy_sim.readers.tables.choices import ChoiceError, Fix, SeveralSheetsError
 from genealogy_sim.readers.tables.labels import Period, split_period
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection, years_asked
 from genealogy_sim.readers.tables.sources import rows_where
 from genealogy_sim.readers.tables.table import Table
 from genealogy_sim.readers.tables.where import Where, several_tables
-from genealogy_sim.readers.tables.workbook import SeveralSheetsError
 
 HIGHEST_TFR = 25  # twice any on record, to leave room for thought experiments
 USUAL_TFR = (0.6, 12)  # a unit is inferred, or a fix offered, only if it puts the TFR here

@@ -12,7 +12,7 @@ from genealogy_sim.readers.rates.age_groups import Group, finest_groups
 from genealogy_sim.readers.rates.by_age import ByAge, Schedule, Series, by_age_from, by_age_of
 from genealogy_sim.readers.rates.exposure import Exposure, edges_of, exposure_beside
 from genealogy_sim.readers.surveys import design
-from genealogy_sim.readers.surveys.roles import Columns, Roles, hint
+from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, hint
 from genealogy_sim.readers.tables.cells import fold, listing, name_key
 from genealogy_sim.readers.tables.labels import Age, is_total_or_unknown, parse_period
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
@@ -272,7 +272,7 @@ def _by_age(
     """A blank, or an age with no row for some order, has no such births."""
     table, values = data.table, {meaning: data.values(one)[None] for meaning, one in series.items()}
     for meaning, by_age in values.items():
-        if wrong := [age for age, value in by_age.items() if value < 0]:
+        if wrong := [age for age, value in by_age.items() if value < 0 or value > MOST_PEOPLE]:
             rows = series[meaning].rows
             row = next(
                 r
@@ -280,8 +280,8 @@ def _by_age(
                 if age == wrong[0] and (rows is None or rows[r])
             )
             raise InputError(
-                f"{table.place(row, series[meaning].column)}: the births are negative. "
-                "Correct them."
+                f"{table.place(row, series[meaning].column)}: the births are "
+                f"{'negative' if by_age[wrong[0]] < 0 else 'too many'}. Correct them."
             )
     columns = {
         meaning: np.array([by_age.get(group.age, 0) for group in groups], dtype=float)

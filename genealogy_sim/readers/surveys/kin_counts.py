@@ -7,7 +7,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys import design, siblings
-from genealogy_sim.readers.surveys.roles import Columns, Roles, answers, option, refuse
+from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, answers, option, refuse
 from genealogy_sim.readers.tables.labels import is_total_or_unknown, parse_age
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, table_from
@@ -146,7 +146,8 @@ def _counted(table: Table, roles: Roles, names: tuple[str, str]) -> tuple[dict[s
 
 def _women(table: Table, column: int) -> Floats:
     women = table.numbers(column, counts=True)
-    refuse(table, column, ~(women >= 0), "is no number of women. Give every row one, from 0 up.")
+    wrong = ~((women >= 0) & (women <= MOST_PEOPLE))
+    refuse(table, column, wrong, "is no number of women. Give every row one, from 0 up.")
     cause = f"is no number of women. For shares, add {option('weight', table.names[column])}."
     refuse(table, column, (women > 0) & (women < 1), cause)
     return women

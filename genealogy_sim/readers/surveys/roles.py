@@ -11,6 +11,7 @@ from genealogy_sim.readers.tables.table import Table
 
 Aliases = Mapping[str, Sequence[str]]  # for each role, its usual names, the likeliest first
 Columns = Mapping[str, str]  # the user's names, by role; an empty one says that there is none
+MOST_PEOPLE = 1e11  # in one cell: about all who were ever born
 
 
 class Roles:

@@ -13,12 +13,13 @@ from typing import IO, cast
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, listing
+from genealogy_sim.readers.tables.choices import SeveralSheetsError
 
 LARGEST_FILE = 20 * 10**9  # bytes, unpacked
 _COMPRESSIONS = {rb"\x1f\x8b": gzip, rb"BZh\d1AY&SY": bz2, rb"\xfd7zXZ\0": lzma}
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _TABLE = re.compile(
-    r"\.(?:csv|tsv|tab|txt|dat|dta|z?sav|rds|rda|rdata|parquet|xls[xmb]?|ods|opop|ped)"
+    r"\.(?:csv|tsv|tab|txt|dat|dta|z?sav|rds|rda|rdata|parquet|xls[xmb]?|ods|opop|ped|ged)"
     r"(?:\.gz|\.bz2|\.xz)?$",
     re.IGNORECASE,
 )
@@ -100,8 +101,15 @@ def _member(names: Collection[str], sheet: str | None) -> tuple[str, str | None]
     tables = [name for name in names if _TABLE.search(name) and not _ABOUT.search(name)]
     if len(choices := tables or list(names)) == 1:
         return choices[0], sheet
-    cause = "holds several files" if sheet is None else f"has no one file called '{sheet}'"
-    raise InputError(f"this zip archive {cause}: {listing(choices, 60)}. Name one as the `sheet`.")
+    raise no_one_part("this zip archive", "file", choices, sheet)
+
+
+def no_one_part(whole: str, part: str, names: Collection[str], sheet: str | None) -> InputError:
+    """With no `sheet`, readers choose among the parts as they do among a workbook's sheets."""
+    choices = f"{listing(names, 60)}. Name one as the `sheet`."
+    if sheet is None:
+        return SeveralSheetsError(f"{whole} holds several {part}s: {choices}", list(names))
+    return InputError(f"{whole} has no one {part} called '{sheet}'. It has: {choices}")
 
 
 def _spellings(name: str) -> set[str]:

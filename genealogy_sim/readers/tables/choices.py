@@ -1,6 +1,6 @@
 """Errors that a key of the config may settle. They carry the fixes, so that these can be tried."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from genealogy_sim.errors import InputError
@@ -23,3 +23,9 @@ class ChoiceError(InputError):
 
 class WrongTableError(ChoiceError):
     """Nothing names the table as one of the kind wanted, so another sheet may be meant."""
+
+
+class SeveralSheetsError(InputError):
+    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.sheets = list(sheets)

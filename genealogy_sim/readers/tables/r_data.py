@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.archives import open_bytes
-from genealogy_sim.readers.tables.cells import fold, listing
+from genealogy_sim.readers.tables.archives import no_one_part, open_bytes
+from genealogy_sim.readers.tables.cells import fold
 from genealogy_sim.readers.tables.code_pages import WINDOWS_TEXT
 from genealogy_sim.readers.tables.table import TEXT, Cells
 from genealogy_sim.readers.tables.variables import Dataset, as_cells
@@ -61,8 +61,7 @@ def open_dataset(path: Path, sheet: str | None) -> Dataset:
         return tables[chosen[0]]
     if list(tables) == [""]:
         raise InputError(f"this R file is one table, with no part '{sheet}'. Remove `sheet`.")
-    cause = "holds several tables" if sheet is None else f"has no table '{sheet}', but"
-    raise InputError(f"this R file {cause}: {listing(tables, 60)}. Name one as the `sheet`.")
+    raise no_one_part("this R file", "table", tables, sheet)
 
 
 def _unreadable(error: Exception) -> InputError:

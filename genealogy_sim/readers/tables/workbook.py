@@ -1,6 +1,6 @@
 """Excel and OpenDocument workbooks into rows of cells, and the choice of a sheet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
@@ -9,6 +9,7 @@ from typing import Any
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, is_value, listing, typed_as_text
+from genealogy_sim.readers.tables.choices import SeveralSheetsError
 from genealogy_sim.readers.tables.header import Row, find_layout
 from genealogy_sim.readers.tables.stray_cells import without_stray_blanks
 from genealogy_sim.readers.tables.text import HEAD_ROWS
@@ -16,12 +17,6 @@ from genealogy_sim.readers.tables.where import quoted
 
 LARGEST_WORKBOOK = 300_000_000  # bytes; a workbook is read whole
 _OPENED: ContextVar[dict[Path, Any] | None] = ContextVar("opened", default=None)
-
-
-class SeveralSheetsError(InputError):
-    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
-        super().__init__(message)
-        self.sheets = list(sheets)
 
 
 @contextmanager

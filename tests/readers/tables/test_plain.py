@@ -99,6 +99,15 @@ def test_what_a_program_writes_reads_back_the_same(path, rows, writer):
     assert not table.notes
 
 
+@settings(max_examples=40)
+@given(tables(), st.sampled_from(["to_stata", "to_parquet"]))
+def test_what_a_program_stores_reads_back_the_same(path, rows, writer):
+    frame = pd.DataFrame(rows[1:], columns=rows[0]).fillna("").astype(str)
+    getattr(frame, writer)(path, **{"write_index" if writer == "to_stata" else "index": False})
+    table = read_table(path)
+    assert [list(table.names), *table.cells.tolist()] == [rows[0], *frame.to_numpy().tolist()]
+
+
 HERD = "id,mother,sex,birth,death\nbea,ann,F,1925,2005\nann,,F,1900-02-11,1980-06-03\n"
 HERD += "cat,ann,F,1927-09-02,1990-01-17\ndot,cat,F,1950-03-30,2011-06-05\n"
 PARISH = "id,mother,sex,birth,death\nP1,,F,ABT 1640,\nP2,P1,M,ABT 1660,ABT 1696\n"

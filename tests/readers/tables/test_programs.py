@@ -16,9 +16,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers import read_table
+from genealogy_sim.readers import read_mortality, read_table
 from genealogy_sim.readers.tables import archives
-from tests.readers.tables.test_containers import xlsx
+from tests.readers.tables.test_containers import LX, TEXT, xlsx
 
 HERE = Path(__file__).parent
 CSV = "age,lx\n0,100\n1,90\n"
@@ -134,6 +134,11 @@ def test_sheet_chooses_a_member_and_then_its_sheet(saved):
     with pytest.raises(InputError, match=r"^[^:]*table.csv, file 'empty.csv': the file is empty"):
         read_table(path, sheet="empty")
     assert read_table(saved(zipped(**{"book.xlsx": book})), sheet="New").cells.tolist() == CELLS
+
+
+def test_a_member_is_chosen_by_sex_as_a_sheet_is(saved):
+    path = saved(zipped(**{"male.csv": TEXT.replace("100000", "100001"), "female.csv": TEXT}))
+    assert read_mortality(path).tables[None]["lx"] == LX
 
 
 def test_an_archive_may_not_unpack_without_end(saved, monkeypatch):

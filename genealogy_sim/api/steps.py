@@ -21,7 +21,7 @@ from genealogy_sim.readers.rates.pages import Paths
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan
-from genealogy_sim.studies.count import read_pedigree
+from genealogy_sim.studies import count as count_study
 from genealogy_sim.studies.seeds import new_seed
 from genealogy_sim.system.file_names import user_path
 
@@ -110,7 +110,7 @@ def count_kin(
     pedigree: Pedigree | str | Path, *, workers: int | None = None, **asked: Unpack[Asked]
 ) -> pd.DataFrame:
     """Kin by ego's age: the simulated columns of `kin.csv`. `count` gives the other tables too."""
-    opened = pedigree if isinstance(pedigree, Pedigree) else read_pedigree(pedigree)
+    opened = count_study.opened(pedigree, asked.get("sexes"))
     _warn(opened.query(**asked).notes)
     return count(opened, workers=workers, **asked).kin
 

@@ -124,7 +124,7 @@ def count(
     What is left out is as the pedigree was simulated, or else the usual default. The options from
     `out` on are those of `run`.
     """
-    opened = pedigree if isinstance(pedigree, Pedigree) else count_study.read_pedigree(pedigree)
+    opened = count_study.opened(pedigree, sexes)
     query = opened.query(
         kin=kin,
         groups=groups,

@@ -14,13 +14,24 @@ from genealogy_sim.system.file_names import user_path
 
 def count(
     pedigree: Annotated[
-        Path, Argument(help="A run's folder, a table of people, or a SOCSIM .opop.")
+        Path, Argument(help="A run's folder, a table of people, a GEDCOM or a SOCSIM .opop.")
     ],
     kin: Annotated[
         list[str] | None, Option(metavar="NAMES", help="Relations: sisters,great_aunts.")
     ] = None,
     ages: Annotated[
         str | None, Option(metavar="LIST", help="Ego's ages: 20,40,60 or START:STOP:STEP.")
+    ] = None,
+    sexes: o.Sexes = None,
+    ego_sex: Annotated[
+        str | None, Option(metavar="female|male", help="With both sexes: egos of one alone.")
+    ] = None,
+    siblings_share: Annotated[
+        str | None,
+        Option(
+            metavar="mother|either|both",
+            help="With both sexes: the parents that siblings share. [default: mother]",
+        ),
     ] = None,
     changes: Annotated[
         list[str] | None,
@@ -43,7 +54,11 @@ def count(
     ] = None,
     sheet: o.Sheet = None,
     set_aside: Annotated[
-        bool, Option("--set-aside", help="Leave out impossible records, and go on.")
+        bool, Option("--set-aside", help="Go on past impossible records and unreadable dates.")
+    ] = False,
+    recorded_only: Annotated[
+        bool,
+        Option("--recorded-only", help="Keep egos with unknown ancestors: count kin on record."),
     ] = False,
     out: o.Out = None,
     workers: o.Workers = None,
@@ -54,16 +69,26 @@ def count(
 ) -> None:
     """Count kin in a stored run, or in anybody's pedigree file."""
     from genealogy_sim.config.loading import asked_in
+    from genealogy_sim.studies import count as count_study
 
     overrides = o.overrides(changes)
+    chosen = {"sexes": sexes, "ego_sex": ego_sex, "siblings_share": siblings_share}
+    overrides |= {f"simulation.{key}": value for key, value in chosen.items() if value}
     if kin:
         overrides["simulation.kin"] = [name for each in kin for name in each.split(",") if name]
     if ages:
         overrides["simulation.ages"] = _ages(ages)
     asked = asked_in(overrides)
     columns = o.pairs(column, "--column", "mother=momID")
-    opened = gs.read_pedigree(
-        pedigree, sheet=sheet, columns=columns, born=born, end=end, set_aside=set_aside
+    opened = count_study.opened(
+        pedigree,
+        asked.get("sexes"),
+        sheet=sheet,
+        columns=columns,
+        born=born,
+        end=end,
+        set_aside=set_aside,
+        recorded_only=recorded_only,
     )
     named = user_path(pedigree).resolve()
     folder = out or o.default_folder(named.name if named.is_dir() else named.stem, "count")

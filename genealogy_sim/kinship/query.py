@@ -69,6 +69,7 @@ class Query:
     notes: tuple[str, ...] = ()  # what was asked for and cannot be given
     sexes: str = "female"  # or "both"
     ego_sexes: tuple[Sex, ...] = (Sex.FEMALE,)
+    siblings_share: str = "mother"  # where a name does not say
 
     @classmethod
     def of(
@@ -112,7 +113,15 @@ class Query:
         if len(born or seen) > MAX_YEARS_COUNTED:
             raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
         return cls(
-            tuple(measures), exact_ages, born, seen, kin_ages, tuple(notes), sexes, ego_sexes
+            tuple(measures),
+            exact_ages,
+            born,
+            seen,
+            kin_ages,
+            tuple(notes),
+            sexes,
+            ego_sexes,
+            siblings_share,
         )
 
     @staticmethod

@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from genealogy_sim.kinship import Query, Sex
-from genealogy_sim.pedigree.columns import Coverage, Part, Pedigree
+from genealogy_sim.pedigree.chunks import check_pairs, in_order, kin_of_each
+from genealogy_sim.pedigree.columns import Coverage, Pedigree
 from genealogy_sim.pedigree.counter import Batches, windows
 from genealogy_sim.pedigree.relatives import Relatives
+from genealogy_sim.pedigree.walk import Children
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,13 +19,21 @@ def counts_by_ego(pedigree: Pedigree, query: Query) -> "pd.DataFrame":
     """A row for each ego and age at which she is alive, and a column for each kin and status."""
     import pandas as pd
 
-    frames = [pd.DataFrame(_columns(part, query, pedigree.coverage)) for part in pedigree.parts]
+    frames = []
+    for part in pedigree.parts:
+        if pedigree.coverage.depths is None:
+            check_pairs(part, query)
+        egos, children = part.egos_for(query), Children(part)
+        for chunk in in_order(kin_of_each(part, egos, query.paths)):
+            relatives = Relatives(
+                part, egos.take(chunk), query.ages, children, pedigree.coverage.recorded_only
+            )
+            frames.append(pd.DataFrame(_columns(relatives, query, pedigree.coverage)))
     return pd.concat(frames, ignore_index=True)
 
 
-def _columns(part: Part, query: Query, coverage: Coverage) -> dict[str, Any]:
-    egos, ages = part.egos_for(query), np.arange(len(query.ages))
-    relatives = Relatives(part, egos, query.ages)
+def _columns(relatives: Relatives, query: Query, coverage: Coverage) -> dict[str, Any]:
+    part, egos, ages = relatives.part, relatives.egos, np.arange(len(query.ages))
     shown = np.zeros((len(egos), len(ages)), dtype=bool)
     for window in windows(relatives, query, coverage):
         shown |= (window.start[:, None] <= ages) & (ages < window.stop[:, None])

@@ -8,10 +8,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from genealogy_sim.kinship import KinPath, Sex, Siblings, Step
+from genealogy_sim.errors import InputError
+from genealogy_sim.kinship import KinPath, Query, Sex, Siblings, Step
 from genealogy_sim.pedigree.columns import Floats, Integers, Part
 
 _PAIRS_AT_ONCE = 5_000_000
+MOST_PAIRS, MOST_PAIRS_EACH = 500_000_000, 2_000  # past both, time grows as the square of a sibship
 _THROUGH = {Sex.FEMALE: Siblings.SAME_MOTHER, Sex.MALE: Siblings.PATERNAL_HALF}
 
 
@@ -33,10 +35,26 @@ def kin_of_each(part: Part, egos: Integers, paths: Iterable[KinPath]) -> Floats:
                     below[0] = 0
                     total += below if first.to == "child" else below.take(parent)
         total[0] = 0
-        return total
+        # Where lines cross, a step reaches each person once, or twice until the two are merged.
+        steps = {steps[: end + 1] for steps in paths for end in range(len(steps))}
+        return np.minimum(total, 1 + 2 * len(steps) * len(part))
 
     shapes = {tuple(Step(each.to, siblings=each.siblings) for each in path.steps) for path in paths}
     return pairs_from(shapes).take(egos + 1)
+
+
+def check_pairs(part: Part, query: Query) -> None:
+    """Refuses at once a user's pedigree that would take hours."""
+    egos = part.egos_for(query)
+    limit = max(MOST_PAIRS, MOST_PAIRS_EACH * len(egos))
+    if (pairs := kin_of_each(part, egos, query.paths).sum()) > limit:
+        paths = {"sisters": [KinPath.of(1, 1)]} | {each.kin: each.paths for each in query.measures}
+        most = max(paths, key=lambda kin: kin_of_each(part, egos, paths[kin]).sum())
+        raise InputError(
+            f"The {len(egos):,} egos have about {pairs:,.0f} kin between them, most of all "
+            f"{most}, and the limit is {limit:,}. Choose fewer egos, with --born or a column "
+            "is_ego, or fewer relations with --kin."
+        )
 
 
 def in_chunks(kin: Floats, batch: Integers) -> list[list[Integers]]:
@@ -52,8 +70,13 @@ def in_chunks(kin: Floats, batch: Integers) -> list[list[Integers]]:
     groups = [[small[chunk == each]] for each in np.unique(chunk)]
     for large in np.flatnonzero(is_large):
         egos = np.flatnonzero(batch == large)
-        groups.append(np.split(egos, np.flatnonzero(np.diff(_chunk_numbers(kin.take(egos)))) + 1))
+        groups.append([egos.take(chunk) for chunk in in_order(kin.take(egos))])
     return groups
+
+
+def in_order(kin: Floats) -> list[Integers]:
+    """Places among the egos, cut where they stand into chunks that are small, and so quicker."""
+    return np.split(np.arange(len(kin)), np.flatnonzero(np.diff(_chunk_numbers(4 * kin))) + 1)
 
 
 def _chunk_numbers(sizes: np.ndarray) -> np.ndarray:

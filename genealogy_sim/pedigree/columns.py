@@ -83,6 +83,8 @@ class Part:
             buffers = [pa.py_buffer(known), pa.py_buffer(is_female)]
             columns["father_id"] = ids(self.father)
             columns["is_female"] = pa.Array.from_buffers(pa.bool_(), len(self), buffers)
+        if self.exit is not None:
+            columns["exit"] = nullable(self.exit, self.exit != np.inf)
         return pa.table(columns)
 
     def egos_for(self, query: Query) -> Integers:
@@ -98,6 +100,7 @@ class Coverage:
     end: float  # of observation
     depths: tuple[int, ...] | None = None  # steps down from ego, her mother...; None is no limit
     last_age: float = math.inf
+    recorded_only: bool = False  # an unknown parent ends a line, and leaves no ego out
     has_deaths: bool = True  # without them, everybody is stored as alive
     sisters_born_by: float = 40  # the age by which a woman has all her sisters
     sexes: str = "female"  # or "both", if the parts have fathers and sexes

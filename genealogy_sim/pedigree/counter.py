@@ -93,7 +93,7 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
     independent, children = len(lineages) == len(egos), Children(part)
 
     def count(chunk: Integers) -> Tally:
-        relatives = Relatives(part, egos.take(chunk), query.ages, children)
+        relatives = Relatives(part, egos.take(chunk), query.ages, children, coverage.recorded_only)
         return _count(relatives, query, coverage, Batches(batch.take(chunk), independent))
 
     def count_together(chunks: list[Integers]) -> Tally:

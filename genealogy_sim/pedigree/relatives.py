@@ -91,6 +91,8 @@ class Relatives:
 
     def may_repeat(self, measure: Measure) -> bool:
         """Whether two of its members can hold the same person."""
+        if all(path.shape == ("sibling",) for path in measure.paths):
+            return False  # there is one way to be ego's sibling, and the members are disjoint
         return self.part.lines_may_cross and len(measure.paths) > 1
 
     def all_spans(self, measure: Measure) -> list[Spans]:

@@ -154,7 +154,8 @@ class Walk:
                 other = self._part.parents[Sex.KNOWN ^ role]
                 mine, theirs = other.take(line), other.take(kin)
                 if not self._recorded_only:
-                    doubted.append(ego[kept & ((mine < 0) | (theirs < 0))])
+                    # Even an only child, or those who stay would too often have no siblings.
+                    doubted += [own.ego[other.take(own.kin) < 0], ego[theirs < 0]]
                 kept &= ((mine == theirs) & (mine >= 0)) == (wanted == Siblings.FULL)
             elif role == Sex.MALE and kinds == Siblings.ANY:
                 mine = self._part.mother.take(line)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from genealogy_sim.kinship import KinPath, Relation
 from genealogy_sim.pedigree import Coverage, Part
+from genealogy_sim.pedigree.chunks import in_order, kin_of_each
 from genealogy_sim.pedigree.relatives import Relatives
 
 _CANDIDATES, _LARGEST_FAMILY = 500, 30
@@ -16,13 +17,14 @@ def family_table(part: Part, coverage: Coverage) -> pd.DataFrame:
     `death` is NaN for a woman who is alive at `seen_until`.
     """
     egos = np.flatnonzero(part.is_ego)[:: max(1, np.count_nonzero(part.is_ego) // _CANDIDATES)]
-    relatives = Relatives(part, egos, (0,))
     paths = [
         KinPath.of(up, down, side)  # type: ignore[arg-type]
         for up, down in np.ndindex(3, 3)
         for side in (("older", "younger") if up and down else ("both",))
         if coverage.holds(up, down)
     ]
+    egos = egos.take(in_order(kin_of_each(part, egos, paths))[0])  # as many as fit in memory
+    relatives = Relatives(part, egos, (0,))
     pairs = {path: relatives.pairs(path) for path in paths}
     sizes = np.sum([np.bincount(ego, minlength=len(egos)) for ego, _ in pairs.values()], axis=0)
     kinds = np.sum([np.isin(np.arange(len(egos)), ego) for ego, _ in pairs.values()], axis=0)

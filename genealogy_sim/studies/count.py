@@ -10,6 +10,7 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Pedigree, Tally, store
+from genealogy_sim.pedigree.chunks import check_pairs
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results import goldman
 from genealogy_sim.results.family_table import family_table
@@ -19,6 +20,7 @@ from genealogy_sim.studies.shards import count_parts
 from genealogy_sim.system.file_names import user_path
 
 _FEW_LINEAGES = 30
+_SHARED = {"mother": "a mother", "either": "either parent", "both": "both parents"}
 
 
 def read_pedigree(
@@ -29,16 +31,21 @@ def read_pedigree(
     born: tuple[float, float] | None = None,
     end: float | None = None,
     set_aside: bool = False,
+    sexes: str | None = None,
+    recorded_only: bool = False,
 ) -> Pedigree:
-    """Open a run's folder, a stored pedigree, a table of people, or a SOCSIM `.opop`.
+    """Open a run's folder, a stored pedigree, a table of people, a GEDCOM or a SOCSIM `.opop`.
 
-    The options are for a table. `columns` gives its own names for any of id, mother, sex, birth,
-    death, alive and ego. `born` is the first and last year of birth of egos, and `end` the end of
-    observation. `set_aside` leaves out impossible records that would otherwise be refused. The
-    result's `notes` say how the file was understood.
+    The options are for a file. `columns` gives its own names for any of id, mother, father, family,
+    sex, birth, baptism, death, burial, exit, alive, dead and ego. `born` is the first and last year
+    of birth of egos, and `end` the end of observation. `set_aside` leaves out impossible records
+    that would otherwise be refused. `sexes="both"` keeps men and fathers. `recorded_only` counts
+    the kin on record of an ego with an unknown ancestor, who is otherwise left out. The result's
+    `notes` say how the file was understood.
     """
     path = user_path(path)
     options: dict[str, Any] = {"sheet": sheet, "columns": columns, "born": born, "end": end}
+    options |= {"sexes": sexes, "recorded_only": recorded_only or None}
     given = {key: value for key, value in options.items() if value not in (None, {})}
     source = as_json(
         {"path": str(path.resolve()), **given} | ({"set_aside": True} if set_aside else {})
@@ -46,7 +53,7 @@ def read_pedigree(
     if store.is_part(path):
         raise InputError(f"{path} is one part of a stored run. Give its folder, {path.parent}.")
     if not path.is_dir():
-        reading = readers.read_pedigree(path, **options, set_aside=set_aside)
+        reading = readers.read_pedigree(path, **given, set_aside=set_aside)
         return replace(reading.pedigree, notes=reading.notes, source=source)
     if given:
         raise InputError(
@@ -57,6 +64,13 @@ def read_pedigree(
     return replace(store.open_store(inner if inner.is_dir() else path), source=source)
 
 
+def opened(pedigree: Pedigree | str | Path, sexes: str | None, **options: Any) -> Pedigree:
+    """For counting these sexes. A file is read for them; a stored run holds what it holds."""
+    if isinstance(pedigree, Pedigree):
+        return pedigree
+    return read_pedigree(pedigree, sexes=None if user_path(pedigree).is_dir() else sexes, **options)
+
+
 def count(
     pedigree: Pedigree, query: Query, output: Output, pool: Pool, show: bool = False
 ) -> Findings:
@@ -65,13 +79,16 @@ def count(
     if output.folder and path.is_dir() and output.folder.resolve() in homes:
         raise InputError(f"{output.folder} holds the pedigree itself. Choose another --out.")
     check_memory(query, counted=True)
-    tally = count_parts(pedigree, query, pool, show)
     is_simulated = pedigree.coverage.depths is not None
+    if not is_simulated:
+        check_pairs(pedigree.parts[0], query)
+    tally = count_parts(pedigree, query, pool, show)
     tables = {
         "kin": kin_table(query, tally, None, with_left_out=not is_simulated),
         "distribution": distribution_table(query, tally, None),
         "goldman": goldman.goldman_table(query, tally, None),
     }
+    everybody = "people" if pedigree.coverage.sexes == "both" else "women"
     found = {
         "name": path.name,
         "seed": pedigree.seed,
@@ -79,15 +96,20 @@ def count(
         "egos": int(tally.egos),
         **goldman.goldman_summary(tables["goldman"]),
         "agrees": None,
-        "verdict": f"Kin were counted for {tally.egos:,} egos among {tally.women:,} women.",
+        "verdict": f"Kin were counted for {tally.egos:,} egos among {tally.women:,} {everybody}.",
         "notes": [
             *pedigree.notes,
             *query.notes,
             *([] if is_simulated else _cautions(pedigree, query, tally)),
         ],
     }
-    counted = {"kin": list(dict.fromkeys(f"{m.kin} {m.status}" for m in query.measures))}
+    counted: dict[str, Any] = {
+        "kin": list(dict.fromkeys(f"{m.kin} {m.status}" for m in query.measures))
+    }
     counted |= {key: getattr(query, key) for key in ("ages", "cohorts", "periods", "kin_ages")}
+    if query.sexes == "both":
+        counted |= {"sexes": "both", "ego_sexes": [sex.label for sex in query.ego_sexes]}
+        counted |= {"siblings_share": query.siblings_share}
     job = folders.heading("count", as_json({"pedigree": pedigree.source, "counted": counted}))
     with output.opened(job, tables) as publish:
         findings = Findings(
@@ -108,10 +130,21 @@ def _cautions(pedigree: Pedigree, query: Query, tally: Tally) -> list[str]:
             f"Egos with an unknown ancestor or date were left out of these relations, of "
             f"{tally.egos:,} in all: {', '.join(listed)}. This biases the counts: known "
             "ancestors are more often young mothers, and of well-recorded families. Egos born "
-            "later (--born) lose fewer."
+            "later (--born) lose fewer, and --recorded-only counts whatever kin are on record."
         )
     lineages = sum(len(set(part.lineage[part.is_ego].tolist())) for part in pedigree.parts)
-    if lineages < _FEW_LINEAGES:
+    if query.sexes == "both" and any(measure.is_collateral for measure in query.measures):
+        notes.append(
+            f"Siblings share {_SHARED[query.siblings_share]}, in every relation whose name does "
+            "not say otherwise. --siblings-share changes that."
+        )
+    if pedigree.coverage.sexes == "both":
+        if 1 < lineages < _FEW_LINEAGES:
+            notes.append(
+                f"The egos belong to {lineages} families. Standard errors come from the variation "
+                "between families, so they are rough."
+            )
+    elif lineages < _FEW_LINEAGES:
         notes.append(
             f"The egos belong to {lineages} female line(s). Standard errors come from the "
             "variation between lines, so they are rough, and empty with one line."

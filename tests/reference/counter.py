@@ -69,3 +69,92 @@ class PlainPedigree:
         ]
         kin = {ego: self.counted(ego, relation, status, age) for ego in seen}
         return {ego: len(each) for ego, each in kin.items() if each is not None}
+
+
+class PlainFamily:
+    """Both sexes, with kin as sets. `sex` is "female", "male" or None, and `left` a time or inf."""
+
+    def __init__(self, mother, father, sex, birth, death, left, recorded_only=False):
+        self.parents = {"female": list(mother), "male": list(father)}
+        self.sex, self.birth, self.death, self.left = map(list, (sex, birth, death, left))
+        self.recorded_only = recorded_only
+        self.children = defaultdict(set)
+        for child, parents in enumerate(zip(mother, father, strict=True)):
+            for parent in set(parents) - {-1}:
+                self.children[parent].add(child)
+
+    def shared(self, one, other):
+        return {role for role, of in self.parents.items() if of[one] == of[other] >= 0}
+
+    def kin(self, ego, path):
+        """The kin on record; whether there may be others; and whose later children would count."""
+        people, doubtful, bearing = {ego}, False, set()
+        for step in path.steps:
+            wanted = {sex.name.lower() for sex in step.sexes}
+            if step.to == "parent":
+                people = {self.parents[role][each] for each in people for role in wanted}
+                doubtful |= -1 in people and not self.recorded_only
+                people -= {-1}
+                continue
+            if step.to == "child":
+                bearing |= people
+                people = {child for each in people for child in self.children[each]}
+            else:
+                found = [self.siblings(each, step) for each in people]
+                people = set().union(*(siblings for siblings, _, _ in found))
+                doubtful |= any(doubt for _, doubt, _ in found)
+                bearing |= {each for _, _, of in found for each in of if step.side != "older"}
+            if len(wanted) == 1:
+                doubtful |= any(self.sex[each] is None for each in people)
+                people = {each for each in people if self.sex[each] in wanted}
+        return people - {ego}, doubtful, bearing
+
+    def siblings(self, person, step):
+        kinds = {
+            "FULL": {"female", "male"},
+            "MATERNAL_HALF": {"female"},
+            "PATERNAL_HALF": {"male"},
+        }
+        wanted = [kinds[kind.name] for kind in step.siblings]
+        # Which parent's children are searched, and whether the other parent tells them apart.
+        through, told_apart = {
+            "FULL": (["female"], True),
+            "MATERNAL_HALF": (["female"], True),
+            "PATERNAL_HALF": (["male"], True),
+            "HALF": (["female", "male"], True),
+            "SAME_MOTHER": (["female"], False),
+            "SAME_FATHER": (["male"], False),
+            "ANY": (["female", "male"], False),
+        }[step.siblings.name]
+        parents = {self.parents[role][person] for role in through}
+        others = {child for parent in parents for child in self.children[parent]} - {person}
+        doubtful = -1 in parents or (
+            told_apart and any(of[x] < 0 for of in self.parents.values() for x in {person, *others})
+        )
+        siblings = {each for each in others if self.shared(person, each) in wanted}
+        if step.side != "both":
+            place = {each: (self.birth[each], each) for each in {person, *siblings}}
+            siblings = {x for x in siblings if (place[x] < place[person]) == (step.side == "older")}
+        return siblings, doubtful and not self.recorded_only, parents - {-1}
+
+    def count(self, ego, relations, status, age):
+        """Of the kin in any of the (path, ages), each once. None if it cannot be known."""
+        born, counted = self.birth[ego], set()
+        now = born + age
+        for path, (low, high) in relations:
+            kin, doubtful, watched = self.kin(ego, path)
+            if status != "ever_born":
+                watched |= kin
+                doubtful |= any(math.isnan(self.death[each]) for each in kin)
+            if doubtful or any(self.left[each] < now for each in watched):
+                return None
+            for each in kin:
+                birth, death = self.birth[each], self.death[each]
+                if status == "lost":
+                    at_birth = each == self.parents["female"][ego] or birth >= born
+                    since = death > born or (death == born and at_birth)
+                    counts = since and death <= now and low <= death - birth < high
+                else:
+                    counts = low <= now - birth < high and (status == "ever_born" or death > now)
+                counted |= {each} if counts else set()
+        return len(counted)

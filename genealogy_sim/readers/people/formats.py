@@ -1,6 +1,5 @@
 """Tell a GEDCOM, Gramps or SOCSIM file from a plain table of people, and open it."""
 
-import zlib
 from itertools import islice
 from pathlib import Path
 
@@ -8,31 +7,35 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.readers.people.families import Register
 from genealogy_sim.readers.people.gedcom import is_gedcom, read_gedcom
 from genealogy_sim.readers.people.gramps import gramps_separator, read_gramps
-from genealogy_sim.readers.tables.files import read_table
+from genealogy_sim.readers.tables import archives
+from genealogy_sim.readers.tables.files import opening, read_table
 from genealogy_sim.readers.tables.text import text_lines
 from genealogy_sim.system.file_names import user_path
 
 _SOCSIM = "pid fem group nev dob mom pop nesibm nesibp lborn marid mstat dod fmult"
-_UNREADABLE = (OSError, EOFError, zlib.error)
 
 
 def open_register(path: str | Path, sheet: str | None) -> Register:
     file = user_path(path)
-    first_lines = [] if sheet else _first_lines(file)
-    try:
-        if is_gedcom(first_lines):
-            return read_gedcom(text_lines(file), str(path))
-        if separator := gramps_separator(first_lines):
-            return read_gramps(text_lines(file), separator, str(path))
-    except _UNREADABLE as error:
-        raise InputError(f"the file cannot be read ({error}). Check that it is complete.") from None
-    headerless = ".opop" in (suffix.lower() for suffix in file.suffixes)
-    return Register(read_table(path, sheet=sheet, names=_SOCSIM.split() if headerless else None))
+    name = file.name
+    with opening(path):
+        archives.check_size(file.stat().st_size)
+        if archives.is_archive(file):  # as GEDCOM 7's .gdz is
+            with archives.unpacked(file, sheet) as (copy, name, inner):
+                register = None if inner else _genealogy(copy, f"{path}, file '{name}'")
+        else:
+            register = None if sheet else _genealogy(file, str(path))
+    names = _SOCSIM.split() if ".opop" in Path(name.lower()).suffixes else None
+    return register or Register(read_table(path, sheet=sheet, names=names))
 
 
-def _first_lines(file: Path) -> list[str]:
-    """None, if it is not text: `read_table` then opens it, or says why it cannot."""
+def _genealogy(file: Path, source: str) -> Register | None:
     try:
-        return list(islice(filter(str.strip, text_lines(file)), 10))
-    except (InputError, *_UNREADABLE):
-        return []
+        first_lines = list(islice(filter(str.strip, text_lines(file)), 10))
+    except InputError:  # it is not text, so `read_table` opens it or says why it cannot
+        return None
+    if is_gedcom(first_lines):
+        return read_gedcom(text_lines(file), source)
+    if separator := gramps_separator(first_lines):
+        return read_gramps(text_lines(file), separator, source)
+    return None

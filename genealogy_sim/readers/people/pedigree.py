@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,7 @@ def read_pedigree(
     end: float | None = None,
     set_aside: bool = False,
     sexes: str = "female",
+    recorded_only: bool = False,
 ) -> PedigreeReading:
     """The women in a file of people, or with `sexes="both"` everybody, in the file's order.
 
@@ -47,21 +48,41 @@ def read_pedigree(
     last calendar year of birth of egos. `end` is the end of observation, by default the last date
     in the file.
     """
+    Query.of(sexes=sexes)  # which checks it
     with located(path):
         register = open_register(path, sheet)
         people = read_people(register, columns or {}, with_fathers=sexes == "both")
         settle_faults(people, set_aside)
         seen = _Observed(people, sexes == "both", end, register.written)
         part = seen.part(born)
-        coverage = Coverage(end=seen.end, sexes=sexes, has_deaths=seen.has_deaths)
+        coverage = Coverage(
+            end=seen.end, sexes=sexes, has_deaths=seen.has_deaths, recorded_only=recorded_only
+        )
         lines = ("family", "families") if seen.both else ("female line", "female lines")
         summary = (
             f"Read {links.people(len(people.ids))}: {seen.sexes(part)} in "
             f"{so_many(part.lineage.max() + 1, *lines)}, with "
             f"{so_many(part.is_ego.sum(), 'ego', 'egos')}."
         )
+        if recorded_only:
+            people.notes.append(
+                "Only kin on record are counted, so an unknown parent lowers a count."
+            )
+        part = _as_one_family(part, people.notes) if seen.both else part
         pedigree = Pedigree(parts=(part,), coverage=coverage, defaults=_defaults(coverage))
         return PedigreeReading(pedigree, (summary, *people.notes), register.families)
+
+
+def _as_one_family(part: Part, notes: list[str]) -> Part:
+    """One great family beside a few strays would give a standard error that means nothing."""
+    largest = np.bincount(part.lineage[part.is_ego]).max() / part.is_ego.sum()
+    if largest <= 0.5:
+        return part
+    notes.append(
+        f"{largest:.0%} of the egos belong to one family, through fathers and mothers. Standard "
+        "errors need families that share no kin, so there are none."
+    )
+    return replace(part, lineage=np.zeros_like(part.lineage))
 
 
 def _defaults(coverage: Coverage) -> dict[str, Any]:
@@ -111,7 +132,8 @@ class _Observed:
             marks = listing(map(repr, people.table.take(unknown).labels(people.roles["sex"])))
             who = f"{links.people(unknown.sum())} of unknown sex"
             self.notes.append(
-                f"Counted only among kin of either sex, and not as egos: {who} (marked {marks})."
+                f"Not among the egos: {who} (marked {marks}). They count among kin of either sex, "
+                "and make a count of one sex unknown."
                 if self.both
                 else f"Left out {who}, who may be female (marked {marks})."
             )
@@ -146,7 +168,7 @@ class _Observed:
         allowed = (people.may_be_ego & (people.sex != Sex.UNKNOWN))[kept]
         is_ego = self._egos(birth, death, allowed, born)
         if self.both:
-            self._note_unknown_fathers(parents)
+            self._note_unknown_parents(parents)
         return Part(
             mother=parents["mother"],
             father=parents.get("father"),
@@ -159,7 +181,7 @@ class _Observed:
             labels=people.ids[kept].tolist(),
         )
 
-    def _note_unknown_fathers(self, parents: Mapping[str, NDArray[np.int32]]) -> None:
+    def _note_unknown_parents(self, parents: Mapping[str, NDArray[np.int32]]) -> None:
         for role, other in (("father", "mother"), ("mother", "father")):
             known = parents[other] >= 0
             if lacking := (known & (parents[role] < 0)).sum():

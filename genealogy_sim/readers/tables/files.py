@@ -12,6 +12,7 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -50,10 +51,17 @@ def read_table(
     `keep` chooses columns by name, to save memory in a wide file. `names` are the columns of a
     file with no header.
     """
+    with opening(path):
+        reader = _Reader(user_path(path), str(path), where or {}, keep, most_cells)
+        return reader.read(sheet, names)
+
+
+@contextmanager
+def opening(path: str | Path) -> Iterator[None]:
+    """Turns a failure to read the file's bytes into a message."""
     with located(path):
         try:
-            reader = _Reader(user_path(path), str(path), where or {}, keep, most_cells)
-            return reader.read(sheet, names)
+            yield
         except FileNotFoundError:
             raise InputError("there is no such file. Check the path.") from None
         except IsADirectoryError:

@@ -11,6 +11,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import KinPath, Query, Sex, Siblings, Step
 from genealogy_sim.pedigree.columns import Floats, Integers, Part
+from genealogy_sim.pedigree.walk import nearer
 
 _PAIRS_AT_ONCE = 5_000_000
 MOST_PAIRS, MOST_PAIRS_EACH = 500_000_000, 2_000  # past both, time grows as the square of a sibship
@@ -39,6 +40,8 @@ def kin_of_each(part: Part, egos: Integers, paths: Iterable[KinPath]) -> Floats:
         steps = {steps[: end + 1] for steps in paths for end in range(len(steps))}
         return np.minimum(total, 1 + 2 * len(steps) * len(part))
 
+    paths = list(paths)
+    paths += [other for path in paths if part.lines_may_cross for other in nearer(path)]
     shapes = {tuple(Step(each.to, siblings=each.siblings) for each in path.steps) for path in paths}
     return pairs_from(shapes).take(egos + 1)
 

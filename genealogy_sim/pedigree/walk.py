@@ -40,6 +40,23 @@ class Children:
         return source, place if order is None else order.take(place)
 
 
+def nearer(path: KinPath) -> list[KinPath]:
+    """Kin of the same generation through a nearer ancestor: a sibling is no cousin as well.
+
+    The female line has none, so that it counts the same with men as without.
+    """
+    if not path.across or path.is_matrilineal:
+        return []
+    by_fathers = path.across.siblings & Siblings.PATERNAL_HALF
+    kinds = Siblings.ANY if by_fathers else Siblings.SAME_MOTHER
+    return [
+        KinPath(tuple(x._replace(siblings=kinds) if x.to == "sibling" else x for x in steps))
+        for less in range(1, min(path.up, path.down) + 1)
+        for side in (("older", "younger") if less < min(path.up, path.down) else ("both",))
+        if (steps := KinPath.of(path.up - less, path.down - less, side, Sex.EITHER).steps)  # type: ignore[arg-type]
+    ]
+
+
 class _Reached(NamedTuple):
     """The end of a path."""
 
@@ -64,13 +81,22 @@ class Walk:
         self._final: dict[KinPath, Pairs] = {}
 
     def pairs(self, path: KinPath) -> Pairs:
-        """Each relative once. An ego whom the path leads back to is not his or her own kin."""
+        """Each relative once, without ego, and without those who are nearer kin."""
         pairs = self._reach(path).pairs
         if not (self._part.lines_may_cross and path.steps):
             return pairs
         if path not in self._final:
-            self._final[path] = pairs.where(pairs.kin != self._egos.take(pairs.ego))
+            kept, keys = pairs.kin != self._egos.take(pairs.ego), self._keys(pairs)
+            for other in nearer(path) if len(keys) else ():
+                taken = self._keys(self._reach(other).pairs)
+                place = np.searchsorted(keys, taken).clip(max=len(keys) - 1)
+                kept[place[keys.take(place) == taken]] = False
+            self._final[path] = pairs.where(kept)
         return self._final[path]
+
+    def _keys(self, pairs: Pairs) -> Integers:
+        """Where lines may cross, these rise."""
+        return pairs.ego * len(self._part) + pairs.kin
 
     def doubted(self, path: KinPath) -> list[Integers]:
         return [egos for each in self._along(path) for egos in each.doubted]
@@ -106,7 +132,7 @@ class Walk:
         if not self._part.lines_may_cross:
             order = np.argsort(ego, kind="stable")  # which only has to merge
             return Pairs(ego.take(order), kin.take(order))
-        keys = ego * len(self._part) + kin
+        keys = self._keys(Pairs(ego, kin))
         keys.sort(kind="stable")
         return Pairs(*np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(self._part)))
 

@@ -107,7 +107,27 @@ class PlainFamily:
             if len(wanted) == 1:
                 doubtful |= any(self.sex[each] is None for each in people)
                 people = {each for each in people if self.sex[each] in wanted}
-        return people - {ego}, doubtful, bearing
+        return people - {ego} - self.nearer(ego, path), doubtful, bearing
+
+    def nearer(self, ego, path):
+        """Nearer kin of the same generation: for second cousins, first cousins and siblings."""
+        if not path.across or path.is_matrilineal:
+            return set()
+        kinds = type(path.across.siblings)
+        shared = kinds.ANY if kinds.PATERNAL_HALF in path.across.siblings else kinds.SAME_MOTHER
+        anyone = path.across._replace(side="both", siblings=shared)
+        found = set()
+        for less in range(1, min(path.up, path.down) + 1):
+            up, down, people = path.up - less, path.down - less, {ego}
+            turns = bool(up and down)
+            for _ in range(up - turns):
+                people = {of[each] for each in people for of in self.parents.values()} - {-1}
+            if turns:
+                people = {sibling for each in people for sibling in self.siblings(each, anyone)[0]}
+            for _ in range(down - turns):
+                people = {child for each in people for child in self.children[each]}
+            found |= people
+        return found
 
     def siblings(self, person, step):
         kinds = {

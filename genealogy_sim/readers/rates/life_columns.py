@@ -61,9 +61,9 @@ def infer_measure(data: ByAge, candidate: Candidate) -> Candidate:
     if measure is None:
         name = data.selection.column or candidate.label
         name = "" if name == "value" else f"{name} "
-        raise ChoiceError(
+        raise ChoiceError(  # not lx or Lx, as any falling column would pass for one of them
             "nothing says which measure the values are.",
-            [{"column": name + each} for each in ("mx", "qx", "px", "lx", "Lx")],
+            [{"column": name + each} for each in ("mx", "qx", "px")],
         )
     data.notes.append(f"The values are taken as {measure}, because {reason}.")
     return candidate.measuring(measure)

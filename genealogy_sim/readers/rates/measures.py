@@ -12,6 +12,7 @@ _SYMBOL = re.compile(
     r"(?:_?[xX]|\s?\([xX](?:,\s?(?:[nN]|[xX]\s?\+\s?[15nN]))?\))"
     r"(?:_?n)?(?![^\W_])"
 )
+_WIDE_BRACKETS = {0xFF08: "(", 0xFF09: ")"}
 _OF_SYMBOL = {"t": "Tx", "s": "Sx", "f": "asfr", "b": "bx"}
 _ABOUT_A_MEASURE = re.compile(
     r"\b(?:margin|errors?|lower|upper|low|high|ci|se|sd|variance|flags?|cumulat\w+|log|ln"
@@ -72,7 +73,7 @@ _UNIT_WORDS = {"‰": 1000, "per thousand": 1000, "per mille": 1000, "%": 100, "
 @lru_cache(maxsize=1 << 12)
 def measure_named(heading: str) -> str | None:
     """The measure that a heading names. Only lx and Lx are told apart by their case."""
-    heading = parted(heading)
+    heading = parted(heading).translate(_WIDE_BRACKETS)
     words = fold(heading).replace("_", " ")
     if _SHARES_OF_TFR.search(words):
         return "pasfr"

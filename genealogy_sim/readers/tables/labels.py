@@ -190,12 +190,13 @@ def sex_within(heading: str) -> str | None:
 
 
 def letters_mislead(labels: Iterable[str]) -> bool:
-    """Beside H, an M is for mujeres; beside N, an F is the Hungarian for men."""
-    return set(filter(None, map(sex_letter, labels))) in ({"h", "m"}, {"f", "n"})
+    """Beside H, an M is for mujeres. Beside N, an F is the Hungarian for men; after E, no sex."""
+    letters = set(filter(None, map(sex_letter, labels)))
+    return letters in ({"h", "m"}, {"f", "n"}) or letters >= {"e", "f"}
 
 
 def sex_letter(label: str) -> str | None:
-    end = re.search(r"(?:^|[_. ])([fhmn])$", fold(parted(label)))
+    end = re.search(r"(?:^|[_. ])([efhmn])$", fold(parted(label)))
     return end[1] if end else None
 
 

@@ -35,7 +35,7 @@ def fixes_for(path, read=read_mortality, **selection):
         "Вік,Чоловіки,Жінки,Доживають до віку,Імовірність померти,100 років і старше",
         "Leeftijd,Mannen,Vrouwen,Levenden,Sterftekans,100 jaar of ouder",
         "Idade,Homens,Mulheres,Sobreviventes,Probabilidade de morte,100 anos ou mais",
-        "年齢,男,女,生存数,死亡確率,100歳以上",
+        "年齢,男,女,l（x）,死亡確率,100歳以上",
         "연령,남자,여자,생존자,사망확률,100세 이상",
     ],
     ids=["fr", "es", "ru", "zh", "ar", "de", "it", "pl", "uk", "nl", "pt", "ja", "ko"],
@@ -72,7 +72,7 @@ def test_blocks_that_do_not_say_whose_they_are_are_listed_with_their_e0(saved, t
 
 
 @pytest.mark.parametrize("sex", ["female", "male"])
-@pytest.mark.parametrize("names", [("Table 1", "Table 2"), ("H", "M")])
+@pytest.mark.parametrize("names", [("Table 1", "Table 2"), ("H", "M"), ("Table E", "Table F")])
 def test_sheets_that_do_not_say_whose_they_are_are_listed(workbook, names, sex):
     path = workbook(dict(zip(names, (MEN, WOMEN), strict=True)))
     assert fixes_for(path, sex=sex) == [({"sheet": names[0]}, MENS), ({"sheet": names[1]}, WOMENS)]
@@ -118,6 +118,10 @@ def test_a_year_that_chooses_nothing_in_any_file_is_an_error(saved):
 def test_a_year_that_no_sheet_has_is_an_error(workbook, sheet):
     with pytest.raises(InputError, match="nothing for 2019"):
         e0_of(workbook({"2010": MEN, "2015": WOMEN}), year=2019, sheet=sheet)
+
+
+def test_a_column_of_ex_is_not_offered_as_survivors(saved):
+    assert not fixes_for(saved("age,years left\n" + lines("{age},{ex}", WOMEN_5)))
 
 
 def test_an_ex_of_another_table_is_noted(saved):

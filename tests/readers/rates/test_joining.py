@@ -88,7 +88,7 @@ def test_a_model_takes_its_level_from_a_file(saved):
 
 def test_an_ambiguous_tfr_file_lists_its_populations(saved):
     with pytest.raises(InputError) as refusal:
-        tfr_by_year(tfr=saved(LEVELS))
+        tfr_by_year(tfr=saved(LEVELS + "Share,0.01,0.01,0.01\n"))
     chad, mali = ({"tfr": {"where": {"place": place}}} for place in ("Chad", "Mali"))
     assert offered(refusal.value) == [(chad, 6), (mali, 4)]
 

@@ -39,7 +39,7 @@ class FileChoice(Settings):
 
 def _file_or_level(given: Any) -> Any:
     if isinstance(given, Path) or (isinstance(given, str) and not parse_number(given)):
-        given = {"file": given}
+        raise ValueError(f"is {str(given)!r:.60}. Give a number, or name a file with tfr.file.")
     if isinstance(given, Mapping) and not given.keys().isdisjoint(FileChoice.model_fields):
         if not given.get("file"):
             raise ValueError("has no file. Add tfr.file, or give a number.")

@@ -64,7 +64,11 @@ def test_of_moving_periods_a_year_takes_the_one_that_it_is_the_middle_of(workboo
 
 
 def test_the_tfr_file_follows_the_patterns_population_and_years(saved):
-    keys = {"file": saved(PATTERNS), "where": {"place": "Mali"}, "tfr": saved(LEVELS, "tfr.csv")}
+    keys = {
+        "file": saved(PATTERNS),
+        "where": {"place": "Mali"},
+        "tfr": {"file": saved(LEVELS, "tfr.csv")},
+    }
     levels, notes = tfr_by_year(**keys, years=[2000, 2001])
     assert levels == {2000: 5, 2001: 4.5}
     assert "beyond" not in notes
@@ -82,13 +86,18 @@ def test_tfr_files_are_joined_and_gaps_are_bridged_with_a_note(saved):
 
 def test_a_model_takes_its_level_from_a_file(saved):
     model = {"model": "coale_trussell", "a0": 15, "k": 0.7, "m": 0.5}
-    keys = model | {"tfr": saved(LEVELS), "year": 2002, "where": {"place": "Chad"}}
+    keys = model | {"tfr": {"file": saved(LEVELS)}, "year": 2002, "where": {"place": "Chad"}}
     assert rates_and_notes(fertility=keys)[0].fertility.tfr == pytest.approx(6)
+
+
+def test_a_path_in_the_place_of_a_number_points_to_the_key():
+    with pytest.raises(InputError, match=r"name a file with tfr\.file"):
+        tfr_by_year(tfr="tfr.txt")
 
 
 def test_an_ambiguous_tfr_file_lists_its_populations(saved):
     with pytest.raises(InputError) as refusal:
-        tfr_by_year(tfr=saved(LEVELS + "Share,0.01,0.01,0.01\n"))
+        tfr_by_year(tfr={"file": saved(LEVELS + "Share,0.01,0.01,0.01\n")})
     chad, mali = ({"tfr": {"where": {"place": place}}} for place in ("Chad", "Mali"))
     assert offered(refusal.value) == [(chad, 6), (mali, 4)]
 

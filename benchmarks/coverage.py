@@ -4,6 +4,8 @@ Prints the table of docs/validation.md. A run's cells are correlated, so the sta
 share comes from its variation between seeds.
 """
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import typer
@@ -55,12 +57,13 @@ def coverage(
         return pd.DataFrame(rows, dtype=float)
 
 
-def main(egos: int = 50_000, seeds: int = 1000) -> None:
-    cases = [
-        (name, method)
-        for name in ("canada_1981", "fast_growing")
-        for method in ("population", "ego")
-    ]
+def main(
+    egos: int = 50_000,
+    seeds: int = 1000,
+    examples: str = "canada_1981,fast_growing",
+    methods: str = "population,ego",
+) -> None:
+    cases = list(product(examples.split(","), methods.split(",")))
     for number, case in enumerate(cases):
         shares = 100 * coverage(*case, egos, seeds)
         if not number:

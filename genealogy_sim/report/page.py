@@ -16,9 +16,9 @@ from genealogy_sim.system.file_names import legible
 _LISTED = {
     "households": "The mean number of people in a household, and of females among them. Every "
     "married woman has a nuclear household, and an extended one only once her mother is dead.",
-    "eventual_kin": "The kin ever born to a girl's family, however long she lives: so many steps "
-    "up to an ancestor, and down from her. The two-sex figure is rough, and counts kin of either "
-    "sex through either parent.",
+    "eventual_kin": "The kin ever born on a girl's female line, however long she lives: so many "
+    "steps up to an ancestor, and down from her. The two-sex figure is a rough multiple of that, "
+    "for kin of either sex through either parent, and uses no rates of men.",
 }
 _LONGEST_VALUE = 160
 

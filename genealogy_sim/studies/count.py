@@ -115,7 +115,7 @@ def count(
         findings = Findings(
             as_json(found) | job,
             tables,
-            lambda: family_table(pedigree.parts[0], pedigree.coverage),
+            lambda: family_table(pedigree.parts[0], pedigree.coverage, query),
         )
         return publish(findings)
 

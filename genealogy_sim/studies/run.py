@@ -56,7 +56,7 @@ def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> F
         }
 
         def family() -> pd.DataFrame:
-            return family_table(plan.simulate(0), plan.coverage)
+            return family_table(plan.simulate(0), plan.coverage, query)
 
         return publish(Findings(as_json(found) | job, tables | others, family))
 

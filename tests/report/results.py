@@ -1,6 +1,7 @@
 """Small results of every kind, each made once."""
 
 import tempfile
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -46,7 +47,39 @@ _USERS_TEXT = {
     "groups": {AWKWARD: ["sisters", "mother"], MARKUP: ["sisters"]},
     "simulation.statuses": ["lost"],
 }
+SIDES = [
+    f"{side}_{kin}"
+    for side in ("maternal", "paternal")
+    for kin in ("grandparents", "aunts_and_uncles", "cousins")
+]
+BOTH = FEW | {"simulation.kin": ["children", "mother", "father", "siblings", "FBS", *SIDES]}
+_MEN = {
+    "simulation.sexes": "both",
+    "simulation.kin": ["sons", "daughters", "parents"],
+    "male_mortality": {"model": "siler", "a1": 0.05, "b1": 2, "a2": 0.002, "a3": 5e-5, "b3": 0.09},
+}
+
+
+def _stored(**asked):
+    with tempfile.TemporaryDirectory() as folder:
+        gs.run(_config("both_sexes", BOTH), egos=300, out=folder, report=False)
+        found = gs.count(folder, **asked)._findings
+        family = found.family()  # while the store is still there
+        return gs.Result(replace(found, family=lambda: family))
+
+
+def sweep_of_both(lists):
+    few = {"simulation.kin": ["daughters", "sisters"]}
+    return gs.sweep(_config("both_sexes", SISTERS, few, {"sweep": lists}))
+
+
 KINDS = {
+    "both_sexes": lambda: gs.run(_config("both_sexes", BOTH, {"simulation.kin_ages": True})),
+    "men_by_period": lambda: gs.expect(
+        _config("fertility_decline", SISTERS, _MEN, _PERIODS, {"simulation.ego_sex": "male"})
+    ),
+    "count_of_both": lambda: _stored(kin=["children", "father"]),
+    "sweep_of_both": lambda: sweep_of_both({"fathers.age_gap": [2, 8]}),
     "run": lambda: gs.run(_config("canada_1981", FEW, {"simulation.kin_ages": True})),
     "expect": lambda: gs.expect(_config("postpartum", FEW)),
     "one_child": lambda: gs.run(_config("one_child", FEW)),

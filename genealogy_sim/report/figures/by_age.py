@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,12 @@ from genealogy_sim.report.figures.styles import CLASSICAL, EXACT, SEVERAL, SIMUL
 from genealogy_sim.results.findings import Findings
 
 _FEWEST_KIN_WITH_AN_AGE = 1e-3
+_WHO_COUNTS = {
+    "female": "The mean number of kin of a woman, ego, who is alive at each age. Kin are women, "
+    "related through women.",
+    "both": "The mean number of kin of a person, ego, who is alive at each age. Kin are related "
+    "through women or men.",
+}
 
 
 class Curves(NamedTuple):
@@ -37,44 +43,62 @@ class Curves(NamedTuple):
 
 
 def kin(
-    findings: Findings, *, kin: Kin = None, status: str | None = None, year: int | None = None
+    findings: Findings,
+    *,
+    kin: Kin = None,
+    status: str | None = None,
+    year: int | None = None,
+    ego_sex: str | None = None,
 ) -> Chart:
+    sexes = choice.sexes_of(findings.tables["kin"])
+
     def curves(rows: pd.DataFrame) -> Curves:
         variance = column(rows, "variance" if "mean" in rows else "expected_variance")
         names = ("mean", "ci_low", "ci_high", "expected", "classical")
         mean, low, high, exact, classical = (column(rows, name) for name in names)
-        is_one_or_none = any(map(choice.is_ancestor, rows["kin"].head(1)))
+        is_one_or_none = any(choice.is_one_or_none(name, sexes) for name in rows["kin"].head(1))
         deviation = None if is_one_or_none else np.sqrt(variance.clip(0))
         # Bounds at the ages where such kin cannot exist would stand as a fence across the panel.
         return Curves(mean, low, np.where(mean > 0, high, np.nan), exact, classical, deviation)
 
     heading = Chart(
         "Kin by ego's age",
-        "The mean number of kin of a woman, ego, who is alive at each age. Kin are women, related "
-        "through women. Each panel has its own scale."
+        f"{_WHO_COUNTS[sexes]} Each panel has its own scale."
         + (
             " Where none was seen, no interval is drawn."
             if "mean" in findings.tables["kin"]
             else ""
         ),
     )
-    return _by_age(findings, heading, curves, "{}, per ego", kin, status, year, among="women")
+    among = "egos" if sexes == "both" else "women"
+    return _by_age(
+        findings, heading, curves, "{}, per ego", kin, status, year, ego_sex, among=among
+    )
 
 
 def kinlessness(
-    findings: Findings, *, kin: Kin = None, status: str | None = None, year: int | None = None
+    findings: Findings,
+    *,
+    kin: Kin = None,
+    status: str | None = None,
+    year: int | None = None,
+    ego_sex: str | None = None,
 ) -> Chart:
     def curves(rows: pd.DataFrame) -> Curves:
         names = ("p_none", "p_none_low", "p_none_high", "expected_p_none")
         return Curves(*(100 * column(rows, name) for name in names))
 
     heading = Chart("Kinlessness", "The share of egos who have no such relative, at each age.")
-    chart = _by_age(findings, heading, curves, "{}: % with none", kin, status, year, main=True)
+    chart = _by_age(
+        findings, heading, curves, "{}: % with none", kin, status, year, ego_sex, main=True
+    )
     panels = [replace(each, y=replace(each.y, limits=(0, 104))) for each in chart.panels]
     return replace(chart, panels=panels)
 
 
-def kin_ages(findings: Findings, *, kin: Kin = None, year: int | None = None) -> Chart:
+def kin_ages(
+    findings: Findings, *, kin: Kin = None, year: int | None = None, ego_sex: str | None = None
+) -> Chart:
     def curves(rows: pd.DataFrame) -> Curves:
         mean, margin = column(rows, "mean_age"), 1.96 * column(rows, "mean_age_se")
         deviation = column(rows, "sd_age" if "mean" in rows else "expected_sd_age")
@@ -85,8 +109,10 @@ def kin_ages(findings: Findings, *, kin: Kin = None, year: int | None = None) ->
 
     if not choice.is_known(findings.tables["kin"], "mean_age", "expected_mean_age").any():
         return Chart()
-    heading = Chart("The ages of kin", "The mean age of ego's living kin, at each age of her own.")
-    return _by_age(findings, heading, curves, "Mean age of kin", kin, "living", year, among="kin")
+    heading = Chart("The ages of kin", "The mean age of ego's living kin, at each age of ego.")
+    return _by_age(
+        findings, heading, curves, "Mean age of kin", kin, "living", year, ego_sex, among="kin"
+    )
 
 
 def _by_age(
@@ -97,24 +123,22 @@ def _by_age(
     kin: Kin,
     status: str | None,
     year: int | None,
+    ego_sex: str | None,
     *,
     among: str = "",
     main: bool = False,
 ) -> Chart:
-    table, scope, caption = choice.observed(findings.tables["kin"]), "", heading.caption
-    by = choice.year_column(table)
-    years = sorted(table[by].unique()) if by else []
-    if year is not None or len(years) < 2:
-        (table, scope), years = choice.in_year(table, year), []
-    elif len(years) > len(SEVERAL):
-        caption += f" These are {len(SEVERAL)} of the {len(years)} {by}s."
+    table, scope, by, titles = _lines(choice.observed(findings.tables["kin"]), year, ego_sex)
+    caption = heading.caption
+    if len(titles) > len(SEVERAL):
+        caption += f" These are {len(SEVERAL)} of the {len(titles)} {by}s."
     rows = choice.by_kin(table, kin, status)
     if main and kin is None:
         names = choice.main_kin(table[table["kin"].isin(rows)])
         rows = {name: rows[name] for name in names}
     rows, left_out = choice.worth_showing(rows, kin)
     seen = "Counted" if findings.summary["command"] == "count" else "Simulated"
-    styles = dict(zip(evenly(years), SEVERAL, strict=False))
+    styles = dict(zip(evenly(list(titles)), SEVERAL, strict=False))
     panels = []
     for name, each in rows.items():
         if by and styles:
@@ -128,8 +152,26 @@ def _by_age(
         if not all(one.is_blank for one in series):
             y = Axis(y_label.format(choice.status_title(each)), (0, None))
             panels.append(Panel(choice.kin_title(name), Axis("Ego's age", whole=True), y, series))
-    keys = {choice.year_title(by or "", one): style for one, style in styles.items()}
+    keys = {titles[one]: style for one, style in styles.items()}
     return with_keys(Chart(heading.title, caption + left_out, panels, scope=scope), keys, seen)
+
+
+def _lines(
+    table: pd.DataFrame, year: int | None, ego_sex: str | None
+) -> tuple[pd.DataFrame, str, str | None, dict[Any, str]]:
+    """The rows and their scope; the column whose values share a panel, and each value's title."""
+    if ego_sex == "both":
+        sexes = choice.ego_sexes(table).unique()
+        titles = {sex: f"Of {choice.EGOS[sex]}" for sex in choice.EGOS}
+        for sex in titles if len(table) else []:
+            choice.one_of("ego_sex", sex, sexes)
+        return *choice.in_year(table, year), "ego_sex", titles
+    table, whose = choice.of_sex(table, ego_sex)
+    by = choice.year_column(table)
+    if by and year is None and len(years := sorted(table[by].unique())) > 1:
+        return table, whose, by, {each: choice.year_title(by, each) for each in years}
+    table, when = choice.in_year(table, year)
+    return table, choice.scope_of(whose, when), None, {}
 
 
 def _full(ages: pd.Series, curves: Curves, seen: str, among: str) -> Iterator[Series]:

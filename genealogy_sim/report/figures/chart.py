@@ -36,6 +36,7 @@ class Box(NamedTuple):
     name: str
     value: str
     colour: str
+    columns: float = 1
 
 
 @dataclass(frozen=True, eq=False)

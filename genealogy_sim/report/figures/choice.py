@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.kinship import Relation, relation
+from genealogy_sim.kinship import KinPath, Relation, kin_named
+from genealogy_sim.kinship.family_names import Kin as Named
 
 Kin = str | Relation | Iterable[str | Relation] | None
 
@@ -15,6 +16,7 @@ NEGLIGIBLE = 5e-5
 _USUAL_AGE = 40
 _MOST_MAIN_KIN = 12
 _PREFERRED_STATUSES = ("living", "ever_born", "lost")
+EGOS = {"female": "a woman", "male": "a man"}
 _STATUS_WORDS = {"living": "Living", "ever_born": "Ever born", "lost": "Lost"}
 
 
@@ -29,24 +31,45 @@ def is_known(table: pd.DataFrame, *names: str) -> np.ndarray:
     return np.any([np.isfinite(column(table, name)) for name in names], axis=0)
 
 
-def relation_named(name: str) -> Relation | None:
+def sexes_of(table: pd.DataFrame) -> str:
+    """A name such as `cousins` means more with both sexes than on the female line."""
+    return "both" if "ego_sex" in table else "female"
+
+
+def named(name: str, sexes: str) -> Named | None:
     """None for a user's group."""
     try:
-        found = relation(name)
+        found = kin_named(name, sexes)
     except InputError:
         return None
     return found if found.name == name else None
 
 
-def is_ancestor(name: str) -> bool:
-    found = relation_named(name)
-    return found is not None and found.down == 0
+def path_named(name: str, sexes: str) -> KinPath | None:
+    """None for a group, and for kin who are reached in several ways."""
+    found = named(name, sexes)
+    return found.paths[0] if found and len(found.paths) == 1 else None
+
+
+def is_one_or_none(name: str, sexes: str) -> bool:
+    path = path_named(name, sexes)
+    return path is not None and path.is_ancestor and all(len(s.sexes) == 1 for s in path.steps)
+
+
+def depends_on_ego_sex(name: str) -> bool:
+    """A brother and a sister have the same ancestors and collateral kin, and no others."""
+    found = named(name, "both")
+    return found is None or not all(
+        path.is_ancestor or (path.across and set(path.shape) <= {"parent", "sibling", "child"})
+        for path in found.paths
+    )
 
 
 def kin_title(name: str) -> str:
-    if relation_named(name) is None:
+    if not (named(name, "female") or named(name, "both")):
         return name
-    return name.replace("great_", "great-").replace("_", " ").capitalize()
+    words = name.replace("great_", "great-").replace("_in_law", "-in-law").replace("_", " ")
+    return words[0].upper() + words[1:]
 
 
 def status_title(rows: pd.DataFrame) -> str:
@@ -54,17 +77,18 @@ def status_title(rows: pd.DataFrame) -> str:
 
 
 def main_kin(table: pd.DataFrame) -> list[str]:
-    """Without ancestors, who are one or none, and without the sides of a relation that is there."""
-    names = list(table["kin"].unique())
+    """Without those who are one or none, and without the sides of a relation that is there."""
+    names, sexes = list(table["kin"].unique()), sexes_of(table)
+    wholes = {path_named(name, sexes) for name in names}
 
     def is_detail(name: str) -> bool:
-        found = relation_named(name)
-        if found is None or found.side == "both":
-            return is_ancestor(name)
-        return Relation(up=found.up, down=found.down).name in names
+        path = path_named(name, sexes)
+        if path is None or path.side == "both":
+            return is_one_or_none(name, sexes)
+        return path.on_side("both") in wholes
 
     chosen = [name for name in names if not is_detail(name)] or names
-    groups = [name for name in chosen if relation_named(name) is None][: _MOST_MAIN_KIN // 2]
+    groups = [name for name in chosen if named(name, sexes) is None][: _MOST_MAIN_KIN // 2]
     return [name for name in chosen if name not in groups][: _MOST_MAIN_KIN - len(groups)] + groups
 
 
@@ -75,8 +99,8 @@ def by_kin(table: pd.DataFrame, kin: Kin, status: str | None) -> dict[str, pd.Da
     rows = dict(iter(table.groupby("kin", sort=False)))
     if kin is not None:
         asked = kin if isinstance(kin, Iterable) and not isinstance(kin, str) else [kin]
-        label = f"{status} kin" if status else "kin"
-        names = [one_of(label, _as_counted(each, rows), rows) for each in asked]
+        label, sexes = f"{status} kin" if status else "kin", sexes_of(table)
+        names = [one_of(label, _as_counted(each, rows, sexes), rows) for each in asked]
         rows = {name: rows[name] for name in names}
     return {
         name: each[each["status"] == min(each["status"].unique(), key=_PREFERRED_STATUSES.index)]
@@ -84,9 +108,11 @@ def by_kin(table: pd.DataFrame, kin: Kin, status: str | None) -> dict[str, pd.Da
     }
 
 
-def _as_counted(given: str | Relation, counted: Iterable[str]) -> str:
+def _as_counted(given: str | Relation, counted: Iterable[str], sexes: str) -> str:
+    if isinstance(given, str) and given in counted:
+        return given
     try:
-        return given if isinstance(given, str) and given in counted else relation(given).name
+        return kin_named(given, sexes).name
     except InputError:
         return str(given)
 
@@ -139,11 +165,31 @@ def at_age(table: pd.DataFrame, age: float | None) -> tuple[pd.DataFrame, str]:
     return table[table["age"] == chosen], f"Ego aged {chosen:g}"
 
 
-def at_moment(table: pd.DataFrame, age: float | None, year: int | None) -> tuple[pd.DataFrame, str]:
-    table = observed(table)
+def ego_sexes(table: pd.DataFrame) -> pd.Series:
+    """Of each row. The female line has no such column, and in a sweep leaves it empty."""
+    return table.get("ego_sex", pd.Series("female", table.index)).fillna("female")
+
+
+def of_sex(table: pd.DataFrame, ego_sex: str | None) -> tuple[pd.DataFrame, str]:
+    """The rows of one sex of ego, by default the first, and its title."""
+    if table.empty:
+        return table, ""
+    sexes = ego_sexes(table)
+    chosen = sexes.min() if ego_sex is None else one_of("ego_sex", ego_sex, sexes.unique())
+    return table[sexes == chosen], f"Kin of {EGOS[chosen]}" * (sexes_of(table) == "both")
+
+
+def scope_of(*titles: str) -> str:
+    return ", ".join(filter(None, titles)).capitalize()
+
+
+def at_moment(
+    table: pd.DataFrame, age: float | None, year: int | None, ego_sex: str | None
+) -> tuple[pd.DataFrame, str]:
+    table, whose = of_sex(observed(table), ego_sex)
     table, aged = at_age(table if year is None else in_year(table, year)[0], age)
     table, when = in_year(table, year)
-    return table, ", ".join(filter(None, [aged, when.lower()]))
+    return table, scope_of(whose + aged.removeprefix("Ego") if whose else aged, when)
 
 
 def one_of(what: str, given: Any, known: Iterable[Any]) -> Any:

@@ -1,20 +1,26 @@
-"""The kinship diagram: ego among her kin, a row for each generation, with their mean numbers."""
+"""The kinship diagram: ego among the kin, a row for each generation, with their mean numbers."""
 
 import textwrap
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from genealogy_sim.kinship import ANY_AGE, Relation
+from genealogy_sim.kinship import Relation, Sex, everyday_name
 from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures.chart import Axis, Box, Chart, Panel, Series
+from genealogy_sim.report.figures.diagram_places import Place, place_of, placed
 from genealogy_sim.report.figures.styles import GUIDE, PALE_BLUE
 from genealogy_sim.results.findings import Findings
 
-_CELL = (0.86, 0.64)  # inches
+_ROW_INCHES = 0.64
+_COLUMN = {"female": (0.86, 12), "both": (1.08, 15)}  # inches, and letters to a line
 _FEWEST_COLUMNS = 4
+_MOST_LISTED = 8
 _EGO, _LINEAL = "#f8d9a0", "#e9edf0"
+_BRANCH = {Sex.KNOWN: PALE_BLUE, Sex.FEMALE: "#f3dde9", Sex.MALE: "#d3eee3"}
+_PARENTS = [Place(1, 0, line=Sex.FEMALE), Place(1, 0, line=Sex.MALE)]
+_GAP = (np.nan, np.nan)
 
 
 def diagram(
@@ -23,45 +29,36 @@ def diagram(
     status: str | None = None,
     age: float | None = None,
     year: int | None = None,
+    ego_sex: str | None = None,
 ) -> Chart:
-    table, scope = choice.at_moment(findings.tables["kin"], age, year)
+    table, scope = choice.at_moment(findings.tables["kin"], age, year, ego_sex)
     if table.empty:
         return Chart()
     if status is None:
         statuses = pd.concat(choice.by_kin(table, None, None).values())["status"]
         status = statuses.value_counts().index[0]
     table = pd.concat(choice.by_kin(table, None, status).values())
+    sexes, groups = choice.sexes_of(table), findings.summary["config"].get("groups") or {}
+    fits = [name not in groups and place_of(name, sexes) is not None for name in table["kin"]]
+    others, table = list(table["kin"][np.logical_not(fits)]), table.loc[fits]
     source = "mean" if "mean" in table and not _all_exact(table) else "expected"
-    values = _placed(dict(zip(table["kin"], choice.column(table, source), strict=True)))
-    if len(values) < 2:
+    table = table[choice.is_known(table, source)]
+    if len(table) < 2:
         return Chart()
-    branches = sorted({0, *map(_branch, values)})
-    trunk = branches.index(0)
-    boxes = [Box(trunk, 0, "", "Ego", _EGO)]
-    links: list[tuple[float, float]] = []
-    for each, value in values.items():
-        x, y = branches.index(_branch(each)), each.up - each.down
-        colour = PALE_BLUE if _branch(each) else _LINEAL
-        boxes.append(Box(x, y, _name(each), f"{value:.{2 if value < 100 else 0}f}", colour))
-        fork = each.up - 0.5 if _branch(each) else 0
-        links += [(trunk, 0), (trunk, fork), (x, fork), (x, y), (np.nan, np.nan)]
-    for up in range(1, max(each.up for each in values) + 1):
-        if (link := Relation(up=up, down=0)) not in values:  # not counted, but others hang on her
-            boxes.append(Box(trunk, up, _name(link), "", _LINEAL))
-            links += [(trunk, 0), (trunk, up), (np.nan, np.nan)]
-    xs, ys = np.transpose(links)
-    top, bottom = np.nanmax(ys) + 0.5, np.nanmin(ys) - 0.5
-    columns, middle = max(len(branches), _FEWEST_COLUMNS), (len(branches) - 1) / 2
-    across = Axis(limits=(middle - columns / 2, middle + columns / 2))
-    panel = Panel("", across, Axis(limits=(bottom, top)), [Series(GUIDE, xs, ys)], boxes)
+    values = {
+        name: f"{mean:.{2 if mean < 100 else 0}f}"
+        for name, mean in zip(table["kin"], choice.column(table, source), strict=True)
+    }
+    places = placed(list(values), sexes)
+    panel, size = _panel(places | _ancestors_between(places, sexes), values, sexes)
     kind = "exact" if source == "expected" else "simulated" if "expected" in table else "counted"
     return Chart(
         "Ego's kin",
         f"The {kind} mean number of each relative. Ego's own line runs down the page, a generation "
-        "to a row, and the other lines branch from it.",
+        "to a row, and the other lines branch from it." + _remarks(places, others, sexes),
         [panel],
-        size=(_CELL[0] * columns, _CELL[1] * (top - bottom)),
-        scope=f"{scope}: kin {choice.status_title(table).lower()}",
+        size=size,
+        scope=f"{scope}: {'kin ' * (sexes != 'both')}{choice.status_title(table).lower()}",
     )
 
 
@@ -69,41 +66,102 @@ def _all_exact(table: pd.DataFrame) -> bool:
     return bool(choice.is_known(table, "expected").all())
 
 
-def _placed(means: dict[str, float]) -> dict[Relation, float]:
-    """A relation stands whole or as its two sides. Sides need room, which far kin take up."""
-    known = {
-        found: mean
-        for name, mean in means.items()
-        if (found := choice.relation_named(name)) and found.age_range == ANY_AGE and mean >= 0
+def _remarks(places: dict[Place, list[str]], others: list[str], sexes: str) -> str:
+    lines, remarks = {each.line for each in places if each.up > 1}, ""
+    if lines - {Sex.KNOWN}:
+        remarks += " The mother's side is to the left, and the father's to the right."
+    if sexes == "both" and Sex.KNOWN in lines:
+        remarks += " Kin who are not called maternal or paternal are of both sides together."
+    if others:
+        listed = "; ".join(map(choice.kin_title, others[:_MOST_LISTED]))
+        more = ", and more" * (len(others) > _MOST_LISTED)
+        remarks += f" These have no place of their own here: {listed}{more}."
+    return remarks
+
+
+def _ancestors_between(places: dict[Place, list[str]], sexes: str) -> dict[Place, list[str]]:
+    """Those who were not counted, but on whom others hang."""
+    counted = {each.up for each in places if not each.down}
+    missing = {
+        Place(up, 0): [everyday_name(up, 0) if sexes == "both" else Relation(up=up, down=0).name]
+        for up in range(1, max(each.up for each in places) + 1)
+        if up not in counted
     }
-    has_room = all(abs(_branch(each)) <= 2 for each in known)
-
-    def is_split(whole: Relation) -> bool:
-        if whole not in known:
-            return True
-        if not (_branch(whole) and has_room):
-            return False
-        return {replace(whole, side="older"), replace(whole, side="younger")} <= known.keys()
-
-    return {
-        each: mean
-        for each, mean in known.items()
-        if (each.side != "both") == is_split(replace(each, side="both"))
-    }
+    if sexes == "both" and Place(1, 0) not in places and any(each.up for each in places):
+        missing.pop(Place(1, 0), None)
+        missing |= {
+            each: [everyday_name(1, 0, each.line)] for each in _PARENTS if each not in places
+        }
+    return missing
 
 
-def _branch(of: Relation) -> float:
-    """Older lines stand to the left, and younger ones furthest to the right."""
-    if not (of.up and of.down):
-        return 0
-    return {"older": -of.up, "both": of.up - 0.5, "younger": of.up}[of.side]
+def _panel(
+    places: dict[Place, list[str]], values: dict[str, str], sexes: str
+) -> tuple[Panel, tuple[float, float]]:
+    inches, letters = _COLUMN[sexes]
+    (middles, width), is_forked = _columns(places), _PARENTS[0] in places
+    boxes, links = [Box(middles[0], 0, "", "Ego", _EGO)], []
+    for place, names in places.items():
+        x, y = middles[place.column], place.up - place.down
+        colour = _BRANCH[place.line] if place.is_collateral else _LINEAL
+        spans_both = is_forked and place == Place(y, 0) and len(names) == 1
+        span = 2 * (middles[_PARENTS[1].column] - x) + 1 if spans_both else 1
+        for index, name in enumerate(names):
+            at = x + index - (len(names) - 1) / 2
+            boxes.append(Box(at, y, _name(name, letters), values.get(name, ""), colour, span))
+            links += [(x, y), (at, y), _GAP]
+        links += _links(place, middles, is_forked)
+    xs, ys = np.transpose(links)
+    top, bottom = max(np.nanmax(ys), 0) + 0.5, min(np.nanmin(ys), 0) - 0.5
+    columns = max(width, _FEWEST_COLUMNS)
+    across = Axis(limits=((width - columns) / 2, (width + columns) / 2))
+    panel = Panel("", across, Axis(limits=(bottom, top)), [Series(GUIDE, xs, ys)], boxes)
+    return panel, (inches * columns, _ROW_INCHES * (top - bottom))
 
 
-def _name(of: Relation) -> str:
-    name = choice.kin_title(of.name).lower().split(" via ")[0]
+def _columns(places: dict[Place, list[str]]) -> tuple[dict[float, float], float]:
+    """The middle of each column, and the width of all. Ego's lies between the two parents'."""
+    widths: dict[float, int] = {0: 1}
+    for place, names in places.items():
+        widths[place.column] = max(len(names), widths.get(place.column, 0))
+    if any(each.line != Sex.KNOWN for each in places):
+        half = max(widths.get(each.column, 1) for each in _PARENTS)
+        widths |= {0: 0} | {each.column: half for each in _PARENTS}
+    columns = sorted(widths)
+    ends = np.cumsum([widths[each] for each in columns])
+    return {c: end - widths[c] / 2 for c, end in zip(columns, ends, strict=True)}, ends[-1]
+
+
+def _links(
+    place: Place, middles: dict[float, float], is_forked: bool
+) -> Iterator[tuple[float, float]]:
+    """From ego to the place, by way of each parent through whom such kin are related."""
+    trunk, x, y = middles[0], middles[place.column], place.up - place.down
+    fork = place.up - 0.5 if place.is_collateral else y
+    if not is_forked or (place.line == Sex.KNOWN and place.up < 2):
+        yield from [(trunk, 0), (trunk, fork), (x, fork), (x, y), _GAP]
+        return
+    # A bar under the ancestors of both sides would make ego's parents look like siblings.
+    fork = place.up if place.line == Sex.KNOWN else fork
+    for parent in (middles[each.column] for each in _PARENTS if each.line & place.line):
+        yield from [
+            (trunk, 0),
+            (trunk, 0.5),
+            (parent, 0.5),
+            (parent, fork),
+            (x, fork),
+            (x, y),
+            _GAP,
+        ]
+
+
+def _name(kin: str, letters: int) -> str:
+    title = choice.kin_title(kin)
+    name, _, via = (title if title[:2].isupper() else title.lower()).partition(" via ")
     if (greats := name.count("great-")) > 2:
         name = name.replace("great-" * greats, f"{greats}x great-")
-    if " via " in choice.kin_title(of.name):
-        name += f" via {of.side}"
-    name = name.replace("granddaughters", "grand-daughters").replace(" removed", " rem.")
-    return textwrap.fill(name, 12, break_long_words=False)
+    if via:
+        name += f" via {via.split()[0]}"
+    if letters < len("granddaughters"):
+        name = name.replace("granddaughters", "grand-daughters")
+    return textwrap.fill(name.replace(" removed", " rem."), letters, break_long_words=False)

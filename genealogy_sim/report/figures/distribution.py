@@ -19,15 +19,15 @@ def distribution(
     status: str | None = None,
     age: float | None = None,
     year: int | None = None,
+    ego_sex: str | None = None,
 ) -> Chart:
-    means, scope = choice.at_moment(findings.tables["kin"], age, year)
+    means, scope = choice.at_moment(findings.tables["kin"], age, year, ego_sex)
     rows = choice.by_kin(means, kin, status)
     if kin is None:
         rows = {name: rows[name] for name in choice.main_kin(means[means["kin"].isin(rows)])}
     rows, left_out = choice.worth_showing(rows, kin)
     table = findings.tables["distribution"]
-    table = table[table["age"].isin(means["age"])]
-    if by := choice.year_column(table):
+    for by in {"age", "cohort", "period", "ego_sex"} & set(table):
         table = table[table[by].isin(means[by])]
     label = "Counted" if findings.summary["command"] == "count" else "Simulated"
     panels = []

@@ -99,9 +99,10 @@ def _paint_series(axes: Axes, series: Series) -> None:
 
 
 def _paint_box(axes: Axes, box: Box) -> None:
-    corner = (box.x - _BOX[0] / 2, box.y - _BOX[1] / 2)
+    extent = (_BOX[0] + box.columns - 1, _BOX[1])
+    corner = (box.x - extent[0] / 2, box.y - extent[1] / 2)
     shape = "round,pad=0,rounding_size=0.06"
-    axes.add_patch(FancyBboxPatch(corner, *_BOX, boxstyle=shape, fc=box.colour, lw=0, zorder=4))
+    axes.add_patch(FancyBboxPatch(corner, *extent, boxstyle=shape, fc=box.colour, lw=0, zorder=4))
     centred: dict[str, Any] = {"ha": "center", "va": "center", "color": INK, "zorder": 5}
     size = FONT_SIZE - (1.2 if box.name.count("\n") < 2 else 3.2)
     axes.text(

@@ -128,6 +128,15 @@ def _last_years(table: pd.DataFrame, year: int | None) -> tuple[pd.DataFrame, st
     return choice.in_year(table, year)
 
 
+def _first_sexes(table: pd.DataFrame, ego_sex: str | None) -> tuple[pd.DataFrame, str]:
+    """Where ego's sex is itself swept, each scenario stands for its own first one."""
+    sexes = choice.ego_sexes(table)
+    first = sexes.groupby(table["scenario"]).transform("first")
+    if ego_sex is None and first.nunique() > 1:
+        return table[sexes == first], "Kin of a woman, or of a man where egos are men alone"
+    return choice.of_sex(table, ego_sex)
+
+
 def _of_kin(
     title: str, caption: str, y_label: str, columns: tuple[str, str, str], par: float | None = None
 ) -> Callable[..., Chart]:
@@ -140,10 +149,12 @@ def _of_kin(
         status: str | None = None,
         age: float | None = None,
         year: int | None = None,
+        ego_sex: str | None = None,
         against: str | None = None,
     ) -> Chart:
         layout = _Layout.of(findings, against)
-        table, aged = choice.at_age(findings.tables["sweep"], age)
+        table, whose = _first_sexes(findings.tables["sweep"], ego_sex)
+        table, aged = choice.at_age(table, age)
         table, when = _last_years(table, year)
         rows, left_out = choice.worth_showing(choice.by_kin(table, kin, status), kin)
         styles, panels = dict(zip(layout.lines, SEVERAL, strict=False)), []
@@ -164,7 +175,7 @@ def _of_kin(
             f"{title} against {layout.key}",
             caption + layout.remarks + left_out,
             panels,
-            scope=layout.scope(", ".join(filter(None, [aged, when.lower()]))),
+            scope=layout.scope(choice.scope_of(whose, aged, when)),
             keys=layout.legend,
         )
         keys = {layout.line_title(value): each for value, each in styles.items()}

@@ -28,7 +28,7 @@ def z_scores(findings: Findings) -> Chart:
     x = Axis("(simulated \N{MINUS SIGN} exact) / standard error", whole=True)
     caption = (
         f"{np.mean(np.abs(scores) < 1.96):.0%} of the simulated means lie within 1.96 standard "
-        f"errors of the exact ones, and the furthest is {largest:.1f} away. The same women are "
+        f"errors of the exact ones, and the furthest is {largest:.1f} away. The same kin are "
         "counted at many ages, so the errors move together, and even a correct run's bars can be "
         "lumpy or off centre."
     )

@@ -24,6 +24,7 @@ __all__ = [
     "Rates",
     "Relation",
     "Result",
+    "Unions",
     "birth_order",
     "calibrate_index",
     "coale_trussell",

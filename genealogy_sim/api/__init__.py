@@ -14,7 +14,15 @@ from genealogy_sim.config.loading import Config, load_config
 from genealogy_sim.errors import GenealogySimError, GenealogySimWarning, InputError
 from genealogy_sim.kinship import Relation
 from genealogy_sim.pedigree import Pedigree
-from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Fertility, Mortality, Rates
+from genealogy_sim.rates import (
+    BirthProcess,
+    ChildMortality,
+    Fathers,
+    Fertility,
+    Mortality,
+    Rates,
+    Unions,
+)
 from genealogy_sim.rates.models import coale_trussell, siler
 from genealogy_sim.studies.birth_order import birth_order, calibrate_index
 from genealogy_sim.studies.count import read_pedigree

@@ -16,11 +16,12 @@ from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query, Relation
 from genealogy_sim.pedigree import Pedigree, store
 from genealogy_sim.pedigree.by_ego import counts_by_ego
-from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates, Regime
+from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates, Regime, Unions
+from genealogy_sim.rates.men import without_parity
 from genealogy_sim.readers.rates.pages import Paths
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.tables import kin_table
-from genealogy_sim.simulation import DEFAULT_EGOS, plan
+from genealogy_sim.simulation import DEFAULT_EGOS, plan, usual_method
 from genealogy_sim.studies import count as count_study
 from genealogy_sim.studies.seeds import new_seed
 from genealogy_sim.system.file_names import user_path
@@ -77,6 +78,7 @@ def simulate(
     child_mortality: ChildMortality | None = None,
     fathers: Fathers | None = None,
     male_births: BirthProcess | None = None,
+    unions: Unions | None = None,
     egos: int = DEFAULT_EGOS,
     seed: int | None = None,
     method: str = _USUAL_METHOD,
@@ -88,19 +90,23 @@ def simulate(
 
     With no seed, one is drawn and kept in the pedigree's `seed`. `run` gives the same pedigree for
     the same seed, and needs little memory at any size. With `sexes="both"`, the `method` that is
-    left out is "ego".
+    left out is "ego", unless there are `unions`.
     """
     defaults = Query.arguments(asked)
     query = Query.of(**defaults)
+    method = usual_method(query.sexes, bool(unions)) if method is _USUAL_METHOD else method
+    notes = tuple(extrapolation_notes(rates, query)) if isinstance(rates, Rates) else ()
+    inherits = query.sexes == "both" and method == "population" and not male_births
+    if inherits and births and (reduced := without_parity(births)):
+        male_births, notes = reduced[0], (*notes, reduced[1])
     planned = plan(
-        _regime(rates, query, births, fathers, male_births, child_mortality),
+        _regime(rates, query, births, fathers, male_births, child_mortality, unions),
         query,
-        method="ego" if method is _USUAL_METHOD and query.sexes == "both" else method,
+        method=method,
         egos=egos,
         seed=new_seed() if seed is None else seed,
         max_women=max_women,
     )
-    notes = tuple(extrapolation_notes(rates, query))
     _warn(notes)
     with Pool(workers) as pool, pool.in_order(planned.simulate, range(planned.shards)) as parts:
         return Pedigree(tuple(parts), planned.coverage, defaults, planned.seed, notes)
@@ -159,11 +165,12 @@ def _regime(
     fathers: Fathers | None,
     male_births: BirthProcess | None,
     child_mortality: ChildMortality | None = None,
+    unions: Unions | None = None,
 ) -> Regime:
     if not isinstance(rates, Rates):
         raise InputError("rates must be a Rates. For those of a config or files, use read_rates.")
     if query.sexes == "both":
-        return Regime(rates, births, child_mortality, fathers or Fathers(), male_births)
-    if fathers or male_births:
-        raise InputError('fathers and male_births apply to men. Add sexes="both", or remove them.')
+        return Regime(rates, births, child_mortality, fathers or Fathers(), male_births, unions)
+    if fathers or male_births or unions:
+        raise InputError('fathers, male_births and unions need men. Add sexes="both".')
     return Regime(rates, births, child_mortality)

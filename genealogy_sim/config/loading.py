@@ -19,12 +19,13 @@ from genealogy_sim.config.schedules import (
     as_settings,
 )
 from genealogy_sim.config.settings import Settings, flattened, overridden
+from genealogy_sim.config.unions import UnionSettings
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.kinship import DEFAULT_STATUSES, MAX_AGES, Query, Relation
 from genealogy_sim.pedigree.store import check_format
 from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates
 from genealogy_sim.readers.tables.text import text_lines
-from genealogy_sim.simulation import DEFAULT_EGOS, MAX_WOMEN
+from genealogy_sim.simulation import DEFAULT_EGOS, MAX_WOMEN, usual_method
 from genealogy_sim.system.file_names import user_path
 
 _PACKAGE = Path(__file__).parents[1]
@@ -122,12 +123,6 @@ class SimulationSettings(Settings):
     ego_sex: Literal["female", "male", "both"] | None = None
     siblings_share: Literal["mother", "either", "both"] | None = None
 
-    @model_validator(mode="after")
-    def _has_usual_method(self) -> Self:
-        if self.sexes == "both" and "method" not in self.model_fields_set:
-            self.__dict__["method"] = "ego"  # it stays unset, so it follows a change of sexes
-        return self
-
 
 class BirthSettings(Settings):
     non_susceptible_months: float = BirthProcess.non_susceptible_months
@@ -184,11 +179,20 @@ class Config(_Question):
     male_fertility: MaleFertilitySettings | None = None
     male_births: BirthSettings | None = None
     fathers: FatherSettings | None = None
+    unions: UnionSettings | None = None
     households: HouseholdSettings | None = None
     sweep: Annotated[dict[str, Any], BeforeValidator(_dotted)] = Field(default_factory=dict)
 
     _file: Path | None = PrivateAttr(None)
     _folder: Path = PrivateAttr(default_factory=Path.cwd)  # where its paths start
+
+    @model_validator(mode="after")
+    def _has_usual_method(self) -> Self:
+        settings = self.simulation
+        if "method" not in settings.model_fields_set:
+            # It stays unset, so that it follows a later change of the keys that it depends on.
+            settings.__dict__["method"] = usual_method(settings.sexes, self.unions is not None)
+        return self
 
     def changed(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with other values for some dotted keys, such as `births.sterile_share`."""

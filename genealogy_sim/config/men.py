@@ -1,30 +1,53 @@
 """A config's tables about men, and notes on how they were understood."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
 
-from genealogy_sim.config.loading import Config, FatherSettings
+from genealogy_sim.config.loading import BirthSettings, Config, FatherSettings
 from genealogy_sim.errors import located
 from genealogy_sim.kinship import Query
-from genealogy_sim.rates import BirthProcess, Fathers, Regime
+from genealogy_sim.rates import BirthProcess, Fathers, Regime, Unions
 from genealogy_sim.rates.fathers import OLDEST_FATHER, YOUNGEST_FATHER
 from genealogy_sim.rates.grid import CELLS_PER_YEAR
-from genealogy_sim.rates.men import process_for_men
+from genealogy_sim.rates.men import process_for_men, without_parity
 
-_TABLES = ("male_mortality", "male_fertility", "male_births", "fathers")
+_TABLES = ("male_mortality", "male_fertility", "male_births", "fathers", "unions")
 _USUAL_LEVELS = (0.8, 1.25)
 
 
-def processes_of(config: Config) -> tuple[Fathers | None, BirthProcess | None]:
-    """Both are None on the female line."""
+def resolved(config: Config) -> tuple[Config, list[str]]:
+    """With the unions' file read, and men's births spelt out where they differ from women's."""
     if config.simulation.sexes != "both":
-        return None, None
+        return config, []
+    changes: dict[str, Any] = {}
+    notes = []
+    if config.unions:
+        with located("[unions]"):
+            changes["unions"] = config.unions.resolved(config.folder)
+    if config.simulation.method == "population" and not config.male_births:
+        with located("[births]"):
+            reduced = without_parity(BirthProcess(**config.births.plain()))
+        if reduced:
+            changes["male_births"] = BirthSettings.checked(asdict(reduced[0]))
+            notes.append(reduced[1])
+    return config.model_copy(update=changes), notes
+
+
+def processes_of(config: Config) -> tuple[Fathers | None, BirthProcess | None, Unions | None]:
+    """Of a config that is resolved. All are None on the female line."""
+    if config.simulation.sexes != "both":
+        return None, None, None
     with located("[fathers]"):
         keep_level = bool(config.male_fertility and config.male_fertility.keep_level)
         fathers = Fathers(**(config.fathers or FatherSettings()).plain(), keep_level=keep_level)
+    with located("[unions]"):
+        unions = Unions(**config.unions.model_dump(exclude_none=True)) if config.unions else None
     if config.male_births is None:
-        return fathers, None
+        return fathers, None, unions
     with located("[male_births]"):
-        return fathers, process_for_men(BirthProcess(), BirthProcess(**config.male_births.plain()))
+        births = process_for_men(BirthProcess(), BirthProcess(**config.male_births.plain()))
+    return fathers, births, unions
 
 
 def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:

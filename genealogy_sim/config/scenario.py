@@ -51,10 +51,12 @@ class Scenario:
         with located(config.place):
             with located("[child_mortality]"):
                 child_mortality = ChildMortality(**config.child_mortality.plain())
-            fathers, male_births = men.processes_of(config)
+            resolved, about_men = men.resolved(resolved)
+            notes += about_men
+            of_men = men.processes_of(resolved)
             with located("[births]"):
                 births = BirthProcess(**config.births.plain())
-                regime = Regime(rates, births, child_mortality, fathers, male_births)
+                regime = Regime(rates, births, child_mortality, *of_men)
             with located("[simulation]"):
                 query = Query.of(**config.asked())
             regime.check(query)

@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.kinship.names import (
@@ -40,6 +40,19 @@ _LETTERS = {
     for to, letters in (("parent", "mfp"), ("sibling", "zbg"), ("child", "dsc"))
     for letter, sex in zip(letters, (Sex.FEMALE, Sex.MALE, Sex.EITHER), strict=True)
 }
+_BY_UNION = {  # the names of either sex, of women and of men; then the steps of each path
+    ("partner", "female_partner", "male_partner"): [["partner"]],
+    ("former_partners", "female_former_partners", "male_former_partners"): [["former_partner"]],
+    ("parents_in_law", "mothers_in_law", "fathers_in_law"): [["partner", "parent"]],
+    ("children_in_law", "daughters_in_law", "sons_in_law"): [["child", "partner"]],
+    ("siblings_in_law", "sisters_in_law", "brothers_in_law"): [
+        ["partner", "sibling"],
+        ["sibling", "partner"],
+    ],
+    ("stepparents", "stepmothers", "stepfathers"): [["parent", "partner"]],
+    ("stepchildren", "stepdaughters", "stepsons"): [["partner", "child"]],
+    ("stepsiblings", "stepsisters", "stepbrothers"): [["parent", "partner", "child"]],
+}
 _OPEN = Siblings(0)  # no word of the name says which siblings, so `siblings_share` does
 
 
@@ -73,7 +86,9 @@ def kin_named(given: str | Relation, sexes: str, siblings_share: str = "mother")
 
 
 def is_name(name: str, sexes: str) -> bool:
-    return name in (_everyday_names() if sexes == "both" else named_relations())
+    if sexes != "both":
+        return name in named_relations()
+    return name in _everyday_names() or bool(_by_union(name, Siblings.ANY))
 
 
 def everyday_name(up: int, down: int, sex: Sex = Sex.EITHER) -> str:
@@ -98,6 +113,8 @@ def _everyday_names() -> dict[str, KinPath]:
 
 def _in_family(given: str, usual: Siblings) -> Kin:
     name, ages = stem_and_ages(given)
+    if paths := _by_union(name, usual):
+        return Kin(name + age_suffix(ages), paths, ages)
     try:
         path = _path(name)
     except LookupError:
@@ -113,9 +130,23 @@ def _in_family(given: str, usual: Siblings) -> Kin:
     return Kin(label + age_suffix(ages), (path,), ages)
 
 
+def _by_union(name: str, siblings: Siblings) -> tuple[KinPath, ...]:
+    def step(to: Any) -> Step:
+        sex = Sex.KNOWN if to == "parent" else Sex.EITHER
+        return Step(to, sex, siblings=siblings if to == "sibling" else Siblings.SAME_MOTHER)
+
+    return tuple(
+        _narrowed(KinPath(tuple(map(step, shape))), -1, sex=sex)
+        for names, shapes in _BY_UNION.items()
+        for word, sex in zip(names, _WORDS, strict=True)
+        if word == name
+        for shape in shapes
+    )
+
+
 def _suggested() -> list[str]:
     near = [everyday_name(*steps, sex) for steps in _CLOSE for sex in _WORDS]
-    return list(dict.fromkeys([*DEFAULT_FAMILY, *near]))
+    return list(dict.fromkeys([*DEFAULT_FAMILY, *near, *(names[0] for names in _BY_UNION)]))
 
 
 _CLOSE = ((0, 1), (0, 2), (1, 0), (2, 0), (1, 1), (1, 2), (2, 1), (3, 3))

@@ -43,7 +43,7 @@ class Siblings(IntFlag):
 
 
 class Step(NamedTuple):
-    to: Literal["parent", "sibling", "child"]
+    to: Literal["parent", "sibling", "child", "partner", "former_partner"]
     sex: Sex = Sex.FEMALE
     side: Side = "both"  # a sibling is older or younger than the person that the step starts from
     siblings: Siblings = Siblings.SAME_MOTHER
@@ -54,7 +54,10 @@ class Step(NamedTuple):
 
 
 class KinPath(NamedTuple):
-    """Steps up to ancestors, at most one across to a sibling, and then steps down."""
+    """Steps up to ancestors, at most one across to a sibling, and then steps down.
+
+    One step to a partner may join two such paths. `up` and `down` are for paths without it.
+    """
 
     steps: tuple[Step, ...] = ()
 
@@ -87,13 +90,31 @@ class KinPath(NamedTuple):
         return self.across.side if self.across else "both"
 
     @property
+    def union_step(self) -> int | None:
+        """The place of the step to a partner, if there is one."""
+        return next((n for n, step in enumerate(self.steps) if step.to.endswith("partner")), None)
+
+    def passes_a_father(self, ego: Sex) -> bool:
+        """Whether any of its links can be a man's fatherhood."""
+        before = (ego, *(step.sex for step in self.steps))
+        return any(
+            Sex.MALE in (step.sex if step.to == "parent" else last)
+            for step, last in zip(self.steps, before, strict=False)
+            if step.to != "sibling"
+        )
+
+    @property
     def is_ancestor(self) -> bool:
         return all(step.to == "parent" for step in self.steps)
 
     @property
     def is_matrilineal(self) -> bool:
-        return all(
-            step.sex == Sex.FEMALE and step.siblings == Siblings.SAME_MOTHER for step in self.steps
+        return (
+            all(
+                step.sex == Sex.FEMALE and step.siblings == Siblings.SAME_MOTHER
+                for step in self.steps
+            )
+            and self.union_step is None
         )
 
     @property

@@ -24,6 +24,12 @@ MAX_YEARS_COUNTED = 200
 STATUSES = ("ever_born", "living", "lost")
 DEFAULT_STATUSES = ("ever_born", "living")
 DEFAULT_AGES = tuple(range(0, 90, 5))
+_WITHOUT_THE_CHILDLESS = {
+    ("former_partner",),
+    ("parent", "partner"),
+    ("partner", "child"),
+    ("parent", "partner", "child"),
+}
 
 
 class Measure(NamedTuple):
@@ -51,6 +57,14 @@ class Measure(NamedTuple):
         return all(
             step.siblings == Siblings.SAME_MOTHER for path in self.paths for step in path.steps
         )
+
+    @property
+    def needs_unions(self) -> bool:
+        return any(path.union_step is not None for path in self.paths)
+
+    @property
+    def has_formula(self) -> bool:
+        return self.needs_mothers_only and not self.needs_unions
 
     @property
     def is_collateral(self) -> bool:
@@ -173,9 +187,27 @@ class Query:
         """All that are walked. Goldman's Z always needs sisters."""
         return [KinPath.of(1, 1), *(path for each in self.measures for path in each.paths)]
 
+    def check_unions(self, held: str | None) -> None:
+        """`held` says which unions there are: "all", those "at_births", or None."""
+        for measure in (each for each in self.measures if each.needs_unions and held != "all"):
+            if held is None:
+                raise InputError(
+                    f"There are no unions, which {measure.kin} needs. Simulate with [unions] in "
+                    "the config, or count a GEDCOM file, or a SOCSIM .opop beside its .omar."
+                )
+            if any(
+                path.shape not in _WITHOUT_THE_CHILDLESS
+                for path in measure.paths
+                if path.union_step is not None
+            ):
+                raise InputError(
+                    f"Unions start only at conceptions here, so the childless have no partner, and "
+                    f"{measure.kin} would be too few. Add in_union under [unions], and simulate."
+                )
+
     def depths(self) -> tuple[int, ...]:
         """The most steps down from ego, from a parent, and so on."""
-        paths = self.paths
+        paths = [each for each in self.paths if each.union_step is None]
         return tuple(
             max((each.down for each in paths if each.up == up), default=0)
             for up in range(max(each.up for each in paths) + 1)
@@ -196,15 +228,17 @@ def _measures(
         members = disjoint((path, each.ages) for each in relations for path in each.paths)
         is_limited = any(ages != ANY_AGE for _, ages in members)
         is_ancestor = [path.is_ancestor for path, _ in members]
-        given = instead if is_limited or any(is_ancestor) else statuses
+        by_union = any(path.union_step is not None for path, _ in members)
+        given = instead if is_limited or by_union or any(is_ancestor) else statuses
         measures += [Measure(name, status, members) for status in given]
         # Nobody who leaves the statuses as they are is asking how many mothers were ever born.
-        is_obvious = all(is_ancestor) and not is_limited and tuple(statuses) == DEFAULT_STATUSES
+        is_obvious = all(is_ancestor) or all(path.union_step is not None for path, _ in members)
+        is_obvious &= not is_limited and tuple(statuses) == DEFAULT_STATUSES
         if given != statuses and not is_obvious:
             without.append(name)
     note = (
         f"There are no `ever_born` rows for {', '.join(without)}: that status does not apply to "
-        "ancestors, to kin of limited ages, or to a group that holds either."
+        "ancestors, to kin of limited ages, to kin by union, or to a group that holds any."
         + (" Their `living` rows are given instead." if statuses == ["ever_born"] else "")
     )
     return measures, [note] if without else []

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,34 @@ if TYPE_CHECKING:
 Floats = NDArray[np.float64]
 Integers = NDArray[Any]
 IDS_PER_PART = 10**9
+
+
+ENDINGS = ("separation", "woman_died", "man_died")
+
+
+class UnionRows(NamedTuple):
+    """A row for each union. Times are NaN where unknown."""
+
+    woman: Integers  # a row of the part, or -1 if the partner is not on record
+    man: Integers
+    start: Floats
+    end: Floats  # inf if it lasts when observation ends
+    ended_by: NDArray[np.int8]  # a place in `ENDINGS`, or -1 if it lasts or that is unknown
+
+    def to_arrow(self, first_id: int) -> "pa.Table":
+        import pyarrow as pa
+
+        woman, man = (pa.array(each + np.int64(first_id), mask=each < 0) for each in self[:2])
+        ending = pa.array(self.ended_by, mask=self.ended_by < 0)
+        return pa.table(
+            {
+                "woman_id": woman,
+                "man_id": man,
+                "start": self.start,
+                "end": pa.array(self.end, mask=self.end == np.inf),
+                "ended_by": pa.DictionaryArray.from_arrays(ending, pa.array(ENDINGS)),
+            }
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +64,7 @@ class Part:
     sex: NDArray[np.int8] | None = None  # values of `Sex`
     exit: Floats | None = None  # when a living person left observation, or inf
     is_tree: bool = False  # it is known that no two lines from an ego meet in one person
+    unions: UnionRows | None = None
 
     def __len__(self) -> int:
         return len(self.birth)
@@ -106,6 +135,7 @@ class Coverage:
     sexes: str = "female"  # or "both", if the parts have fathers and sexes
     ego_sex: str | None = None  # with both sexes, the only sex that was made egos
     has_other_parents: bool = True  # false if only ego and the ancestors have both their parents
+    unions: str | None = None  # "all", or only those that start "at_births"
 
     def holds(self, up: int, down: int) -> bool:
         return self.depths is None or (up < len(self.depths) and down <= self.depths[up])
@@ -121,6 +151,7 @@ class Coverage:
                 f"This pedigree has {self.ego_sex} egos alone. Count both sexes with ego_sex = "
                 f'"{self.ego_sex}", or simulate again without ego_sex.'
             )
+        query.check_unions(self.unions)
         for measure in query.measures:
             if not (self.has_other_parents or measure.needs_mothers_only):
                 raise InputError(
@@ -128,7 +159,8 @@ class Coverage:
                     'needs. Simulate with method = "population", or count siblings through the '
                     "mother alone, as is the default."
                 )
-            if not all(self.holds(path.up, path.down) for path in measure.paths):
+            by_blood = (path for path in measure.paths if path.union_step is None)
+            if not all(self.holds(path.up, path.down) for path in by_blood):
                 raise InputError(
                     f"This pedigree does not hold all of ego's {measure.kin}, so a count would be "
                     "too low. Simulate again with them in kin, under [simulation]."
@@ -181,6 +213,15 @@ class Pedigree:
         frame = pa.concat_tables(part.to_arrow() for part in self.parts).to_pandas()
         labels = self.parts[0].labels
         return frame if labels is None else frame.assign(label=list(labels))
+
+    def unions_frame(self) -> "pd.DataFrame":
+        """A row for each union: `woman_id`, `man_id`, `start`, `end` and `ended_by`."""
+        import pyarrow as pa
+
+        if not self.coverage.unions:
+            raise InputError("This pedigree has no unions. Simulate with [unions] in the config.")
+        tables = [part.unions.to_arrow(part.first_id) for part in self.parts if part.unions]
+        return pa.concat_tables(tables).to_pandas()
 
     def __repr__(self) -> str:
         return f"Pedigree({len(self.parts)} parts, observed to {self.coverage.end:g})"

@@ -4,6 +4,7 @@ Each pair of ego and relative becomes a span of indices into the list of ages, s
 not grow with the number of ages.
 """
 
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from numpy.typing import NDArray
 
 from genealogy_sim.kinship import ANY_AGE, AgeRange, KinPath, Measure
 from genealogy_sim.pedigree.columns import Floats, Integers, Part
-from genealogy_sim.pedigree.walk import Children, Walk
+from genealogy_sim.pedigree.partners import Partners, Ties
+from genealogy_sim.pedigree.walk import Children, Pairs, Walk
 
 SAME_TIME = 1e-9  # years: an event on ego's birthday has happened, however the dates were rounded
 
@@ -36,13 +38,29 @@ class Relatives:
     ) -> None:
         self.part, self.egos = part, egos
         self.ego_birth = part.birth.take(egos)
-        self._walk = Walk(part, egos, children, recorded_only)
-        self.pairs = self._walk.pairs
+        self._walk_from = partial(
+            Walk, part, children=children or Children(part), recorded_only=recorded_only
+        )
+        self._walk = self._walk_from(egos)
+        self._ties: dict[KinPath, Ties] = {}
         self._ages = np.array(ages, dtype=float)
         self._whole_ages = not (self._ages % 1).any()
         self._index_of_year = np.searchsorted(self._ages, np.arange(ages[-1] + 2)).astype(np.int32)
         self._has_gaps = part.has_unknown_dates
         self._lives: dict[KinPath, Spans] = {}
+
+    @cached_property
+    def _partners(self) -> Partners:
+        return Partners(self.part, self.egos, self._walk, self._walk_from)
+
+    def _by_union(self, path: KinPath) -> Ties | None:
+        if path not in self._ties and path.union_step is not None:
+            self._ties[path] = self._partners.ties(path)
+        return self._ties.get(path)
+
+    def pairs(self, path: KinPath) -> Pairs:
+        ties = self._by_union(path)
+        return ties.pairs if ties else self._walk.pairs(path)
 
     def index(self, age: Floats) -> Integers:
         """The index of the first of the ages that is at least `age`."""
@@ -60,6 +78,7 @@ class Relatives:
             ego_birth = self.ego_birth.take(ego)
             born = self.part.birth.take(kin) - ego_birth
             before_ego = path.is_ancestor or path.steps[-1].side == "older"
+            before_ego &= path.union_step is None
             start = np.zeros(len(ego), np.int32) if before_ego else self.index(born)
             self._lives[path] = Spans(
                 ego, start, self.index(self.part.death.take(kin) - ego_birth), born
@@ -68,6 +87,18 @@ class Relatives:
 
     def spans(self, path: KinPath, status: str, ages: AgeRange) -> Spans:
         """A span may be empty, or even end before it starts."""
+        spans, ties = self._spans(path, status, ages), self._by_union(path)
+        if not ties:
+            return spans
+        if status == "living":
+            since, until = (self.index(each - self.ego_birth.take(spans.ego)) for each in ties[1:3])
+            return spans._replace(
+                start=np.maximum(spans.start, since), stop=np.minimum(spans.stop, until)
+            )
+        death = self.part.death.take(ties.pairs.kin)  # they are lost if they died while tied to ego
+        return spans._replace(stop=spans.stop * ((ties.since <= death) & (death <= ties.until)))
+
+    def _spans(self, path: KinPath, status: str, ages: AgeRange) -> Spans:
         life = self._life(path)
         if status == "living" and ages == ANY_AGE:
             return life
@@ -93,6 +124,8 @@ class Relatives:
         """Whether two of its members can hold the same person."""
         if all(path.shape == ("sibling",) for path in measure.paths):
             return False  # there is one way to be ego's sibling, and the members are disjoint
+        if measure.needs_unions:
+            return True
         return self.part.lines_may_cross and len(measure.paths) > 1
 
     def all_spans(self, measure: Measure) -> list[Spans]:
@@ -114,18 +147,21 @@ class Relatives:
         """The egos whose count cannot be known, for want of a parent, a sex or a date."""
         unknown = np.zeros(len(self.egos), dtype=bool)
         for path, ages in measure.members:
-            for egos in self._walk.doubted(path):
+            ties = self._by_union(path)
+            for egos in ties.doubted if ties else self._walk.doubted(path):
                 unknown[egos] = True
             if not self._has_gaps:
                 continue
             ego, kin = self.pairs(path)
-            if path.down or ages != ANY_AGE:
+            if path.down or ties or ages != ANY_AGE:
                 unknown[ego[np.isnan(self.part.birth.take(kin))]] = True
             if measure.status != "ever_born":
                 unknown[ego[np.isnan(self.part.death.take(kin))]] = True
-            if path.across and not {path.on_side("older"), path.on_side("younger")} <= {
-                *measure.paths
-            }:
+            if (
+                path.across
+                and not ties
+                and not {path.on_side("older"), path.on_side("younger")} <= {*measure.paths}
+            ):
                 # A sibling with no date of birth could belong to either side.
                 siblings = KinPath(path.steps[: path.up]).on_side("younger")
                 for ego, kin in map(self.pairs, (siblings, siblings.without_last)):
@@ -141,7 +177,8 @@ class Relatives:
         if self.part.exit is None:
             return until
         for path in measure.paths:
-            watched = self._walk.parents_passed(path)
+            ties = self._by_union(path)
+            watched = list(ties.watched) if ties else self._walk.parents_passed(path)
             watched += [self.pairs(path)] if measure.status != "ever_born" else []
             for pairs in watched:
                 ego, kin = pairs.where(np.isfinite(self.part.exit.take(pairs.kin)))

@@ -9,6 +9,7 @@ import json
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from inspect import signature
 from pathlib import Path
 from typing import Any, overload
@@ -17,13 +18,14 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Relation, Sex, everyday_name
+from genealogy_sim.pedigree import union_store
 from genealogy_sim.pedigree.columns import IDS_PER_PART, Coverage, Part, Pedigree
+from genealogy_sim.pedigree.parquet import METADATA_KEY, DamagedError, write_table
 from genealogy_sim.system import safe_files
 
 FORMAT_VERSION = 2
-_OF_BOTH_SEXES = ("sexes", "ego_sex", "has_other_parents")
+_OF_BOTH_SEXES = ("sexes", "ego_sex", "has_other_parents", "unions")
 MANIFEST, CHECKSUMS = "_manifest.json", "checksums"
-_METADATA_KEY, _SEAL_KEY = b"genealogy_sim", b"genealogy_sim_checksum"
 _TYPES = {
     "id": "int64",
     "mother_id": "int64",
@@ -33,12 +35,7 @@ _TYPES = {
     "is_ego": "bool",
 }
 _PHYSICAL_TYPES = {"int64": "INT64", "double": "DOUBLE", "bool": "BOOLEAN"}
-_COUNTING_UP = dict.fromkeys(("id", "mother_id", "father_id", "lineage"), "DELTA_BINARY_PACKED")
 _PART_NAME = re.compile(r"part-\d{6,}\.parquet")
-
-
-class DamagedError(InputError):
-    """A file of ours is missing, or is not as it was written."""
 
 
 def format_for(sexes: object) -> int:
@@ -107,27 +104,10 @@ def _description(coverage: Coverage) -> dict[str, Any]:
 
 
 def write_part(path: Path, part: Part, coverage: Coverage) -> None:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    table = part.to_arrow().replace_schema_metadata(
-        {_METADATA_KEY: json.dumps(_description(coverage)), _SEAL_KEY: safe_files.BLANK_SEAL}
-    )
-    # Arrow is never given a path, as it takes one with a colon for a URI.
-    content = pa.BufferOutputStream()
-    pq.write_table(
-        table,
-        content,
-        compression="none",  # random times do not compress, so trying only costs time
-        use_dictionary=False,
-        column_encoding={
-            name: how for name, how in _COUNTING_UP.items() if name in table.column_names
-        },
-        write_statistics=False,
-        write_page_checksum=True,
-        write_batch_size=16384,
-    )
-    safe_files.write_sealed(path, content.getvalue())
+    description = _description(coverage)
+    if part.unions:
+        description["unions_checksum"] = union_store.write(path, part.unions, part.first_id)
+    write_table(path, part.to_arrow(), description)
 
 
 def read_part(
@@ -142,11 +122,7 @@ def read_part(
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    def damaged(cause: object) -> DamagedError:
-        return DamagedError(
-            f"{path} is damaged: {cause}. Give the run's command again to rebuild it."
-        )
-
+    damaged = partial(DamagedError.of, path)
     if not path.is_file():
         raise damaged("the file is missing")
     try:
@@ -155,7 +131,7 @@ def read_part(
         if (found and not safe_files.is_intact(content)) or seal not in (None, found):
             raise damaged("its checksum differs")
         with pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=not found) as file:
-            description = json.loads(file.schema_arrow.metadata[_METADATA_KEY])
+            description = json.loads(file.schema_arrow.metadata[METADATA_KEY])
             check_format(description["format_version"], path)
             if not found and not _has_first_layout(file):
                 raise damaged("its columns are not as they were written")
@@ -171,6 +147,8 @@ def read_part(
             columns["father"] = table["father_id"].fill_null(first_id - 1).to_numpy() - first_id
             columns["sex"] = np.int8(Sex.MALE) - table["is_female"].to_numpy()
             columns["is_tree"] = not description["has_other_parents"]
+            if description["unions"]:
+                columns["unions"] = union_store.read(path, description["unions_checksum"], first_id)
     except InputError:
         raise
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError) as error:
@@ -220,6 +198,7 @@ def discard(path: Path) -> Path | None:
             open_store(path.parent)
         else:
             read_part(path, first_id=int(path.stem.removeprefix("part-")) * IDS_PER_PART)
+            union_store.discard(path)
         path.unlink()
         return None
     return safe_files.set_aside(path, prefix="_")
@@ -227,8 +206,12 @@ def discard(path: Path) -> Path | None:
 
 def remove(folder: Path) -> list[Path]:
     """Discard the manifest and then the parts."""
-    paths = [*folder.glob(MANIFEST), *part_files(folder)]
-    return [kept for path in paths if (kept := discard(path))]
+    kept = [discard(path) for path in (*folder.glob(MANIFEST), *part_files(folder))]
+    kept += [
+        union_store.discard(folder / each.name) for each in part_files(folder / union_store.FOLDER)
+    ]
+    union_store.tidy(folder)
+    return [each for each in kept if each]
 
 
 def write_manifest(

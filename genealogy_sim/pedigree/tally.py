@@ -1,6 +1,6 @@
 """What counting one part leaves behind: sums that merge by adding, whatever the parts' sizes."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +59,7 @@ class Tally:
     women: Integers
     egos: Integers
     growth: Floats  # births in a later span to births in an earlier one
+    unions: Floats = field(default_factory=lambda: np.zeros((0, RATIO_SUMS)))  # by figure
 
     def __post_init__(self) -> None:
         if self.histogram.ndim == self.kin.ndim:  # by (cell, count), as release 1.0.0 stored it

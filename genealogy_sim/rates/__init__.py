@@ -7,6 +7,7 @@ from genealogy_sim.rates.processes import BirthProcess, ChildMortality
 from genealogy_sim.rates.regime import Regime
 from genealogy_sim.rates.schedules import Rates
 from genealogy_sim.rates.stable import StablePopulation
+from genealogy_sim.rates.unions import Unions
 
 __all__ = [
     "BirthProcess",
@@ -17,4 +18,5 @@ __all__ = [
     "Rates",
     "Regime",
     "StablePopulation",
+    "Unions",
 ]

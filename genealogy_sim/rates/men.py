@@ -39,6 +39,16 @@ class Figures(NamedTuple):
     level_factor: float  # the TFR that women's births imply over the given one, or NaN
 
 
+def without_parity(women: BirthProcess) -> tuple[BirthProcess, str] | None:
+    """In a whole population, what men take over from women's process; None if that is all of it."""
+    inherited = process_for_men(women, None)
+    note = (
+        "Men's births do not take the women's parity_factors, which the population method cannot "
+        "apply to men. They take the rest of the women's birth process."
+    )
+    return (replace(inherited, parity_factors=(1,)), note) if inherited.has_memory else None
+
+
 def process_for_men(women: BirthProcess, given: BirthProcess | None) -> BirthProcess:
     if given is None:
         return replace(women, non_susceptible_months=0, calibrate=True)

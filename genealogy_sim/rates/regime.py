@@ -16,6 +16,7 @@ from genealogy_sim.rates.men import Men, process_for_men
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
 from genealogy_sim.rates.schedules import Rates
 from genealogy_sim.rates.stable import StablePopulation
+from genealogy_sim.rates.unions import Unions
 
 _FURTHEST_YEAR = 300
 
@@ -30,6 +31,7 @@ class Regime(LifeRates):
         child_mortality: ChildMortality | None = None,
         fathers: Fathers | None = None,
         male_births: BirthProcess | None = None,
+        unions: Unions | None = None,
     ) -> None:
         self.rates = rates = rates if fathers else rates.of_women()
         schedules = [rates.in_year(year) for year in rates.years or [0]]
@@ -44,6 +46,7 @@ class Regime(LifeRates):
         self.stable = self._stable()
         self._after_a_birth: list[Floats] = []  # costly, so shared with twins at other r
         self.fathers, self.male_births = fathers, process_for_men(self.births, male_births)
+        self.unions = unions
         self._men: dict[int, Men] = {}
 
     def men(self, query: Query) -> Men:
@@ -101,8 +104,15 @@ class Regime(LifeRates):
         twin.stable = replace(self.stable, r=r)
         return twin
 
+    @property
+    def unions_held(self) -> str | None:
+        if self.unions is None:
+            return None
+        return "all" if self.unions.in_union else "at_births"
+
     def check(self, query: Query) -> None:
         """Refuse a question that these rates cannot answer."""
+        query.check_unions(self.unions_held)
         if not self.is_changing:
             return
         first, last = self.rates.years[0], self.rates.years[-1]

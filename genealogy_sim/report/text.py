@@ -73,6 +73,8 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             "Growth",
             "r {r_simulated:.5f} +/- {r_se:.5f} in the simulated births".format(**growth),
         )
+    if unions := summary.get("unions"):
+        yield from _unions(unions)
     if (precision := summary.get("precision")) and precision["reached"]:
         yield "Precision", f"every standard error is below {precision['target']:g}"
 
@@ -96,6 +98,24 @@ def _men(summary: Mapping[str, Any], when: str) -> Iterator[tuple[str, str]]:
         inherited = config["births"] | {"non_susceptible_months": 0, "calibrate": True}
         if (births := _process(config.get("male_births", inherited))) != "Poisson":
             yield "To men", births + " (as for women)" * ("male_births" not in config)
+
+
+def _unions(found: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    def share(value: float | None, digits: int = 0) -> str:
+        return "-" if value is None else f"{value:.{digits}%}"
+
+    shares = ", ".join(
+        f"{share(found['in_union'][age])} at {age}" for age in ("20", "30", "50", "70")
+    )
+    yield "In a union", f"{shares}, of women"
+    gap = _number(found["age_gap"] or np.nan, 2)
+    yield "Unions", f"age gap {gap}; {share(found['second_unions'], 2)} are a man's second at once"
+    yield (
+        "Families",
+        f"{share(found['half_siblings'])} of siblings are half-siblings; childless are "
+        f"{share(found['childless_women'])} of women at 50 and {share(found['childless_men'])} of "
+        "men at 60 (these lines have no exact values)",
+    )
 
 
 def _births(config: Mapping[str, Any]) -> str:

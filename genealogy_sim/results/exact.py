@@ -1,11 +1,13 @@
 """Every exact value that is known for a regime and a query, and why the others are not."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from genealogy_sim.kinship import Measure, Query
+from genealogy_sim.kinship import Measure, Query, Sex
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.theory.distributions import MOST_KIN, Spread, spreads
@@ -30,14 +32,17 @@ class Exact:
             regime.births.is_poisson or not regime.is_changing
         )
 
-    def knows(self, measure: Measure) -> bool:
-        if not measure.needs_mothers_only:
+    def knows(self, measure: Measure, ego: Sex = Sex.FEMALE) -> bool:
+        if not measure.has_formula:
+            return False
+        through_men = any(path.passes_a_father(ego) for path in measure.paths)
+        if through_men and self.regime.unions:
             return False
         if self.regime.child_mortality.is_independent:
             return self.knows_sisters or not measure.is_collateral
         # Ego is alive, so no death bears on the children that she has borne.
         own_children = all(path.shape == ("child",) for path in measure.paths)
-        return own_children and measure.status == "ever_born" and self.query.sexes == "female"
+        return own_children and measure.status == "ever_born" and not through_men
 
     @property
     def _knows_spreads(self) -> bool:
@@ -47,13 +52,13 @@ class Exact:
 
     @cached_property
     def spreads(self) -> dict[Measure, Spread]:
-        known = tuple(filter(self.knows, self.query.measures))
+        known = tuple(filter(self.knows, self.query.measures))  # for women, and perhaps for men
         if not (known and self.with_distributions and self._knows_spreads):
             return {}
         return spreads(self.regime, replace(self.query, measures=known), whole=self.whole)
 
-    def for_each_year(self, by_sex: Floats) -> list[Floats]:
-        """From a part of a `Spread` to the query's strata."""
+    def for_each_year(self, by_sex: Iterable[Any]) -> list[Any]:
+        """From the sexes of ego to the query's strata."""
         return [each for each in by_sex for _ in self.query.years or [0]]
 
     @cached_property
@@ -65,9 +70,12 @@ class Exact:
         columns = {name: np.full(query.shape, np.nan) for name in names}
         for index, measure in enumerate(query.measures):
             cells = {name: values[:, index] for name, values in columns.items()}
-            if measure.needs_mothers_only:
+            if measure.has_formula:
                 cells["classical"][...] = self.means.mean(measure, poisson=True)
-            if not self.knows(measure):
+            known = np.array(
+                self.for_each_year([self.knows(measure, sex) for sex in query.ego_sexes])
+            )
+            if not known.any():
                 continue
             cells["expected"][...] = self.means.mean(measure, poisson=poisson)
             if spread := self.spreads.get(measure):
@@ -76,6 +84,8 @@ class Exact:
             if query.kin_ages and measure.status == "living":
                 ages = self.means.kin_ages(measure, poisson=poisson)
                 cells["expected_mean_age"][...], cells["expected_sd_age"][...] = ages
+            for name in cells.keys() - {"classical"}:
+                cells[name][~known] = np.nan
         return columns
 
     def z(self, year: int | None, *, classical: bool = False) -> float:
@@ -87,20 +97,23 @@ class Exact:
         return younger / older if older > 1e-9 else np.nan
 
     def notes(self) -> list[str]:
-        names = dict.fromkeys(
-            each.kin for each in self.query.measures if not each.needs_mothers_only
-        )
+        names = dict.fromkeys(each.kin for each in self.query.measures if not each.has_formula)
         note = (
-            f"There is no exact value for {', '.join(names)}: the formulas take siblings to be the "
-            "mother's children, and do not know which of them share a father."
+            f"There is no exact value for {', '.join(names)}: the formulas know no unions, "
+            "nor which siblings share a father."
         )
-        return [note] * bool(names) + self._notes_on_the_regime()
+        unions = (
+            "With unions, kin who are reached through a man's fatherhood have no exact value. "
+            "`classical` shows the formula for them, in which each birth has a father drawn afresh."
+        )
+        notes = [note] * bool(names) + [unions] * bool(self.regime.unions)
+        return notes + self._notes_on_the_regime()
 
     def _notes_on_the_regime(self) -> list[str]:
         if not self.regime.child_mortality.is_independent:
             return [
-                "`expected` is empty but for daughters ever born on the female line: no exact mean "
-                "is known when a child's survival depends on her family. `classical` and the "
+                "`expected` is empty but for a woman's own children ever born: no exact mean "
+                "is known when a child's survival depends on the family. `classical` and the "
                 "stable figures are those of the given life table, which this dependence changes."
             ]
         if not self.knows_sisters:

@@ -45,7 +45,10 @@ def _check_rows(query: Query, rows: Integers, counted: bool) -> None:
 def _exact_chances(query: Query, exact: Exact | None) -> dict[int, list[Floats]]:
     """By the measure's place in the query: its chances by (stratum, age, count)."""
     return {
-        index: exact.for_each_year(spread.probabilities)
+        index: exact.for_each_year(
+            chances if exact.knows(measure, sex) else np.full((len(query.ages), 1), np.nan)
+            for sex, chances in zip(query.ego_sexes, spread.probabilities, strict=True)
+        )
         for index, measure in enumerate(query.measures)
         if exact and (spread := exact.spreads.get(measure)) and spread.probabilities is not None
     }
@@ -114,6 +117,8 @@ def distribution_table(query: Query, tally: Tally | None, exact: Exact | None) -
         columns["expected"] = np.full(len(cell), np.nan)
         for index, chances in known.items():
             for stratum, start in enumerate(first_row[:, index, 0]):
+                if np.isnan(chances[stratum]).any():
+                    continue
                 run = slice(start, start + rows[stratum, index].sum())
                 padded = np.pad(chances[stratum], ((0, 0), (0, 1)))  # higher counts have no chance
                 count = np.minimum(columns["count"][run], padded.shape[1] - 1)

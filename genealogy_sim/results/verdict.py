@@ -91,6 +91,8 @@ def agreement(
         growth = np.exp(np.array([exact.regime.stable.r * growth_years]))
         parts.append(_of(_ratio_p_values(tally.growth[None], growth), ["the growth of births"]))
     well_filled = np.count_nonzero(np.isfinite(p_values) & ~estimate.rare.ravel())
+    if not np.isfinite(p_values).any():  # only Z and growth have exact values
+        well_filled = sum(each.compared for each in parts)
     means, zs = kin[kin["mean"].notna()], goldman[goldman["z_simulated"].notna()]
     return replace(
         Agreement.among(parts),
@@ -102,14 +104,18 @@ def agreement(
 
 
 def _without_exact(means: pd.DataFrame) -> list[str]:
-    """A relation that lacks an exact value in some statuses alone is named with those."""
+    """A relation that lacks an exact value only in some statuses, or for one sex, says so."""
     names = []
     for name, rows in means.groupby("kin", sort=False):
-        lacking = rows.loc[rows["expected"].isna(), "status"].unique()
-        if len(lacking) == rows["status"].nunique():
-            names.append(name)
-        elif len(lacking):
-            names.append(f"{name} ({' and '.join(lacking).replace('_', ' ')})")
+        lacking = rows[rows["expected"].isna()]
+        limits = [
+            " and ".join(lacking[column].unique()).replace("_", " ")
+            + " egos" * (column == "ego_sex")
+            for column in ("status", "ego_sex")
+            if column in rows and lacking[column].nunique() < rows[column].nunique()
+        ]
+        if len(lacking):
+            names.append(f"{name} ({', '.join(limits)})" if limits else name)
     return names
 
 

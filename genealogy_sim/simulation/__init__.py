@@ -4,17 +4,19 @@ from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.kinship import Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.simulation.ego_method import EgoMethod
+from genealogy_sim.simulation.islands import IslandMethod
 from genealogy_sim.simulation.plan import Plan
 from genealogy_sim.simulation.population_method import PopulationMethod
 
-__all__ = ["DEFAULT_EGOS", "MAX_WOMEN", "Plan", "plan"]
+__all__ = ["DEFAULT_EGOS", "MAX_WOMEN", "Plan", "plan", "usual_method"]
 
 DEFAULT_EGOS = 100_000
 MAX_WOMEN = 1_000_000_000
-_MAX_WOMEN_PER_UNIT = (
-    500_000  # the largest lineages are many times the mean, and must fit in memory
-)
 _METHODS = {"population": PopulationMethod, "ego": EgoMethod}
+
+
+def usual_method(sexes: str | None, has_unions: bool) -> str:
+    return "ego" if sexes == "both" and not has_unions else "population"
 
 
 def plan(
@@ -25,14 +27,18 @@ def plan(
         raise InputError(f"There is no method '{method}'. {suggestion(method, _METHODS)}")
     if egos < 1 or seed < 0:
         raise InputError("egos must be 1 or more, and the seed 0 or more.")
-    planned = _METHODS[method](regime, query, egos, seed)
+    has_islands = method == "population" and query.sexes == "both"
+    planned = (IslandMethod if has_islands else _METHODS[method])(regime, query, egos, seed)
     hint = "Ask for fewer egos, closer kin or lower ages"
-    if method == "population":
+    if method == "population" and not regime.unions:
         hint = f'Set method = "ego", which draws egos\' own families alone. Or {hint.lower()}'
-    size = f"This run would simulate about {planned.women:,.0f} women"
-    if planned.women_per_unit > _MAX_WOMEN_PER_UNIT:
+    elif method == "population":
+        hint += ', or leave out [unions] and set method = "ego"'
+    people = "people" if query.sexes == "both" else "women"
+    size = f"This run would simulate about {planned.women:,.0f} {people}"
+    if planned.women_per_unit > planned.most_per_unit:
         raise InputError(
-            f"{size}, {planned.women_per_unit:,.0f} in a lineage: too many for memory. {hint}."
+            f"{size}, {planned.women_per_unit:,.0f} in {planned.unit}: too many for memory. {hint}."
         )
     if planned.women > max_women:
         raise InputError(f"{size}, and the limit is {max_women:,.0f}. {hint}, or raise max_women.")

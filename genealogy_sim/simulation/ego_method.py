@@ -43,6 +43,8 @@ class EgoMethod(Plan):
                 "The ego method needs survival that does not depend on the family. "
                 'With [child_mortality], set method = "population".'
             )
+        if regime.unions:
+            raise InputError('Unions need a whole population. Set method = "population".')
         self._years, self._depths = query.birth_years(), query.depths()
         self._cover(self._years[-1] + 1 if self._years else 0, self._depths)
         self._origins = _Origins(regime, self._years)

@@ -26,6 +26,8 @@ class Plan(ABC):
     shards: int
     women: float  # expected, in all the shards
     women_per_unit: float  # expected in one lineage or family, which cannot be split
+    most_per_unit = 500_000  # the largest lineages are many times the mean, and must fit in memory
+    unit = "a lineage"
 
     def __init__(self, regime: Regime, query: Query, egos: int, seed: int) -> None:
         regime.check(query)
@@ -46,15 +48,17 @@ class Plan(ABC):
             sexes=query.sexes,
             ego_sex=query.ego_sexes[0].label if is_both and len(query.ego_sexes) == 1 else None,
             has_other_parents=self.draws_other_parents or not is_both,
+            unions=self._regime.unions_held,
         )
         self.coverage.check(query)
 
     def _split(self, units: int) -> None:
         self._units = units
         self.women = units * self.women_per_unit
-        self.shards = min(
-            units, math.ceil(max(self.egos / EGOS_PER_SHARD, self.women / WOMEN_PER_SHARD))
-        )
+        self.shards = min(units, math.ceil(self._shards_wanted()))
+
+    def _shards_wanted(self) -> float:
+        return max(self.egos / EGOS_PER_SHARD, self.women / WOMEN_PER_SHARD)
 
     def simulate(self, number: int) -> Part:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))
@@ -67,5 +71,9 @@ class Plan(ABC):
     def growth_sums(self, part: Part) -> Floats:
         """`ratio_sums` of later births to earlier ones, where a method has a stream of births."""
         return np.zeros(RATIO_SUMS)
+
+    def union_sums(self, part: Part) -> Floats:
+        """`ratio_sums` of the figures that describe the unions, where there are any."""
+        return np.zeros((0, RATIO_SUMS))
 
     growth_years: float = math.nan  # between those two spans of births

@@ -12,6 +12,7 @@ from genealogy_sim.results import goldman
 from genealogy_sim.results.family_table import family_table
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.tables import distribution_table, kin_table
+from genealogy_sim.results.unions import unions_summary, unions_table
 from genealogy_sim.results.verdict import agreement
 from genealogy_sim.studies.expect import exact_values, overview, side_tables
 from genealogy_sim.studies.shards import MergedShards, run_shards
@@ -24,7 +25,8 @@ def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> F
     if folder and store:
         folders.check_space(folder, plan.women)
     job = folders.heading("run", scenario.config.plain())
-    names = ["kin", "distribution", "goldman", *others]
+    rules = scenario.regime.unions
+    names = ["kin", "distribution", "goldman", *others, *["unions"] * bool(rules)]
     with output.opened(job, names, [folders.PEDIGREE] if store else []) as publish:
         if store:
             store.mkdir(exist_ok=True)
@@ -54,6 +56,10 @@ def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> F
             "distribution": distribution_table(query, tally, exact),
             "goldman": sisters,
         }
+        if rules:
+            tables["unions"] = unions_table(tally, rules)
+            found["unions"], notes = unions_summary(tally, tables["unions"])
+            found["notes"] += notes
 
         def family() -> pd.DataFrame:
             return family_table(plan.simulate(0), plan.coverage, query)

@@ -57,9 +57,8 @@ def run_shard(scenario: Scenario, folder: Path | None, counted: int, number: int
     if number < counted:
         return Outcome(number, _planned(scenario), len(part), None, damage)
     tally = count_part(part, number, scenario.query, plan.coverage)
-    return Outcome(
-        number, _planned(scenario), len(part), replace(tally, growth=plan.growth_sums(part)), damage
-    )
+    tally = replace(tally, growth=plan.growth_sums(part), unions=plan.union_sums(part))
+    return Outcome(number, _planned(scenario), len(part), tally, damage)
 
 
 def _planned(scenario: Scenario) -> tuple[float, ...]:

@@ -146,14 +146,15 @@ def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
     """The config with its files' values in their place, unless the sweep chooses among them."""
     plain = config.plain()
     swept = {key.split(".")[0] for key in config.sweep}
-    if "simulation.sexes" in config.sweep and "method" not in config.simulation.model_fields_set:
+    moves_method = "simulation.sexes" in config.sweep or ("unions" in swept and not config.unions)
+    if moves_method and "method" not in config.simulation.model_fields_set:
         del plain["simulation"]["method"]  # each scenario has its own default
     # Men's table may come from the women's file, which then has to stay in the config.
     may_have_men = config.simulation.sexes == "both" or "simulation.sexes" in config.sweep
     holds_men = {"mortality"} if may_have_men and not config.male_mortality else set()
     if holds_men and resolved.male_mortality and swept.isdisjoint({"mortality", "male_mortality"}):
         plain["male_mortality"], holds_men = resolved.male_mortality.plain(), set()
-    for name in {*PARTS, "households"} & plain.keys():
+    for name in {*PARTS, "households", "unions"} & plain.keys():
         keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
         choosing = {*FILE_KEYS, "daughters_only", *["tfr"] * names_tfr_file(plain[name])}
         if name not in {*config.sweep, *holds_men} and keys.isdisjoint(choosing):

@@ -143,7 +143,7 @@ class _Observations:
     def __init__(self, kernels: Kernels, query: Query, born: Floats, seen: Floats) -> None:
         self._kernels, self._born, self._seen = kernels, born, seen
         self._members = {
-            member for each in query.measures if each.needs_mothers_only for member in each.members
+            member for each in query.measures if each.has_formula for member in each.members
         }
         rank = np.unique(kernels.lexis.node(seen), return_inverse=True)[1].reshape(seen.shape)
         self._block = rank // _MOST_TIMES

@@ -16,11 +16,11 @@ from tests.populations import study
 from tests.report.results import findings_of
 
 PROMISED = tomllib.loads(Path(__file__).with_name("promised.toml").read_text(encoding="utf-8"))
-BUILT_BY_USERS = ["BirthProcess", "ChildMortality", "Fathers", "Rates", "Relation"]
+BUILT_BY_USERS = ["BirthProcess", "ChildMortality", "Fathers", "Rates", "Relation", "Unions"]
 METHODS = {
     "Fertility": ["from_asfr", "from_counts", "from_function", "rescaled", "asfr"],
     "Mortality": ["from_lx", "from_table", "from_function", "survival"],
-    "Pedigree": ["to_frame"],
+    "Pedigree": ["to_frame", "unions_frame"],
     "Result": ["plot", "save"],
 }
 

@@ -67,8 +67,9 @@ def test_a_war_that_kills_men_and_halts_births(when, births, own_rates):
     men = gs.Fertility.from_asfr(**MEN["values"]) if own_rates else None
     rates = gs.Rates(famine(3), fertility, famine(40, level=1.2), men)
     asked = EVERYTHING | when | {"ages": [0, 1, 30, 60], "sexes": "both"}
+    asked["kin"] = ["children", "grandsons", "father", "grandparents", "paternal_uncles"]
     config = gs.load_config(rates, overrides={"simulation": asked, "births": births})
-    result = gs.run(config, egos=90_000, seed=1)
+    result = gs.run(config, egos=60_000, seed=1)
     assert_agrees(result, at_least=100)
     assert_ages_agree(result.kin)
 

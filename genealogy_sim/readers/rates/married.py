@@ -16,7 +16,7 @@ _FIRST_MARRIAGES, _OLD_AGE = 15, 80
 
 
 def read_married(
-    source: Source, selection: Selection = EVERYTHING
+    source: Source, selection: Selection = EVERYTHING, *, all_ages: bool = True
 ) -> tuple[list[float], list[float]]:
     """The ages at which groups start, and the share married: from shares, per cent or counts."""
     with located(name_of(source)):
@@ -52,7 +52,7 @@ def read_married(
                 "'women'."
             )
         end = schedule.groups[-1].end
-        if end is not None and end < _OLD_AGE:
+        if all_ages and end is not None and end < _OLD_AGE:
             raise InputError(
                 f"the ages stop at {end:g}, and older women have households too. Add a row for "
                 f"{end:g}+."

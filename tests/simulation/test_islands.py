@@ -14,7 +14,7 @@ MEN = {"values": {"ages": [20, 30, 40, 55], "asfr": [0.08, 0.1, 0.02, 0.002]}}
 @pytest.mark.parametrize(
     "config",
     [
-        families(1.5, 3, 4.5),
+        families(1.8, 3, 4.5),
         families(6, 11, 8),
         families(male_fertility=MEN, fathers={"gestation_months": 0}),
         families(fathers={"age_gap": 2, "age_gap_sd": 1}),

@@ -90,13 +90,13 @@ def agreement(
     if exact.regime.child_mortality.is_independent:
         growth = np.exp(np.array([exact.regime.stable.r * growth_years]))
         parts.append(_of(_ratio_p_values(tally.growth[None], growth), ["the growth of births"]))
-    well_filled = np.count_nonzero(np.isfinite(p_values) & ~estimate.rare.ravel())
+    well_filled = int(np.count_nonzero(np.isfinite(p_values) & ~estimate.rare.ravel()))
     if not np.isfinite(p_values).any():  # only Z and growth have exact values
         well_filled = sum(each.compared for each in parts)
     means, zs = kin[kin["mean"].notna()], goldman[goldman["z_simulated"].notna()]
     return replace(
         Agreement.among(parts),
-        well_filled=int(well_filled),
+        well_filled=well_filled,
         shown=len(means) + len(zs),
         with_exact=int(means["expected"].count() + zs["z_expected"].count()),
         without_exact=_without_exact(means) + ["Z"] * bool(zs["z_expected"].isna().any()),

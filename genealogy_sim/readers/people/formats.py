@@ -36,6 +36,6 @@ def _genealogy(file: Path, source: str) -> Register | None:
         return None
     if is_gedcom(first_lines):
         return read_gedcom(text_lines(file), source)
-    if separator := gramps_separator(first_lines):
+    if separator := gramps_separator(first_lines, text_lines(file)):
         return read_gramps(text_lines(file), separator, source)
     return None

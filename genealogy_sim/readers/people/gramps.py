@@ -19,10 +19,11 @@ _COLUMNS = {
     "family": {"family": "family", "child": "child"},
 }
 _HEADER = re.compile(
-    r'\W*(?:place"?([,;\t])"?title\b|marriage"?([,;\t])"?(?:husband|wife|father|mother|parent)'
-    r'|person"?([,;\t])"?(?:surname|lastname|firstname|given)\b(?!.*(?:mother|mom|dam)))',
+    r'\W*(?:place"?([,;\t])[ "]*title\b|family"?([,;\t])[ "]*child(?:\W|gender)*$'
+    r'|marriage"?([,;\t])[ "]*(?:husband|wife|father|mother|parent))',
     re.IGNORECASE,
 )
+_PEOPLE = re.compile(r'\W*person"?[,;\t]', re.IGNORECASE)
 # An export in another language has the same columns, so each header is known by its width.
 _EXPORTED = {
     9: ["place"],
@@ -35,9 +36,10 @@ _EXPORTED = {
 }
 
 
-def gramps_separator(first_lines: Sequence[str]) -> str | None:
-    """None, if these lines do not start such a file."""
-    for match in filter(None, map(_HEADER.match, first_lines)):
+def gramps_separator(first_lines: Sequence[str], all_lines: Iterable[str]) -> str | None:
+    """None, if this is no such file. A plain table may start with "person" too."""
+    searched = all_lines if any(map(_PEOPLE.match, first_lines)) else first_lines
+    for match in filter(None, map(_HEADER.match, searched)):
         return match[1] or match[2] or match[3]
     if len(first_lines) > 1 and first_lines[0].count(",") == 8:
         second = first_lines[1]
@@ -57,7 +59,7 @@ def read_gramps(lines: Iterable[str], separator: str, source: str) -> Register:
     tree, kind = Tree(), "place"
     names: list[str | None] = []
     rows = list(split_lines(lines, separator))
-    is_translated = not any(_HEADER.match(",".join(cells)) for _, cells in rows[:10])
+    is_translated = not any(_HEADER.match(",".join(cells)) for _, cells in rows)
     for line, cells in rows:
         if header := _as_header(cells, is_translated):
             kind, names = header[0], list(map(_COLUMNS[header[0]].get, header))

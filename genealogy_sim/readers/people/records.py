@@ -53,6 +53,8 @@ def read_people(register: Register, names: Mapping[str, str], with_fathers: bool
     is_socsim = all(register.people.find_all(name) for name in ("fem", "nev", "dob", "dod"))
     if is_socsim and register.people.find_all("pop"):
         names = {"father": "pop", **names}
+    if register.families is not None:  # the columns are ours
+        names = {"baptism": "baptism", "burial": "burial", **names}
     roles = find_roles(register.people, names, notes)
     notes += notes_on_unused(register.people, roles, names)
     table = without_placeholders(register.people, roles, notes)

@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.readers.people.fates import is_vital_status
 from genealogy_sim.readers.people.sexes import names_both_sexes
-from genealogy_sim.readers.tables.cells import fold, listing, name_key, parted
+from genealogy_sim.readers.tables.cells import fold, is_missing, listing, name_key, parted
+from genealogy_sim.readers.tables.date_spellings import Habits, parse_date, plain
 from genealogy_sim.readers.tables.labels import is_sex_name
 from genealogy_sim.readers.tables.table import Table
 
@@ -46,6 +47,8 @@ _LOOKS_LIKE = {
 _NOT_A_FACT = re.compile(r"place|source|cause|note|name|marital|error|\bmin\b|\bmax\b")
 _WEIGHT = re.compile(r"(?:\w+ )?(?:weights?|wgt|wt|freq|frequency)")
 
+_OPTIONAL_DATES = ("baptism", "burial", "exit")
+
 Roles = dict[str, int]
 
 
@@ -57,7 +60,7 @@ def find_roles(table: Table, given: Mapping[str, str], notes: list[str]) -> Role
     for role in (role for role in ALIASES if role not in given):
         found = (table.find(alias) for alias in _aliases(table, role, roles))
         column = next((x for x in found if x is not None and x not in roles.values()), None)
-        if column is not None:
+        if column is not None and (role not in _OPTIONAL_DATES or _holds_dates(table, column)):
             roles[role] = column
     for role in ("id", "mother", "birth"):
         if role not in roles and not (role == "birth" and "baptism" in roles):
@@ -81,6 +84,13 @@ def _aliases(table: Table, role: str, roles: Roles) -> list[str]:
     if role == "father" and "mother" in roles and name_key(table.names[roles["mother"]]) == "mid":
         return [*aliases, "pid"] + ["fid"] * (not table.find_all("iid"))
     return aliases
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    """A column called burial may hold places, and one called exit reasons, or 0 and 1."""
+    labels = [label for label in table.labels(column)[:200] if not is_missing(label)]
+    dates = [x for x in labels if x not in ("0", "1") and parse_date(plain(x), Habits(True, True))]
+    return 2 * len(dates) >= len(labels)
 
 
 def _unused(table: Table, roles: Roles) -> dict[int, str]:

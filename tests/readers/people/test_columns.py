@@ -51,6 +51,13 @@ def test_a_column_of_deaths_under_another_name_is_named_and_can_be_given(saved):
     assert women(path, columns={"death": "year died"}) == WOMEN
 
 
+@pytest.mark.parametrize(("name", "cell"), [("burial", "Holt"), ("exit", "sold"), ("exit", "1")])
+def test_a_column_that_holds_no_dates_is_not_taken_for_its_name(saved, name, cell):
+    path = saved(f"id,mother,birth,death,{name}\n1,,1900,1980,{cell}\n2,1,1925,,{cell}\n")
+    assert women(path) == {"1": (None, 1900, 1980), "2": ("1", 1925, math.inf)}
+    assert ("Not used: 'exit'" in notes(path)) == (name == "exit")
+
+
 def test_a_column_can_be_turned_off(saved):
     path = saved("id,mother,birth,death,exit\n1,,1900,1980,1910\n2,1,1925,2000,\n")
     assert counts(path, "daughters", 30) == {"2": 0}

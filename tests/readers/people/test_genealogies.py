@@ -113,11 +113,12 @@ def test_families_keep_their_partners_and_dates(saved):
     "text",
     [
         GRAMPS.replace(",", ";").replace("\n\n", "\n;;;\n").encode("utf-8-sig"),
+        GRAMPS.replace(",", ", "),
         GRAMPS.replace(",", "\t").encode("utf-16"),
         GRAMPS.split("\n\n", 1)[1].replace("[", "").replace("]", ""),
         GRAMPS.replace("Marriage,Husband,Wife", "marriage,father,mother"),
     ],
-    ids=["semicolons", "tabs", "no_places_or_brackets", "parents"],
+    ids=["semicolons", "spaces", "tabs", "no_places_or_brackets", "parents"],
 )
 def test_gramps_gives_the_same_women_however_it_is_saved(saved, text):
     assert women(saved(text)) == women(CASES / "gedcom/gramps.csv")

@@ -1,7 +1,11 @@
 """The commands, and what becomes of their errors."""
 
+import atexit
+import gc
+import sys
 from collections.abc import Callable
 from functools import wraps
+from importlib import import_module
 from typing import Annotated, Any
 
 import typer
@@ -38,10 +42,21 @@ def _top(
     """
 
 
+def _import_the_library() -> None:
+    """Modules are never garbage, and searching them for it takes a tenth of a small run's time."""
+    if "genealogy_sim.api" not in sys.modules:
+        gc.disable()
+        import_module("genealogy_sim.api")
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)
+
+
 def _explaining(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def explained(**arguments: Any) -> None:
         try:
+            _import_the_library()
             command(**arguments)
         except GenealogySimError as error:
             typer.echo(f"Error: {error}", err=True)

@@ -4,6 +4,7 @@ import numpy as np
 
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, EDGES, Floats, mean_decay, running_total
+from genealogy_sim.rates.numerics import monotone_curve
 
 INTERPOLATIONS = ("smooth", "step", "burch")
 
@@ -23,11 +24,8 @@ def graduate(edges: Floats, totals: Floats, interpolation: str) -> Floats:
     rate = np.repeat(totals / np.diff(edges), np.diff(cell_of(edges)))
     if interpolation == "step" or len(totals) == 1:
         return rate
-    from scipy.interpolate import PchipInterpolator
-
     # A monotone curve through the running total can give no negative rate.
-    with np.errstate(over="ignore"):  # 1 / a vanishing total is infinite, which gives a slope of 0
-        cumulative = PchipInterpolator(edges, running_total(totals))(EDGES[: len(rate) + 1])
+    cumulative = monotone_curve(edges, running_total(totals), EDGES[: len(rate) + 1])
     return np.where(rate > 0, np.maximum(np.diff(cumulative), 0) / CELL, 0)
 
 

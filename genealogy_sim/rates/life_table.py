@@ -5,6 +5,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.graduation import cell_of, graduate, time_deaths, years_lived
 from genealogy_sim.rates.grid import CELL, MIDDLES, OLDEST, Floats, mean_decay, running_total
+from genealogy_sim.rates.numerics import least_squares, root
 
 _CERTAIN_DEATH = 40.0  # a total hazard that nobody outlives
 _OLDEST_OLD_HAZARD = 1.0  # a Gompertz extension levels off here
@@ -140,7 +141,6 @@ def _open_group(shape: Floats, remaining: float) -> Floats:
     """
     if not len(shape) or shape[0] == shape[-1]:
         return np.full(len(shape), 1 / remaining)
-    from scipy.optimize import brentq
 
     def surplus(log_level: float) -> float:
         totals = np.exp(log_level) * shape * CELL
@@ -149,15 +149,13 @@ def _open_group(shape: Floats, remaining: float) -> Floats:
         return float(lived * CELL - remaining)
 
     ends = -np.log(remaining * shape[[-1, 0]])
-    return np.exp(brentq(surplus, ends[0] - 1, ends[1] + 1)) * shape
+    return np.exp(root(surplus, ends[0] - 1, ends[1] + 1)) * shape
 
 
 def _fit_to_person_years(
     ages: Floats, person_years: Floats, open_ended: bool, notes: list[str]
 ) -> dict[str, Floats]:
     """A life table from Lx alone. Solving group by group would give negative hazards."""
-    from scipy.optimize import least_squares
-
     if len(ages) < 3 or not person_years[0]:
         raise InputError("Lx alone needs three age groups or more. Give lx or mx in its place.")
     if (empty := np.flatnonzero(person_years == 0)).size:
@@ -177,19 +175,19 @@ def _fit_to_person_years(
     def table(log_hazard: Floats) -> tuple[Floats, Floats]:
         totals = np.exp(log_hazard) * spans
         lx = np.exp(-running_total(totals))
-        lived = lx[:-1] * mean_decay(totals) * spans
+        lived = lx[..., :-1] * mean_decay(totals) * spans
         if open_ended:
-            lived[-1] = lx[-2] / np.exp(log_hazard[-1])
-        return np.delete(lx, 1), np.append(lived[:2].sum(), lived[2:])
+            lived[..., -1] = lx[..., -2] / np.exp(log_hazard[..., -1])
+        lived[..., 1] += lived[..., 0]
+        return np.delete(lx, 1, axis=-1), lived[..., 1:]
 
     def misfit(log_hazard: Floats) -> Floats:
         # The slight cost on roughness picks the smoothest of the tables that fit equally well.
-        return np.append((table(log_hazard)[1] - target) / widths, 2e-5 * np.diff(log_hazard, 2))
+        return np.hstack([(table(log_hazard)[1] - target) / widths, 2e-5 * np.diff(log_hazard, 2)])
 
     falls = np.maximum(-np.gradient(np.log(mean_alive), ages + widths / 2), 1e-4)
     start = np.log(np.append(max(1 - mean_alive[0], 1e-4) / spans[0], falls))
-    fit = least_squares(misfit, np.clip(start, -19, 4), bounds=(-20, 5), gtol=1e-12, max_nfev=60)
-    lx, lived = table(fit.x)
+    lx, lived = table(least_squares(misfit, np.clip(start, -19, 4), -20, 5))
     worst = np.abs(lived - target).argmax()
     notes.append(
         f"Hazards were fitted to Lx (radix {radix:g}); the largest misfit is "

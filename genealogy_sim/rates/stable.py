@@ -10,13 +10,13 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.grid import CELL, EDGES, MIDDLES, Floats, mean_decay, running_total
 from genealogy_sim.rates.mortality import Mortality
+from genealogy_sim.rates.numerics import root
 
 _FASTEST = 0.5  # the largest growth or decline a year that is searched for
 
 
 def lotka_r(net_maternity: Floats, ages: Floats) -> float:
     """The r at which the sum of exp(-r x) over a girl's expected daughters is 1."""
-    from scipy.optimize import brentq
 
     def surplus(r: float) -> float:
         return float(net_maternity @ np.exp(-r * ages)) - 1
@@ -26,7 +26,7 @@ def lotka_r(net_maternity: Floats, ages: Floats) -> float:
             f"A girl can expect {net_maternity.sum():.3g} daughters, which no population can "
             "follow. Check the units of fertility, and that girls survive to bear children."
         )
-    return float(brentq(surplus, -_FASTEST, _FASTEST, xtol=1e-15))
+    return root(surplus, -_FASTEST, _FASTEST)
 
 
 @dataclass(frozen=True, eq=False)

@@ -106,7 +106,8 @@ def agreement(
 def _without_exact(means: pd.DataFrame) -> list[str]:
     """A relation that lacks an exact value only in some statuses, or for one sex, says so."""
     names = []
-    for name, rows in means.groupby("kin", sort=False):
+    affected = means["kin"].isin(means.loc[means["expected"].isna(), "kin"])
+    for name, rows in means[affected].groupby("kin", sort=False):
         lacking = rows[rows["expected"].isna()]
         limits = [
             " and ".join(lacking[column].unique()).replace("_", " ")
@@ -114,8 +115,7 @@ def _without_exact(means: pd.DataFrame) -> list[str]:
             for column in ("status", "ego_sex")
             if column in rows and lacking[column].nunique() < rows[column].nunique()
         ]
-        if len(lacking):
-            names.append(f"{name} ({', '.join(limits)})" if limits else name)
+        names.append(f"{name} ({', '.join(limits)})" if limits else name)
     return names
 
 

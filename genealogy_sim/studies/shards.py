@@ -25,7 +25,7 @@ from genealogy_sim.pedigree import Coverage, Part, Pedigree, Ratio, Tally, count
 from genealogy_sim.pedigree.columns import IDS_PER_PART
 from genealogy_sim.system import safe_files
 
-PRELOAD = (__name__, "scipy.interpolate", "scipy.optimize")  # slow imports that a shard needs
+PRELOAD = (__name__, "pyarrow.parquet", "scipy.special")  # slow imports that a shard needs
 _CHECKPOINT_SECONDS = 1.0
 
 

@@ -3,6 +3,7 @@ import pytest
 import genealogy_sim as gs
 from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.execution.pool import Pool
+from genealogy_sim.kinship import Sex
 from genealogy_sim.rates import Regime
 from genealogy_sim.results.findings import Output
 from genealogy_sim.simulation.lives import Lives
@@ -14,7 +15,7 @@ from tests.populations import study
 def test_a_simulator_with_fertility_two_percent_off_is_caught(method):
     scenario = Scenario.of(gs.load_config("canada_1981", overrides={"simulation.method": method}))
     rates = scenario.regime.rates
-    scenario.plan.lives = Lives(
+    scenario.plan.lives[Sex.FEMALE] = Lives(
         Regime(gs.Rates(rates.mortality, rates.fertility.rescaled(tfr=1.02 * rates.fertility.tfr)))
     )
     summary = run(scenario, Output(), Pool(1)).summary

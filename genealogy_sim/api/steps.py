@@ -20,6 +20,7 @@ from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates, Re
 from genealogy_sim.rates.men import without_parity
 from genealogy_sim.readers.rates.pages import Paths
 from genealogy_sim.results.exact import Exact
+from genealogy_sim.results.family_sizes import family_sizes_notes
 from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan, usual_method
 from genealogy_sim.studies import count as count_study
@@ -99,14 +100,16 @@ def simulate(
     inherits = query.sexes == "both" and method == "population" and not male_births
     if inherits and births and (reduced := without_parity(births)):
         male_births, notes = reduced[0], (*notes, reduced[1])
+    regime = _regime(rates, query, births, fathers, male_births, child_mortality, unions)
     planned = plan(
-        _regime(rates, query, births, fathers, male_births, child_mortality, unions),
+        regime,
         query,
         method=method,
         egos=egos,
         seed=new_seed() if seed is None else seed,
         max_women=max_women,
     )
+    notes += tuple(family_sizes_notes(regime, query))
     _warn(notes)
     with Pool(workers) as pool, pool.in_order(planned.simulate, range(planned.shards)) as parts:
         return Pedigree(tuple(parts), planned.coverage, defaults, planned.seed, notes)
@@ -144,6 +147,7 @@ def expected_kin(
     )
     table = kin_table(query, None, exact)
     _warn([*extrapolation_notes(rates, query), *query.notes])
+    _warn(family_sizes_notes(exact.regime, query))
     return table
 
 

@@ -124,12 +124,20 @@ class SimulationSettings(Settings):
     siblings_share: Literal["mother", "either", "both"] | None = None
 
 
+class MultiplierSettings(Settings):
+    values: tuple[float, ...]
+    shares: tuple[float, ...] | None = None
+
+
 class BirthSettings(Settings):
     non_susceptible_months: float = BirthProcess.non_susceptible_months
     heterogeneity_cv: float = BirthProcess.heterogeneity_cv
     sterile_share: float = BirthProcess.sterile_share
     parity_factors: tuple[float, ...] = tuple(BirthProcess.parity_factors)
     calibrate: bool = BirthProcess.calibrate
+    multipliers: MultiplierSettings | None = None
+    family_sizes: tuple[float, ...] | None = None
+    family_sizes_cohort: int | None = None
 
 
 class FatherSettings(Settings):

@@ -130,6 +130,8 @@ def rank_curve(regime: Regime) -> RatioCurve:
 
     def none(expected: Floats) -> Floats:
         """The chance of no daughter where so many are expected, for the mother of a given girl."""
+        if given := births.discrete:
+            return given.of_mothers @ np.exp(-np.outer(given.values, expected) / given.mean)
         return np.exp(-(1 / variance + 1) * np.log1p(variance * expected))
 
     def born_by_age(pairs: Floats) -> Floats:

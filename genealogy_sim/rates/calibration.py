@@ -5,7 +5,7 @@ finds the baseline hazard that realises given rates, the rates that a given base
 the births that follow a birth. Arrays of shares have the shape (parity, cohort, multiplier).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,11 +18,13 @@ _GREATEST_BOOST = 1e4  # a baseline this far above the rate means that nobody is
 _MOST_SHARES_AT_ONCE = 4_000_000
 
 
-def _multipliers(process: BirthProcess) -> tuple[Floats, Floats]:
-    """Quadrature nodes for the gamma multiplier, and the share of all women at each."""
+def multiplier_nodes(process: BirthProcess) -> tuple[Floats, Floats]:
+    """The multiplier's values (a gamma's quadrature nodes), and the share of all women at each."""
     from scipy.special import gammaincinv, ndtr
 
     cv, fertile = process.heterogeneity_cv, 1 - process.sterile_share
+    if given := process.discrete:
+        return np.array(given.values), np.array(given.shares) * fertile
     if cv < 1e-4:
         return np.ones(1), np.array([fertile])
     # Even steps of a normal score reach the tiny multipliers that a high baseline leaves in play.
@@ -33,32 +35,48 @@ def _multipliers(process: BirthProcess) -> tuple[Floats, Floats]:
     return nodes / (nodes @ weights), weights * fertile
 
 
-def _after_a_birth(shares: Floats) -> Floats:
+def after_a_birth(shares: Floats) -> Floats:
     moved = np.zeros_like(shares)
     moved[1:] = shares[:-1]
     moved[-1] += shares[-1]
     return moved
 
 
-class _Women:
-    """Cohorts of women between two cells of age."""
+class Women:
+    """Cohorts of women between two cells of age, `per_year` of them to a year."""
 
-    def __init__(self, process: BirthProcess, susceptible: Floats, cells: int) -> None:
-        self.susceptible = susceptible
-        self.relative_hazard = np.multiply.outer(process.parity_factors, _multipliers(process)[0])[
-            :, None
-        ]
-        whole, self._fraction = divmod(round(process.pause * CELLS_PER_YEAR, 9), 1)
+    def __init__(
+        self, process: BirthProcess, susceptible: Floats, cells: int, per_year: int = CELLS_PER_YEAR
+    ) -> None:
+        self.susceptible, self.step = susceptible, 1 / per_year
+        nodes = multiplier_nodes(process)[0]
+        self.relative_hazard = np.multiply.outer(process.parity_factors, nodes)[:, None]
+        whole, self._fraction = divmod(round(process.pause * per_year, 9), 1)
         self._delay = min(int(whole), cells)
         self._returning = np.zeros((self._delay + 2, *susceptible.shape))  # a ring, by cell
         self._cell, self._pauses = 0, process.pause > 0
 
+    @classmethod
+    def childless(
+        cls, process: BirthProcess, cohorts: int, cells: int, per_year: int = CELLS_PER_YEAR
+    ) -> "Women":
+        weights = multiplier_nodes(process)[1]
+        shares = np.zeros((len(process.parity_factors), cohorts, len(weights)))
+        shares[0] = weights
+        return cls(process, shares, cells, per_year)
+
     def births(self, baseline: Floats) -> Floats:
         """Births in the next cell, by the mother's state before each."""
-        exposure = self.relative_hazard * (baseline[:, None] * CELL)
+        return self.births_at(*self.chances(baseline))
+
+    def chances(self, baseline: Floats) -> tuple[Floats, Floats]:
+        """Of a birth in the next cell: if susceptible at its start, and if from some time in it."""
+        exposure = self.relative_hazard * (baseline[:, None] * self.step)
         waiting = mean_decay(exposure)
-        if_returning = 1 - waiting  # she becomes susceptible at some time inside the cell
-        births = self.susceptible * (exposure * waiting)
+        return exposure * waiting, 1 - waiting
+
+    def births_at(self, if_susceptible: Floats, if_returning: Floats) -> Floats:
+        births = self.susceptible * if_susceptible
         if self._pauses:
             births += self._due(0) * if_returning
         if self._delay == 0:
@@ -74,7 +92,7 @@ class _Women:
             self.susceptible[1:] += births[:-1]
             np.maximum(self.susceptible, 0, out=self.susceptible)
             return
-        mothers = _after_a_birth(births)
+        mothers = after_a_birth(births)
         self._due(self._delay)[...] += (1 - self._fraction) * mothers
         self._due(self._delay + 1)[...] += self._fraction * mothers
         self.susceptible = np.maximum(self.susceptible + self._due(0) - births, 0)
@@ -88,6 +106,10 @@ class _Women:
     def readiness(self) -> Floats:
         """Roughly, births in the next cell for each unit of baseline."""
         return ((self.susceptible + self._due(0) / 2) * self.relative_hazard).sum(axis=(0, 2))
+
+    def by_parity(self) -> Floats:
+        """By (parity, cohort): the shares of all women, less the sterile."""
+        return (self.susceptible + self._returning.sum(axis=0)).sum(axis=-1)
 
     def _due(self, cells_ahead: int) -> Floats:
         return self._returning[(self._cell + cells_ahead) % len(self._returning)]
@@ -104,7 +126,7 @@ class Calibration:
 
 def calibrate(rates: Floats, process: BirthProcess) -> Calibration:
     """Follow cohorts through their given rates, an array of (cohort, cell of age)."""
-    weights, cells = _multipliers(process)[1], rates.shape[1]
+    weights, cells = multiplier_nodes(process)[1], rates.shape[1]
     baseline, realised = np.ones_like(rates), np.ones_like(rates)
     mothers = np.empty((cells + 1, len(process.parity_factors), len(weights)))
     first = int(rates.any(axis=0).argmax())
@@ -112,9 +134,7 @@ def calibrate(rates: Floats, process: BirthProcess) -> Calibration:
     steps = [(block, cell) for block in blocks for cell in range(first, cells)]
     for block, cell in progress.track(steps, "Following the birth process"):
         if cell == first:
-            childless = np.zeros((len(process.parity_factors), len(block), len(weights)))
-            childless[0] = weights
-            women = _Women(process, childless, cells)
+            women = Women.childless(process, len(block), cells)
             mothers[: first + 1] = women.next_mothers()
         cohorts = slice(block.start, block.stop)
         rate = rates[cohorts, cell]
@@ -137,23 +157,45 @@ def calibrate(rates: Floats, process: BirthProcess) -> Calibration:
 
 def _blocks(cohorts: range, process: BirthProcess, cells: int) -> list[range]:
     """Few enough cohorts at once to bound the memory, which holds each cell of a pause."""
-    states = len(process.parity_factors) * len(_multipliers(process)[0])
+    states = len(process.parity_factors) * len(multiplier_nodes(process)[0])
     copies = min(int(process.pause * CELLS_PER_YEAR), cells) + 40
     at_once = max(1, _MOST_SHARES_AT_ONCE // (states * copies))
     return [cohorts[start : start + at_once] for start in range(0, len(cohorts), at_once)]
 
 
-def _calibrated(women: _Women, rate: Floats) -> tuple[Floats, Floats]:
+def _calibrated(women: Women, rate: Floats) -> tuple[Floats, Floats]:
     """The multiple of `rate` that realises it in the next cell, and the births."""
     boost = 1 / np.maximum(women.readiness(), 1 / _GREATEST_BOOST)
     for _ in range(2000):
         births = women.births(boost * rate)
         total = np.maximum(births.sum(axis=(0, 2)), 1e-300)
-        shortfall = np.where(rate > 1e-12, rate * CELL / total, 1)
+        shortfall = np.where(rate > 1e-12, rate * women.step / total, 1)
         if np.abs(shortfall - 1).max() < 1e-6 or boost.max() > _GREATEST_BOOST:
             return boost, births
         boost = boost * np.minimum(shortfall, _GREATEST_BOOST)
     return np.where(shortfall > 1 + 1e-6, np.inf, boost), births
+
+
+def completed_parities(
+    rate: Floats, process: BirthProcess, factors: Floats, per_year: int
+) -> Floats:
+    """By (trial, parity): how a cohort ends under each row of parity `factors`.
+
+    All are NaN if some trial cannot realise the rates.
+    """
+    process = replace(
+        process, parity_factors=factors[0], family_sizes=None, family_sizes_cohort=None
+    )
+    women = Women.childless(process, len(factors), len(rate), per_year)
+    women.relative_hazard = factors.T[..., None] * multiplier_nodes(process)[0]
+    for each in np.trim_zeros(rate):
+        boost, births = _calibrated(women, np.full(len(factors), each))
+        if boost.max() > _GREATEST_BOOST:
+            return np.full(factors.shape, np.nan)
+        women.advance(births)
+    shares = women.by_parity().T
+    shares[:, 0] += process.sterile_share
+    return shares
 
 
 def _impossible(rate: Floats, process: BirthProcess, cell: int) -> InputError:
@@ -174,7 +216,7 @@ def _impossible(rate: Floats, process: BirthProcess, cell: int) -> InputError:
         )
     return InputError(
         f"{place}: too few women can still give birth. Raise parity_factors, lower sterile_share "
-        "or heterogeneity_cv, or set calibrate = false."
+        "or heterogeneity_cv or the spread of multipliers, or set calibrate = false."
     )
 
 
@@ -193,8 +235,8 @@ def births_after_a_birth(baseline: Floats, mothers: Floats, process: BirthProces
             edges = np.array(block)
             mix = mothers[edges]
             mix /= np.maximum(mix.sum(axis=(1, 2), keepdims=True), 1e-300)
-            resting = _after_a_birth(np.ascontiguousarray(mix.transpose(1, 0, 2)))
-            women = _Women(process, np.zeros_like(resting), cells)
+            resting = after_a_birth(np.ascontiguousarray(mix.transpose(1, 0, 2)))
+            women = Women(process, np.zeros_like(resting), cells)
         joining, joined = slice(newest, newest + 1), edges[: newest + 1]
         women.susceptible[:, joining] += (1 - fraction) * resting[:, joining]
         births = women.births(baseline[cell : cell + 1])

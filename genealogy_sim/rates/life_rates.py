@@ -1,12 +1,15 @@
 """One sex's rates of death and birth as tables, and the birth process that realises them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Sex
 from genealogy_sim.rates.calibration import Calibration, calibrate
+from genealogy_sim.rates.family_sizes import SizeFit, fit_family_sizes
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, coarsen
 from genealogy_sim.rates.mortality import Mortality
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
@@ -23,6 +26,7 @@ class LifeRates:
     first_age: int  # with `last_age`, whole years that enclose all births: alpha and beta
     last_age: int
     gestation: float = 0  # a parent need only be alive this many years before a birth
+    size_fit: SizeFit | None = None  # where `births` has parity factors that were fitted
 
     def __init__(
         self,
@@ -46,6 +50,28 @@ class LifeRates:
         self.first_age, self.last_age = int(fertile[0]), int(fertile[-1]) + 1
         self.birth_rate = given[:, : self.last_age * CELLS_PER_YEAR]
 
+    def _fit_family_sizes(self, years: range) -> None:
+        if not self.births.family_sizes:
+            return
+        cohort = self.births.family_sizes_cohort
+        if self.is_changing:
+            first, last = years[0] - self.last_age, years[-1]
+            if cohort is None or not first <= cohort <= last:
+                raise InputError(
+                    f"The rates change from {years[0]} to {last}, so family sizes depend on the "
+                    f"year of birth. Give family_sizes_cohort, from {first} to {last}."
+                )
+        else:  # every cohort is alike
+            self.births = replace(self.births, family_sizes_cohort=None)
+        rate = self._given_along(np.array([(cohort or 0) + 0.5]))[0]
+        self.size_fit = fit_family_sizes(rate, self.births)
+        self.births = self.size_fit.process(self.births)
+
+    def _given_along(self, born: Floats) -> Floats:
+        """By (cohort, cell of age)."""
+        cell = np.arange(self.birth_rate.shape[1])
+        return self.birth_rate[self.birth_row(born[:, None] + (cell + 0.5) * CELL), cell]
+
     @cached_property
     def calibration(self) -> Calibration:
         cells = self.birth_rate.shape[1]
@@ -55,8 +81,15 @@ class LifeRates:
             return Calibration(ones * scale, ones * scale * factor, np.zeros(0))
         years = self._years_of_births + self.last_age if self.is_changing else 0
         born = np.arange(years * _COHORTS_PER_YEAR + 1) / _COHORTS_PER_YEAR - self.last_age
-        times = self.first_year + born[:, None] + (np.arange(cells) + 0.5) * CELL
-        return calibrate(self.birth_rate[self.birth_row(times), np.arange(cells)], self.births)
+        try:
+            return calibrate(self._given_along(self.first_year + born), self.births)
+        except InputError as error:
+            if self.size_fit is None:
+                raise
+            raise InputError(
+                f"The parity factors that fit family_sizes, {list(self.births.parity_factors)}, "
+                f"do not suit every cohort's rates. Give them as parity_factors to adjust. {error}"
+            ) from None
 
     def year_row(self, time: Floats) -> np.ndarray:
         """The row of `death_hazard` that holds at each calendar time."""

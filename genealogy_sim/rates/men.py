@@ -46,7 +46,10 @@ def without_parity(women: BirthProcess) -> tuple[BirthProcess, str] | None:
         "Men's births do not take the women's parity_factors, which the population method cannot "
         "apply to men. They take the rest of the women's birth process."
     )
-    return (replace(inherited, parity_factors=(1,)), note) if inherited.has_memory else None
+    if women.family_sizes:
+        note = note.replace("parity_factors", "parity factors (from family_sizes)")
+    plain = replace(inherited, parity_factors=(1,), family_sizes=None, family_sizes_cohort=None)
+    return (plain, note) if inherited.has_memory else None
 
 
 def process_for_men(women: BirthProcess, given: BirthProcess | None) -> BirthProcess:
@@ -86,6 +89,8 @@ class Men(LifeRates):
         rate = np.pad(rate, ((0, 0), (YOUNGEST_FATHER * self.per_year, 0)))
         self.first_age = YOUNGEST_FATHER
         self.birth_rate = np.repeat(rate, CELLS_PER_YEAR // self.per_year, axis=1)
+        with located("[male_births]"):
+            self._fit_family_sizes(rates.years)
 
     def birth_row(self, time: Floats) -> np.ndarray:
         rows = (time - self.first_year + 1) * self.per_year

@@ -8,7 +8,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query, Sex
 from genealogy_sim.rates.calibration import births_after_a_birth
-from genealogy_sim.rates.fathers import Fathers
+from genealogy_sim.rates.fathers import OLDEST_FATHER, Fathers
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.grid import CELL, Floats
 from genealogy_sim.rates.life_rates import LifeRates
@@ -42,6 +42,7 @@ class Regime(LifeRates):
             child_mortality or ChildMortality(),
         )
         self._set_birth_rate(np.stack([fertility.rate for _, fertility in schedules]))
+        self._fit_family_sizes(rates.years)
         self.calibration  # noqa: B018 (a birth process that cannot give the rates is refused here)
         self.stable = self._stable()
         self._after_a_birth: list[Floats] = []  # costly, so shared with twins at other r
@@ -52,6 +53,8 @@ class Regime(LifeRates):
     def men(self, query: Query) -> Men:
         """Their rates move with the age structure, so they are found up to the query's end."""
         until = self.end_of(query, query.birth_years()[-1] + 1) if self.is_changing else 0
+        if self.is_changing and (cohort := self.male_births.family_sizes_cohort) is not None:
+            until = max(until, min(cohort, self.rates.years[-1]) + 1 + OLDEST_FATHER)
         if (year := int(np.ceil(until))) not in self._men:
             self._men[year] = Men(self, year)
         return self._men[year]

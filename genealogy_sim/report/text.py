@@ -58,6 +58,8 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield "Births", _births(summary["config"])
         if "men" in summary:
             yield from _men(summary, when)
+        if "swept" not in summary:
+            yield from _family_sizes(summary.get("family_sizes", {}))
     if "swept" in summary:
         times = f", {summary['replicates']} times each" if summary["replicates"] > 1 else ""
         yield "Sweep", f"{summary['scenarios']} scenarios{times}: {', '.join(summary['swept'])}"
@@ -100,6 +102,18 @@ def _men(summary: Mapping[str, Any], when: str) -> Iterator[tuple[str, str]]:
             yield "To men", births + " (as for women)" * ("male_births" not in config)
 
 
+def _family_sizes(fits: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for sex, fit in fits.items():
+        shares = ", ".join(f"{share:.3f}" for share in fit["fitted"])
+        whose = {"female": "women", "male": "men"}[sex]
+        whose += "" if fit["cohort"] is None else f" born in {fit['cohort']}"
+        yield (
+            "Sizes",
+            f"{shares} of {whose} end with 0 to {len(fit['fitted']) - 1}+ children (misfit "
+            f"{fit['misfit']:.4f}), by parity factors {list(fit['parity_factors'])}",
+        )
+
+
 def _unions(found: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     def share(value: float | None, digits: int = 0) -> str:
         return "-" if value is None else f"{value:.{digits}%}"
@@ -128,6 +142,8 @@ def _process(births: Mapping[str, Any]) -> str:
     departures = {
         "a pause of {non_susceptible_months:g} months": births["non_susceptible_months"],
         "heterogeneity cv {heterogeneity_cv:g}": births["heterogeneity_cv"],
+        "a multiplier of given values": births.get("multipliers"),
+        "parity factors fitted to family sizes": births.get("family_sizes"),
         "{sterile_share:.1%} sterile": births["sterile_share"],
         "parity factors {parity_factors}": births["parity_factors"] != [1],
         "not calibrated, so TFR is as realised": not births["calibrate"],

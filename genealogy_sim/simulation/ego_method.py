@@ -163,7 +163,7 @@ def _family_size(regime: Regime, query: Query, last_age: float) -> float:
     realised = regime.birth_rate * regime.calibration.realised_factor.max(axis=0)
     children = float(realised.sum(axis=1).max()) * CELL * (regime.female_share if sexes == 1 else 1)
     reproduction = children * (1 if regime.is_changing else regime.stable.nrr / regime.stable.grr)
-    siblings = children * (1 + births.heterogeneity_cv**2) / (1 - births.sterile_share)
+    siblings = children * births.sibling_factor
     size = 0.0
     for up, depth in enumerate(query.depths()):
         born_in_time = min(depth, up + math.ceil(last_age / 25))

@@ -37,6 +37,12 @@ class IslandMethod(PopulationMethod):
     unit = "an island"
 
     def __init__(self, regime: Regime, query: Query, egos: int, seed: int) -> None:
+        if regime.male_births.family_sizes:
+            raise InputError(
+                'Men\'s family_sizes need method = "ego": in a whole population men have no parity '
+                "factors to fit. Change the method, or remove them from male_births, where "
+                "sterile_share and multipliers can make more men childless."
+            )
         if regime.male_births.has_memory:
             raise InputError(
                 'Men\'s parity_factors need method = "ego". Remove them from male_births, or '

@@ -97,6 +97,9 @@ class Lives:
         multiplier = (
             rng.gamma(1 / variance + of_mothers, variance, size) if variance > 1e-8 else None
         )
+        if given := self._process.discrete:
+            shares = given.of_mothers if of_mothers else given.shares
+            multiplier = rng.choice(given.values, size, p=shares)
         if not sterile or of_mothers:
             return multiplier
         return (rng.random(size) >= sterile) * (1.0 if multiplier is None else multiplier)

@@ -12,6 +12,7 @@ from genealogy_sim.results import folder as folders
 from genealogy_sim.results import goldman
 from genealogy_sim.results import rate_tables as rate_tables
 from genealogy_sim.results.exact import Exact
+from genealogy_sim.results.family_sizes import family_sizes_notes, family_sizes_summary
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.tables import check_memory, distribution_table, kin_table
 from genealogy_sim.studies.households import household_tables
@@ -56,7 +57,7 @@ def side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame]
 def overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[str, Any]:
     config, regime = scenario.config, scenario.regime
     notes = [*scenario.notes, *extrapolation_notes(regime.rates, scenario.query)]
-    notes += [*scenario.query.notes, *exact.notes()]
+    notes += [*scenario.query.notes, *family_sizes_notes(regime, scenario.query), *exact.notes()]
     if config.sweep:
         notes.append("The config's [sweep] is not used here. The command `sweep` runs it.")
     years = regime.rates.years
@@ -66,6 +67,7 @@ def overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[st
         "years": [years[0], years[-1]] if years else None,
         "stable": regime.stable.figures() | {"tfr": regime.stable.fertility.tfr},
         **rate_tables.men_summary(regime, scenario.query),
+        **family_sizes_summary(regime, scenario.query),
         **goldman.goldman_summary(sisters),
         "notes": notes,
     }

@@ -118,8 +118,11 @@ def test_exact_allows_for_a_pause_that_poisson_schedules_would_misread():
     assert "Only 'exact'" in Methods("sisters", regime).cautions(sample)[0]
 
 
-def test_oldest_and_youngest_allow_for_differences_between_mothers():
-    regime = growing(0.02, heterogeneity_cv=0.7, sterile_share=0.2)
+@pytest.mark.parametrize(
+    "spread", [{"heterogeneity_cv": 0.7}, {"multipliers": {"values": [1, 6]}}], ids=["gamma", "two"]
+)
+def test_oldest_and_youngest_allow_for_differences_between_mothers(spread):
+    regime = growing(0.02, **spread, sterile_share=0.2)
     sample = one_large_survey(regime)
     errors = errors_in_se(Methods("sisters", regime), sample, 0.02)
     assert max(abs(errors["exact"]), abs(errors["oldest_youngest"])) < BOUND

@@ -93,6 +93,17 @@ def test_mens_rates_are_drawn_and_are_not_called_given():
     np.testing.assert_array_equal(by_year.y, tables["rates_by_year"]["male_tfr"])
 
 
+def test_the_share_in_a_union_is_drawn_beside_the_given_one():
+    findings = findings_of("both_sexes")
+    shares = pd.DataFrame(
+        {"age": [20, 25], "given": [0.2, 0.5], "in_union": [0.2, 0.6], "se": 0.01}
+    )
+    findings = replace(findings, tables={**findings.tables, "unions": shares})
+    panel = builders(findings)["rates"](findings).panels[-1]
+    assert list(series(panel, "Given").y) == [0.2, 0.5]
+    assert list(series(panel, "Simulated").high) == pytest.approx([0.2196, 0.6196])
+
+
 def test_the_diagram_has_the_mothers_side_to_the_left_and_names_what_it_leaves_out():
     diagram = chart("both_sexes", "diagram")
     x = {" ".join(box.name.split()) or "ego": box.x for box in diagram.panels[0].boxes}
@@ -130,7 +141,7 @@ def test_kin_of_any_name_with_no_exact_value_leave_every_figure_whole():
     wider = replace(findings, tables=tables)
     assert names(wider) == names(findings)
     assert builders(wider)["diagram"](wider).caption.startswith("The exact")
-    assert "Half siblings" in [each.title for each in builders(wider)["kin"](wider).panels]
+    assert "Half-siblings" in [each.title for each in builders(wider)["kin"](wider).panels]
 
 
 @pytest.mark.parametrize("sex", SEXES)

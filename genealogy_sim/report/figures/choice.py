@@ -1,5 +1,6 @@
 """From a figure's options to the rows of a table that it shows."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -57,7 +58,7 @@ def is_one_or_none(name: str, sexes: str) -> bool:
 
 
 def depends_on_ego_sex(name: str) -> bool:
-    """A brother and a sister have the same ancestors and collateral kin, and no others."""
+    """Whether it may: a brother and a sister have the same ancestors and collateral blood kin."""
     found = named(name, "both")
     return found is None or not all(
         path.is_ancestor or (path.across and set(path.shape) <= {"parent", "sibling", "child"})
@@ -68,7 +69,8 @@ def depends_on_ego_sex(name: str) -> bool:
 def kin_title(name: str) -> str:
     if not (named(name, "female") or named(name, "both")):
         return name
-    words = name.replace("great_", "great-").replace("_in_law", "-in-law").replace("_", " ")
+    words = name.replace("great_", "great-").replace("_in_law", "-in-law")
+    words = re.sub(r"half_(?=[sb])", "half-", words).replace("_", " ")
     return words[0].upper() + words[1:]
 
 

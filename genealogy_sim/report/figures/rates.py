@@ -37,6 +37,11 @@ def rates(findings: Findings) -> Chart:
         panels += _by_year(by_year)
     if "asfr_simulated" in table:
         caption += " The points come from a separate cohort, drawn as the run's lives are."
+        if has_men and findings.summary["config"]["simulation"].get("method") != "ego":
+            caption += " Men's births are an exception: the run chooses a father for each birth."
+    if (unions := findings.tables.get("unions")) is not None:
+        panels.append(_in_union(unions))
+        caption += " The share in a union is the run's own."
     return Chart("The rates", caption, panels, size=MEDIUM)
 
 
@@ -64,6 +69,15 @@ def _by_age(
         Panel(titles[0], age, Axis("Share alive", (0, 1.04)), survival),
         Panel(titles[1], age, Axis(f"Births per {person} per year", (0, None)), fertility),
     ]
+
+
+def _in_union(table: pd.DataFrame) -> Panel:
+    share, margin = column(table, "in_union"), 1.96 * column(table, "se")
+    series = [
+        Series(EXACT, table["age"], column(table, "given"), "Given"),
+        Series(SIMULATED, table["age"], share, "Simulated", share - margin, share + margin),
+    ]
+    return Panel("Women in a union", Axis("Age", whole=True), Axis("Share", (0, 1.04)), series)
 
 
 def _by_year(table: pd.DataFrame) -> list[Panel]:

@@ -3,7 +3,7 @@
 This is the recursion of `means`, run on E[z^count] in place of E[count]. A person's children are a
 Poisson stream that death cuts off, so a person and all the descendants are handled together, and so
 are a mother's older and younger branches: they share her age and her death. The father's age is
-taken given the mother's, since the two are far from independent.
+taken given the mother's, since the two are far from independent. See docs/recursions.md.
 
 Arrays have the shape (age at the time of observation, z). Most hold the function less 1.
 """

@@ -3,6 +3,7 @@
 For a given time of observation, what counts of a person (born, living, age) is a function of sex
 and time of birth. Each step of a relation is an integral of that function, so a relation is a chain
 of steps. Columns are times of observation; under fixed rates one of them serves every age of ego.
+docs/recursions.md has the formulas.
 """
 
 from functools import reduce

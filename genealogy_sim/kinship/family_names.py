@@ -88,7 +88,10 @@ def kin_named(given: str | Relation, sexes: str, siblings_share: str = "mother")
 def is_name(name: str, sexes: str) -> bool:
     if sexes != "both":
         return name in named_relations()
-    return name in _everyday_names() or bool(_by_union(name, Siblings.ANY))
+    try:
+        return _in_family(name, Siblings.ANY).name == name
+    except InputError:
+        return False
 
 
 def everyday_name(up: int, down: int, sex: Sex = Sex.EITHER) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -16,7 +16,7 @@ from genealogy_sim.kinship.family_names import (
     kin_named,
 )
 from genealogy_sim.kinship.names import DEFAULT_KIN, Relation
-from genealogy_sim.kinship.paths import ANY_AGE, KinPath, Member, Sex, Siblings, disjoint
+from genealogy_sim.kinship.paths import ANY_AGE, AgeRange, KinPath, Member, Sex, Siblings, disjoint
 
 MAX_EGO_AGE = 120
 MAX_AGES = 250
@@ -186,6 +186,24 @@ class Query:
     def paths(self) -> list[KinPath]:
         """All that are walked. Goldman's Z always needs sisters."""
         return [KinPath.of(1, 1), *(path for each in self.measures for path in each.paths)]
+
+    def without_sides(self) -> "Query":
+        """The same kin, with older and younger branches joined where both count. It is quicker."""
+
+        def joined(members: tuple[Member, ...]) -> tuple[Member, ...]:
+            def is_whole(path: KinPath, ages: AgeRange) -> bool:
+                return {(path.on_side("older"), ages), (path.on_side("younger"), ages)} <= {
+                    *members
+                }
+
+            whole = (
+                (path.on_side("both") if is_whole(path, ages) else path, ages)
+                for path, ages in members
+            )
+            return tuple(dict.fromkeys(whole))
+
+        measures = (each._replace(members=joined(each.members)) for each in self.measures)
+        return replace(self, measures=tuple(measures))
 
     def check_unions(self, held: str | None) -> None:
         """`held` says which unions there are: "all", those "at_births", or None."""

@@ -4,6 +4,7 @@ Pairs of ego and relative can far outnumber the people: 20,000 sisters make 400 
 part is one chunk.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import KinPath, Query, Sex, Siblings, Step
 from genealogy_sim.pedigree.columns import Floats, Integers, Part
-from genealogy_sim.pedigree.walk import nearer
+from genealogy_sim.pedigree.walk import Children, nearer
 
 _PAIRS_AT_ONCE = 5_000_000
 MOST_PAIRS, MOST_PAIRS_EACH = 500_000_000, 2_000  # past both, time grows as the square of a sibship
@@ -44,6 +45,14 @@ def kin_of_each(part: Part, egos: Integers, paths: Iterable[KinPath]) -> Floats:
     paths += [other for path in paths if part.lines_may_cross for other in nearer(path)]
     shapes = {tuple(Step(each.to, siblings=each.siblings) for each in path.steps) for path in paths}
     return pairs_from(shapes).take(egos + 1)
+
+
+def is_surely_small(children: Children, egos: int, paths: Iterable[KinPath]) -> bool:
+    """A quick guess on the high side, for a simulated part, whose families are all alike."""
+    sibship, parents = children.mean_sibship(), 1 + children.has_fathers
+    shapes = {path.shape for path in paths}
+    each = sum(math.prod(parents if to == "parent" else sibship for to in one) for one in shapes)
+    return egos * each < _PAIRS_AT_ONCE / 2
 
 
 def check_pairs(part: Part, query: Query) -> None:

@@ -24,18 +24,17 @@ from typing import NamedTuple
 import numpy as np
 
 from genealogy_sim.kinship import KinPath, Measure, Member, Query
-from genealogy_sim.pedigree.chunks import in_chunks, kin_of_each
+from genealogy_sim.pedigree.chunks import in_chunks, is_surely_small, kin_of_each
 from genealogy_sim.pedigree.columns import Coverage, Floats, Integers, Part
 from genealogy_sim.pedigree.histogram import Bars
 from genealogy_sim.pedigree.relatives import SAME_TIME, Relatives, Spans
 from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums
-from genealogy_sim.pedigree.walk import Children
+from genealogy_sim.pedigree.walk import Children, sort_nearly_sorted
 from genealogy_sim.system import progress
 
 # Lineages are dealt into batches, which are as independent as they are and cost less to sum by
 # age. The first parts get the most, so that a small run has enough of them too.
 _MOST_BATCHES, _FEWEST_BATCHES = 2048, 128
-_SORTED_BLOCK = 256
 _FEW_KIN = 256  # up to here every count has a bar, which is quicker than finding those that occur
 
 
@@ -47,6 +46,9 @@ class Window(NamedTuple):
 
     def clip(self, spans: Spans) -> Spans:
         """The spans that are left inside the window."""
+        present = np.flatnonzero(self.start < self.stop)  # egos of one stratum lie together
+        ends = np.searchsorted(spans.ego, [present[0], present[-1] + 1]) if len(present) else (0, 0)
+        spans = Spans(*(each[ends[0] : ends[1]] for each in spans))
         start = (
             np.maximum(spans.start, self.start.take(spans.ego)) if self.start.any() else spans.start
         )
@@ -85,9 +87,17 @@ def _windows_by_year(relatives: Relatives, query: Query, coverage: Coverage) -> 
     return [Window(start, stop * (born == year)) for year in query.cohorts] or [Window(start, stop)]
 
 
+def _by_stratum(part: Part, egos: Integers, query: Query) -> Integers:
+    keys = [np.floor(part.birth.take(egos))] if query.years else []
+    keys += [part.sex.take(egos)] if part.sex is not None else []
+    return egos.take(np.lexsort(keys)) if keys else egos
+
+
 def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tally:
     """`number` is the part's place in its pedigree."""
-    egos = part.egos_for(query)
+    egos = _by_stratum(part, part.egos_for(query), query)
+    if part.father is not None and not part.has_unknown_dates:
+        query = query.without_sides()
     lineages, lineage = np.unique(part.lineage.take(egos), return_inverse=True)
     batch = lineage % max(_MOST_BATCHES >> number, _FEWEST_BATCHES)
     independent, children = len(lineages) == len(egos), Children(part)
@@ -100,7 +110,10 @@ def count_part(part: Part, number: int, query: Query, coverage: Coverage) -> Tal
         tally = reduce(add, map(count, progress.track(chunks, "Counting a line", unit="chunk")))
         return tally if len(chunks) == 1 or independent else tally.as_one_unit()
 
-    groups = in_chunks(kin_of_each(part, egos, query.paths), batch)
+    if coverage.depths is not None and is_surely_small(children, len(egos), query.paths):
+        groups = [[np.arange(len(egos))]]
+    else:
+        groups = in_chunks(kin_of_each(part, egos, query.paths), batch)
     tally = reduce(add, map(count_together, progress.track(groups, "Counting kin", unit="chunk")))
     return replace(tally, women=np.array(len(part)))
 
@@ -243,7 +256,7 @@ class _Counter:
         ego = spans.ego.astype(self._event_type) << self._shift
         events: Integers = np.empty(2 * len(ego), self._event_type)
         events[::2], events[1::2] = ego + 2 * spans.start, ego + (2 * spans.stop + 1)
-        _sort_within_egos(events)
+        sort_nearly_sorted(events)
         return events
 
     def kin_ages(self, measure: Measure) -> tuple[Floats, Floats]:
@@ -276,12 +289,6 @@ def _rows_of_counts(events: Integers, level: Integers) -> tuple[Integers, Intege
     rows = np.zeros(highest + 1, np.intp)
     rows[counts] = np.arange(len(counts))
     return counts, rows.take(level)
-
-
-def _sort_within_egos(events: Integers) -> None:
-    """Short blocks first, then a merge. One plain sort is ten times slower on AMD's Zen 4."""
-    events[: len(events) - len(events) % _SORTED_BLOCK].reshape(-1, _SORTED_BLOCK).sort()
-    events.sort(kind="stable")
 
 
 def _sums_over_egos(histogram: Integers, counts: Floats) -> tuple[Floats, Floats]:

@@ -102,7 +102,7 @@ class Partners:
         if not by_blood.steps:
             return is_own
         if by_blood.shape in (("parent", "child"), ("sibling",)):
-            paths = [_SIBLINGS.on_side("older"), _SIBLINGS.on_side("younger")]
+            paths = [_SIBLINGS]
         else:
             last = by_blood.steps[-1]
             sex = Sex.KNOWN if last.to == "parent" else Sex.EITHER

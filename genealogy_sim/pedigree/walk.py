@@ -1,5 +1,6 @@
 """Who each ego's kin are: pairs of ego and relative, expanded one step of a path at a time."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ from numpy.typing import NDArray
 
 from genealogy_sim.kinship import KinPath, Sex, Siblings, Step
 from genealogy_sim.pedigree.columns import Integers, Part
+
+_SORTED_BLOCK = 256
 
 
 class Pairs(NamedTuple):
@@ -22,22 +25,55 @@ class Children:
     """An index from each parent to the children. Chunks of one part share it."""
 
     def __init__(self, part: Part) -> None:
-        self._part = part
-        self._indices: dict[Sex, tuple[Integers, Integers, Integers | None]] = {}
+        self._part, self.has_fathers = part, part.father is not None
 
-    def of(self, parents: Integers, role: Sex) -> tuple[Integers, Integers]:
-        """For each child that they are the mother or father of: its parent's place, and its row."""
-        if role not in self._indices:
-            parent = self._part.parents[role]
-            number = np.bincount(parent + 1, minlength=len(parent) + 1)
-            order = None if (parent[1:] >= parent[:-1]).all() else np.argsort(parent, kind="stable")
-            self._indices[role] = number[1:], np.cumsum(number)[:-1], order
-        number, first, order = self._indices[role]
+    @cached_property
+    def _index(self) -> tuple[Integers, Integers, Integers | None]:
+        """Each person's number of children, and where they start in an order of the rows."""
+        parent, people = self._part.mother, len(self._part)
+        if self._part.father is not None:
+            parent = np.concatenate([parent, self._part.father])
+        elif (parent[1:] >= parent[:-1]).all():
+            number = np.bincount(parent + 1, minlength=people + 1)
+            return number[1:], np.cumsum(number)[:-1], None
+        known = np.flatnonzero(parent >= 0)
+        parent = parent.take(known)
+        number = np.bincount(parent, minlength=people)
+        known[known >= people] -= people
+        return number, np.cumsum(number) - number, _sorted_pairs(parent, known).kin
+
+    def mean_sibship(self) -> float:
+        """The number of children in the family of the average child."""
+        number = self._index[0]
+        return float(number @ number / max(number.sum(), 1))
+
+    def of(self, parents: Integers) -> tuple[Integers, Integers]:
+        """For each child of theirs: its parent's place, and its row."""
+        number, first, order = self._index
         counts = number.take(parents)
         source = np.repeat(np.arange(len(counts)), counts)
         place = (first.take(parents) - np.cumsum(counts) + counts).take(source)
         place += np.arange(len(place))
         return source, place if order is None else order.take(place)
+
+
+def _keys(pairs: Pairs) -> Integers:
+    """One integer for each pair, which sorts by ego and then by relative."""
+    return pairs.ego.astype(np.int64, copy=False) << 32 | pairs.kin
+
+
+def _sorted_pairs(ego: Integers, kin: Integers, *, unique: bool = False) -> Pairs:
+    keys = _keys(Pairs(ego, kin))
+    sort_nearly_sorted(keys)
+    if unique and (repeats := np.flatnonzero(keys[1:] == keys[:-1])).size:
+        keys = np.delete(keys, repeats)
+    return Pairs(keys >> 32, keys & (1 << 32) - 1)
+
+
+def sort_nearly_sorted(values: Integers) -> None:
+    """Short blocks first, then a merge. One plain sort is ten times slower on AMD's Zen 4."""
+    values[: len(values) - len(values) % _SORTED_BLOCK].reshape(-1, _SORTED_BLOCK).sort()
+    values.sort(kind="stable")
 
 
 def nearer(path: KinPath) -> list[KinPath]:
@@ -52,8 +88,7 @@ def nearer(path: KinPath) -> list[KinPath]:
     return [
         KinPath(tuple(x._replace(siblings=kinds) if x.to == "sibling" else x for x in steps))
         for less in range(1, min(path.up, path.down) + 1)
-        for side in (("older", "younger") if less < min(path.up, path.down) else ("both",))
-        if (steps := KinPath.of(path.up - less, path.down - less, side, Sex.EITHER).steps)  # type: ignore[arg-type]
+        if (steps := KinPath.of(path.up - less, path.down - less, sex=Sex.EITHER).steps)
     ]
 
 
@@ -86,17 +121,13 @@ class Walk:
         if not (self._part.lines_may_cross and path.steps):
             return pairs
         if path not in self._final:
-            kept, keys = pairs.kin != self._egos.take(pairs.ego), self._keys(pairs)
+            kept, keys = pairs.kin != self._egos.take(pairs.ego), _keys(pairs)
             for other in nearer(path) if len(keys) else ():
-                taken = self._keys(self._reach(other).pairs)
+                taken = _keys(self._reach(other).pairs)
                 place = np.searchsorted(keys, taken).clip(max=len(keys) - 1)
                 kept[place[keys.take(place) == taken]] = False
             self._final[path] = pairs.where(kept)
         return self._final[path]
-
-    def _keys(self, pairs: Pairs) -> Integers:
-        """Where lines may cross, these rise."""
-        return pairs.ego * len(self._part) + pairs.kin
 
     def doubted(self, path: KinPath) -> list[Integers]:
         return [egos for each in self._along(path) for egos in each.doubted]
@@ -132,9 +163,7 @@ class Walk:
         if not self._part.lines_may_cross:
             order = np.argsort(ego, kind="stable")  # which only has to merge
             return Pairs(ego.take(order), kin.take(order))
-        keys = self._keys(Pairs(ego, kin))
-        keys.sort(kind="stable")
-        return Pairs(*np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(self._part)))
+        return _sorted_pairs(ego, kin, unique=True)
 
     def _with_parent(self, of: Pairs, role: Sex, doubted: list[Integers]) -> tuple[Pairs, Pairs]:
         """Those whose mother, or father, is on record; and that parent of each."""
@@ -152,8 +181,8 @@ class Walk:
         return _Reached(self._joined(found), doubted)
 
     def _to_children(self, of: Pairs) -> _Reached:
-        found = [self._children.of(of.kin, role) for role in self._part.parents]
-        return _Reached(self._joined([Pairs(of.ego.take(at), kin) for at, kin in found]), [], of)
+        source, kin = self._children.of(of.kin)
+        return _Reached(self._joined([Pairs(of.ego.take(source), kin)]), [], of)
 
     def _of_sex(self, anyone: _Reached, wanted: Sex) -> _Reached:
         assert self._part.sex is not None
@@ -163,19 +192,21 @@ class Walk:
         return _Reached(anyone.pairs.where((sex & int(wanted)) > 0), doubted, anyone.parents)
 
     def _to_siblings(self, path: KinPath) -> None:
-        """Both sides at once."""
+        """For one side, the other is found at once."""
         of, kinds = self._reach(path.without_last).pairs, path.steps[-1].siblings
         doubted: list[Integers] = []
-        parents, older, younger = [], [], []
+        parents, both, older, younger = [], [], [], []
         # Full siblings are found through the mother, unless it is the father alone who matters.
         by_mother = 0 if kinds == Siblings.SAME_FATHER else kinds & Siblings.SAME_MOTHER
         for role, wanted in ((Sex.FEMALE, by_mother), (Sex.MALE, kinds & ~by_mother)):
             if not wanted:
                 continue
             own, parent = self._with_parent(of, role, doubted)
-            source, kin = self._children.of(parent.kin, role)
+            source, kin = self._children.of(parent.kin)
             ego, line = own.ego.take(source), own.kin.take(source)
             kept = kin != line
+            if self._part.lines_may_cross:  # one person can be a mother and a father, in plants
+                kept &= self._part.parents[role].take(kin) == parent.kin.take(source)
             if wanted.bit_count() == 1 and kinds != Siblings.ANY:
                 other = self._part.parents[Sex.KNOWN ^ role]
                 mine, theirs = other.take(line), other.take(kin)
@@ -188,12 +219,19 @@ class Walk:
                 kept &= (mine != self._part.mother.take(kin)) | (mine < 0)
             others = np.flatnonzero(kept)
             siblings, line = Pairs(ego.take(others), kin.take(others)), line.take(others)
+            parents.append(parent)
+            if path.side == "both":
+                both.append(siblings)
+                continue
             gap = self._part.birth.take(siblings.kin) - self._part.birth.take(line)
             is_older = (gap < 0) | ((gap == 0) & (siblings.kin < line))  # twins are ordered by row
-            parents.append(parent)
             older.append(siblings.where(is_older))
             younger.append(siblings.where(~is_older))
-        self._reached[path.on_side("older")] = _Reached(self._joined(older), doubted)
-        self._reached[path.on_side("younger")] = _Reached(
-            self._joined(younger), doubted, Pairs(*map(np.concatenate, zip(*parents, strict=True)))
-        )
+        passed = Pairs(*map(np.concatenate, zip(*parents, strict=True)))
+        if path.side == "both":
+            self._reached[path] = _Reached(self._joined(both), doubted, passed)
+        else:
+            self._reached[path.on_side("older")] = _Reached(self._joined(older), doubted)
+            self._reached[path.on_side("younger")] = _Reached(
+                self._joined(younger), doubted, passed
+            )

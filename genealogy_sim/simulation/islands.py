@@ -124,10 +124,15 @@ class IslandMethod(PopulationMethod):
         builder.add(Sex.MALE, {}, born, men.ages_at_death(rng, born), homes)
         self._grow(rng, builder, np.repeat(lineages, self._founders))
         part = builder.part(number)
+        # In order of birth, the people whom one year concerns lie together in memory.
+        years = (part.birth - part.birth.min()).astype(np.int16)
+        part = _only(part, np.argsort(years, kind="stable"))
         multipliers = men.fecundity(rng, len(part))
         if rules:
             pairing = Pairing(rng, part, self._weights, multipliers, rules, self._regime.last_age)
-            part = _observed_until(replace(part, unions=pairing.unions(end)), end)
+            part = replace(part, unions=pairing.unions(end))
+            part.death[part.death > end] = np.inf
+            part = _only(part, np.flatnonzero(part.birth <= end))
         else:
             draw_fathers(rng, part, self._weights, multipliers)
         return self._with_egos(part)
@@ -139,16 +144,19 @@ class IslandMethod(PopulationMethod):
         return union_sums(part, min(first, last - _DECADE), last)
 
 
-def _observed_until(part: Part, end: float) -> Part:
-    """Without the births and deaths that come later."""
-    assert part.father is not None and part.sex is not None and part.unions is not None
-    kept = part.birth <= end
-    rows = np.append(kept.cumsum() - 1, -1)  # the last place serves the parents not on record
+def _only(part: Part, kept: np.ndarray) -> Part:
+    """These rows, in this order."""
+    assert part.father is not None
+    rows = np.full(len(part) + 1, -1)  # the last place serves the parents not on record
+    rows[kept] = np.arange(len(kept))
+    unions = part.unions
+    if unions:
+        unions = unions._replace(woman=rows.take(unions.woman), man=rows.take(unions.man))
+    own = ("birth", "death", "lineage", "is_ego", "sex")
     return replace(
         part,
-        mother=rows[part.mother[kept]],
-        father=rows[part.father[kept]],
-        death=np.where(part.death > end, np.inf, part.death)[kept],
-        unions=part.unions._replace(woman=rows[part.unions.woman], man=rows[part.unions.man]),
-        **{name: getattr(part, name)[kept] for name in ("birth", "lineage", "is_ego", "sex")},
+        mother=rows.take(part.mother.take(kept)),
+        father=rows.take(part.father.take(kept)),
+        unions=unions,
+        **{name: getattr(part, name).take(kept) for name in own},
     )

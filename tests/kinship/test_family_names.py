@@ -73,7 +73,7 @@ def test_overlapping_kin_count_once():
         ({"sexes": "both", "kin": "paternal_children"}, "cannot be paternal"),
         ({"sexes": "both", "kin": "MS"}, "mother's son is B"),
         ({"sexes": "both", "kin": "M" * 9}, "closer relative"),
-        ({"sexes": "both", "groups": {"uncles": ["father"]}}, "name of a relation"),
+        ({"sexes": "both", "groups": {"paternal_uncles": ["father"]}}, "name of a relation"),
     ],
 )
 def test_a_name_that_has_no_meaning_is_refused(asked, message):

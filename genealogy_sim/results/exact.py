@@ -27,10 +27,12 @@ class Exact:
 
     @property
     def knows_sisters(self) -> bool:
-        regime = self.regime
-        return regime.child_mortality.is_independent and (
-            regime.births.is_poisson or not regime.is_changing
-        )
+        return self.regime.child_mortality.is_independent
+
+    @property
+    def accuracy(self) -> float:
+        """The error of the exact values themselves, which a huge run would detect."""
+        return 1e-3 if self.regime.is_changing and self.regime.births.has_memory else 1e-4
 
     def knows(self, measure: Measure, ego: Sex = Sex.FEMALE) -> bool:
         if not measure.has_formula:
@@ -115,11 +117,6 @@ class Exact:
                 "`expected` is empty but for a woman's own children ever born: no exact mean "
                 "is known when a child's survival depends on the family. `classical` and the "
                 "stable figures are those of the given life table, which this dependence changes."
-            ]
-        if not self.knows_sisters:
-            return [
-                "`expected` is empty for collateral kin: with changing rates, their exact mean is "
-                "computed under Poisson births alone. No variance is exact either."
             ]
         if self.with_distributions and not self._knows_spreads:
             return [

@@ -14,7 +14,6 @@ from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.goldman import cohorts_of, sisters_sums
 
 FALSE_ALARMS = 0.001  # the most that a correct simulator is called wrong, by Bonferroni's bound
-_EXACT_TO = 1e-4  # the error of the exact values themselves, which a huge run would detect
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,8 @@ def agreement(
 ) -> Agreement:
     """Over every mean of kin, every Z, and the growth of births."""
     estimate = mean_count(tally, exact.query)
-    p_values = estimate.p_value(_nearest(exact.columns["expected"], estimate.ratio.value)).ravel()
+    nearest = _nearest(exact.columns["expected"], estimate.ratio.value, exact.accuracy)
+    p_values = estimate.p_value(nearest).ravel()
     labels = (
         kin["kin"] + " " + kin["status"].str.replace("_", " ") + " at age " + kin["age"].astype(str)
     )
@@ -82,14 +82,17 @@ def agreement(
     if "ego_sex" in kin:
         labels += " of " + kin["ego_sex"] + " egos"
     cohorts = cohorts_of(exact.query, exact)
-    z = _ratio_p_values(sisters_sums(tally, cohorts), goldman["z_expected"].to_numpy())
+    z = _ratio_p_values(
+        sisters_sums(tally, cohorts), goldman["z_expected"].to_numpy(), exact.accuracy
+    )
     parts = [
         _of(p_values, labels.tolist()),
         _of(z, ["Z" if year is None else f"Z of cohort {year}" for year in cohorts]),
     ]
     if exact.regime.child_mortality.is_independent:
         growth = np.exp(np.array([exact.regime.stable.r * growth_years]))
-        parts.append(_of(_ratio_p_values(tally.growth[None], growth), ["the growth of births"]))
+        of_growth = _ratio_p_values(tally.growth[None], growth, exact.accuracy)
+        parts.append(_of(of_growth, ["the growth of births"]))
     well_filled = int(np.count_nonzero(np.isfinite(p_values) & ~estimate.rare.ravel()))
     if not np.isfinite(p_values).any():  # only Z and growth have exact values
         well_filled = sum(each.compared for each in parts)
@@ -119,19 +122,19 @@ def _without_exact(means: pd.DataFrame) -> list[str]:
     return names
 
 
-def _nearest(expected: Floats, simulated: Floats) -> Floats:
-    slack = np.minimum(_EXACT_TO * np.maximum(expected, 1), 0.02 * expected + 1e-8)
+def _nearest(expected: Floats, simulated: Floats, accuracy: float) -> Floats:
+    slack = np.minimum(accuracy * np.maximum(expected, 1), 0.02 * expected + 1e-8)
     return np.clip(simulated, np.maximum(expected - slack, 0), expected + slack)
 
 
-def _ratio_p_values(sums: Floats, expected: Floats) -> Floats:
+def _ratio_p_values(sums: Floats, expected: Floats, accuracy: float) -> Floats:
     """Student's test of the logarithm, which is nearer to normal. Few events are not tested."""
     from scipy.special import stdtr
 
     ratio = Ratio.of(sums)
     testable = (sums[:, :2].min(axis=1) >= FEWEST_EVENTS) & (ratio.se > 0) & (expected > 0)
     value = np.where(testable, ratio.value, np.nan)
-    score = np.log(value / _nearest(expected, value)) * value / ratio.se
+    score = np.log(value / _nearest(expected, value, accuracy)) * value / ratio.se
     return 2 * stdtr(ratio.degrees_of_freedom, -np.abs(score))
 
 

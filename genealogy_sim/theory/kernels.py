@@ -5,7 +5,7 @@ the relatives of a person born at each node of time. Steps down and across count
 boys in proportion.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from genealogy_sim.kinship import Sex
 from genealogy_sim.rates.cohorts import Cohorts
 from genealogy_sim.rates.grid import Floats, between
+from genealogy_sim.rates.later_births import LaterBirths
 from genealogy_sim.rates.lexis import Lexis
 from genealogy_sim.rates.life_rates import LifeRates
 
@@ -128,17 +129,29 @@ class Kernels:
         ages = np.arange(cells + 1)
         at_age = between(np.pad(self.of_sex[Sex.FEMALE].ages_as_parents, ((0, 0), (1, 1))))
         weights = _over(at_age, lexis.survival(rows[:, None] - ages, ages))
-        after_birth = None if poisson else lexis.regime.births_after_a_birth()
+        after_birth = self._daughters_after_a_birth(poisson)
         younger = np.zeros((len(rows), cells))
         for age in np.flatnonzero(weights[:, :cells].any(axis=0)):
             first = age if len(rows) > 1 else 0  # the rows whose mothers are on the grid
-            if after_birth is None:
-                daughters = lexis.daughters[: len(rows) - first, age:]
-            else:
-                daughters = after_birth[age, : cells - age] * lexis.regime.female_share
-                daughters = daughters * lexis.alive_in_cell[:, age:]
-            younger[first:, : cells - age] += weights[first:, age, None] * daughters
+            younger[first:, : cells - age] += weights[first:, age, None] * after_birth(age)
         return younger
+
+    def _daughters_after_a_birth(self, poisson: bool) -> Callable[[int], Floats]:
+        """From an edge of age at a birth, to the daughters by (cohort, cell of time since)."""
+        lexis, regime = self.lexis, self.lexis.regime
+
+        def usual(age: int) -> Floats:
+            return lexis.daughters[: -age if regime.is_changing and age else None, age:]
+
+        if poisson:
+            return usual
+        if not regime.is_changing:
+            births, cells = regime.births_after_a_birth() * regime.female_share, lexis.fertile_cells
+            return lambda age: births[age, : cells - age] * lexis.alive_in_cell[:, age:]
+        if not regime.births.has_memory:
+            return lambda age: usual(age) * regime.births.sibling_factor
+        later = LaterBirths(lexis)
+        return lambda age: usual(age) * later.relative_rate(age)
 
 
 def _over(numerator: Floats, denominator: Floats) -> Floats:

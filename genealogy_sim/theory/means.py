@@ -71,7 +71,7 @@ class Means:
         return weights / weights.sum(axis=-1, keepdims=True)
 
     def mean(self, measure: Measure, *, poisson: bool) -> Floats:
-        """Under Poisson births, or else the regime's own, which needs fixed rates."""
+        """Under Poisson births, or else the regime's own."""
         if measure.status != "lost":
             return _tidy(self._total(measure, measure.status, 0, poisson, self._now))
         now, at_birth = (

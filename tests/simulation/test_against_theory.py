@@ -10,7 +10,6 @@ from tests.populations import (
     MADAGASCAR,
     assert_agrees,
     assert_within_error,
-    curve,
     madagascar,
     study,
     sweden,
@@ -178,16 +177,17 @@ def test_sweden_seen_in_2015_agrees(outside, method):
 
 
 @both_methods
-def test_with_a_pause_and_changing_rates_only_collateral_kin_lack_an_exact_mean(method):
-    asked = {"method": method, "cohorts": [1990, 2010], "ages": [20, 60]}
-    result = gs.run(
-        study({1999: 5, 2005: 3}, births={"non_susceptible_months": 18}, simulation=asked),
-        egos=40_000,
-    )
-    assert_agrees(result, at_least=15)
-    assert curve(result.kin, "sisters").isna().all()
-    assert curve(result.kin, "granddaughters").notna().all()
-    assert any("`expected` is empty for collateral kin" in note for note in result.summary["notes"])
+def test_any_birth_process_agrees_through_a_baby_boom_and_bust(method):
+    births = {"non_susceptible_months": 15, "parity_factors": [1, 2, 0.3], "sterile_share": 0.05}
+    births |= {"multipliers": {"values": [1, 2]}, "calibrate": method == "ego"}
+    tfr = {1959: 2, 1960: 3.6, 1965: 3.6, 1966: 1.3, 1970: 1.3, 1971: 2.2}
+    asked = {"method": method, "cohorts": [1958, 1965, 1968, 1990], "ages": [0, 3, 20, 50]}
+    asked["kin"] = ["older_sisters", "younger_sisters", "nieces", "aunts", "cousins"]
+    result = gs.run(study(tfr, LOW_MORTALITY, births=births, simulation=asked), egos=40_000)
+    assert_agrees(result, at_least=110)
+    assert result.kin["expected"].notna().all()
+    assert ((result.kin["mean"] - result.kin["classical"]).abs() > 8 * result.kin["se"]).any()
+    assert_within_error(z_score(result.tables["goldman"]))
 
 
 def test_where_survival_depends_on_the_family_there_is_no_exact_mean_and_r_is_measured():

@@ -108,3 +108,20 @@ def test_a_series_of_identical_years_gives_the_stable_answer(chosen):
     assert gs.expected_kin(series, **chosen)["expected"].to_numpy() == pytest.approx(
         stable, abs=1e-4, rel=1e-4
     )
+
+
+@pytest.mark.parametrize(
+    "births",
+    [
+        {"heterogeneity_cv": 0.6, "sterile_share": 0.1},
+        {"non_susceptible_months": 11, "parity_factors": [1, 2.5, 0.4], "heterogeneity_cv": 0.3},
+        {"parity_factors": [1, 1, 0], "calibrate": False},
+    ],
+    ids=["no memory", "all", "two at most"],
+)
+def test_collateral_kin_tend_to_those_of_fixed_rates_as_change_vanishes(births):
+    asked = {"kin": ["older_sisters", "younger_sisters", "cousins"], "ages": [0, 2, 10, 50]}
+    asked |= {"births": gs.BirthProcess(**births), "cohorts": [2000]}
+    fixed = gs.expected_kin(model_rates(3), **asked)["expected"]
+    changing = gs.expected_kin(model_rates({1999: 3, 2000: 3.0001}), **asked)["expected"]
+    assert changing.to_numpy() == pytest.approx(fixed, rel=3e-4, abs=3e-4)

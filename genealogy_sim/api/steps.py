@@ -9,7 +9,14 @@ import pandas as pd
 
 from genealogy_sim.api.studies import count
 from genealogy_sim.config.extrapolation import extrapolation_notes
-from genealogy_sim.config.loading import ConfigSource, choosing_sexes, load_config, naming_files
+from genealogy_sim.config.loading import (
+    ConfigSource,
+    choosing_country,
+    choosing_sexes,
+    dated,
+    load_config,
+    naming_files,
+)
 from genealogy_sim.config.scenario import rates_of
 from genealogy_sim.errors import GenealogySimWarning, InputError
 from genealogy_sim.execution.pool import Pool
@@ -59,17 +66,21 @@ def read_rates(
     fertility: Paths | Mapping[str, Any] | None = None,
     year: int | None = None,
     sexes: str | None = None,
+    country: str | int | None = None,
+    variant: str | None = None,
 ) -> Rates:
-    """The rates of a config or an example, or of two files.
+    """The rates of a config or an example, of two files, or of a country from 1950 to 2100.
 
-    Each of the two is a path, a list of them, or a config's table: `{"file": "wpp.csv", "where":
-    {...}}`. Men's rates are read too if `sexes` is "both", here or in the config.
+    Each file is a path, a list of them, or a config's table: `{"file": "wpp.csv", "where":
+    {...}}`. Men's rates are read too if `sexes` is "both", here or in the config, and always
+    a country's, unless it is "female".
     """
-    overrides = naming_files(mortality, fertility, year)
+    overrides = naming_files(mortality, fertility, year) | choosing_country(country, variant)
     loaded = load_config(
         {} if config is None else config, overrides=overrides | choosing_sexes(sexes)
     )
-    return rates_of(loaded, with_men=loaded.simulation.sexes == "both")[0]
+    sexes = loaded.simulation.sexes or ("both" if loaded.mortality.from_country else "female")
+    return rates_of(dated(loaded, year), with_men=sexes == "both")[0]
 
 
 def simulate(

@@ -46,7 +46,23 @@ NoPedigree = Annotated[bool, Option("--no-pedigree", help="Store no pedigree.")]
 Json = Annotated[bool, Option("--json", help="Print the summary as JSON, and nothing else.")]
 MortalityFile = Annotated[Path | None, Option(metavar="FILE", help="A life table, or death rates.")]
 FertilityFile = Annotated[Path | None, Option(metavar="FILE", help="Fertility rates by age.")]
-Year = Annotated[int | None, Option(help="The year to take from both files.")]
+Year = Annotated[
+    int | None, Option(help="The year to take from both files or the country, and hold for ever.")
+]
+Country = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="Take the UN's rates: a name, a UN code, or all. Repeatable."),
+]
+Variant = Annotated[
+    str | None,
+    Option(metavar="medium|low|high", help="The UN's projection of fertility. [default: medium]"),
+]
+Period = Annotated[
+    list[int] | None, Option(metavar="YEAR", help="Count the kin of those alive then. Repeatable.")
+]
+Cohort = Annotated[
+    list[int] | None, Option(metavar="YEAR", help="Count the kin of those born then. Repeatable.")
+]
 Sexes = Annotated[
     str | None,
     Option(metavar="female|both", help="The female line, or whole families. [default: female]"),

@@ -25,20 +25,25 @@ def _loaded(
     column: list[str] | None,
     sexes: str | None,
     changes: list[str] | None,
+    where: tuple[list[str] | None, str | None, list[int] | None, list[int] | None],
 ) -> Iterator["Config"]:
-    from genealogy_sim.config.loading import choosing_sexes, example_names, naming_files
+    from genealogy_sim.config.loading import (
+        choosing_country,
+        choosing_sexes,
+        dated,
+        example_names,
+        naming_files,
+    )
 
-    if name is None and not (mortality and fertility) and not changes:
+    if name is None and not (mortality and fertility) and not (changes or where[0]):
         raise InputError(
-            "Give a config, or both --mortality FILE and --fertility FILE. "
+            "Give a config, --country NAME, or both --mortality FILE and --fertility FILE. "
             f"The examples are: {', '.join(example_names())}."
         )
-    overrides = (
-        naming_files(mortality, fertility, year) | choosing_sexes(sexes) | o.overrides(changes)
-    )
-    overrides |= o.rates_columns(column)
+    overrides = naming_files(mortality, fertility, year) | choosing_country(*where)
+    overrides |= choosing_sexes(sexes) | o.overrides(changes) | o.rates_columns(column)
     try:
-        yield gs.load_config({} if name is None else name, overrides=overrides)
+        yield dated(gs.load_config({} if name is None else name, overrides=overrides), year)
     except InputError as error:
         faults = (each if name else as_set_options(each) for each in str(error).split("\n\n"))
         raise InputError("\n\n".join(faults)) from None
@@ -49,6 +54,10 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         config: o.ConfigName = None,
         mortality: o.MortalityFile = None,
         fertility: o.FertilityFile = None,
+        country: o.Country = None,
+        variant: o.Variant = None,
+        period: o.Period = None,
+        cohort: o.Cohort = None,
         year: o.Year = None,
         column: o.RatesColumn = None,
         sexes: o.Sexes = None,
@@ -64,8 +73,9 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         quiet: o.Quiet = False,
         as_json: o.Json = False,
     ) -> None:
+        where = (country or None, variant, period or None, cohort or None)
         with (
-            _loaded(config, mortality, fertility, year, column, sexes, changes) as loaded,
+            _loaded(config, mortality, fertility, year, column, sexes, changes, where) as loaded,
             progress.shown(not quiet),
         ):
             folder = out or o.default_folder(loaded.stem, command)
@@ -95,6 +105,10 @@ def expect(
     config: o.ConfigName = None,
     mortality: o.MortalityFile = None,
     fertility: o.FertilityFile = None,
+    country: o.Country = None,
+    variant: o.Variant = None,
+    period: o.Period = None,
+    cohort: o.Cohort = None,
     year: o.Year = None,
     column: o.RatesColumn = None,
     sexes: o.Sexes = None,
@@ -110,8 +124,9 @@ def expect(
     no_pedigree: o.UnusedNoPedigree = False,
 ) -> None:
     """The exact values alone, with no simulation."""
+    where = (country or None, variant, period or None, cohort or None)
     with (
-        _loaded(config, mortality, fertility, year, column, sexes, changes) as loaded,
+        _loaded(config, mortality, fertility, year, column, sexes, changes, where) as loaded,
         progress.shown(not quiet),
     ):
         folder = out or o.default_folder(loaded.stem, "expect")

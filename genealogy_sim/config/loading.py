@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from genealogy_sim.config.households import HouseholdSettings
 from genealogy_sim.config.rate_files import with_full_paths
 from genealogy_sim.config.schedules import (
+    SOURCES,
     FertilitySettings,
     MaleFertilitySettings,
     MaleMortalitySettings,
@@ -24,6 +25,8 @@ from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.kinship import DEFAULT_STATUSES, MAX_AGES, Query, Relation
 from genealogy_sim.pedigree.store import check_format
 from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates
+from genealogy_sim.rates.schedules import PARTS
+from genealogy_sim.readers.rates.country_names import words_of
 from genealogy_sim.readers.tables.text import text_lines
 from genealogy_sim.simulation import DEFAULT_EGOS, MAX_WOMEN, usual_method
 from genealogy_sim.system.file_names import user_path
@@ -44,6 +47,7 @@ _ASKED = (
     "ego_sex",
     "siblings_share",
 )
+_MOST_WORDS = 8  # in a folder's name
 _LARGEST_CONFIG = 500_000_000  # bytes
 
 
@@ -179,6 +183,11 @@ class Config(_Question):
     """A study, as its file gives it. Make one with `load_config`."""
 
     name: str = ""
+    country: Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)] | None = (
+        None
+    )
+    variant: Literal["medium", "low", "high"] | None = None
+    credit: str | None = None
     mortality: MortalitySettings
     fertility: FertilitySettings
     births: BirthSettings = Field(default_factory=BirthSettings)
@@ -202,6 +211,35 @@ class Config(_Question):
             settings.__dict__["method"] = usual_method(settings.sexes, self.unions is not None)
         return self
 
+    @model_validator(mode="before")
+    @classmethod
+    def _leaves_rates_to_country(cls, given: Any) -> Any:
+        """Mark afresh each table that has no rates, as a change may have given it some."""
+        if not isinstance(given, Mapping):
+            return given
+        tables, sweep = dict(given), given.get("sweep")
+        has_country = "country" in tables and tables["country"] is not None
+        has_country = has_country or (isinstance(sweep, Mapping) and "country" in sweep)
+        if tables.get("variant") and not has_country:
+            raise ValueError("variant applies to a country, and there is none. Add one.")
+        for name in PARTS:
+            table = tables.get(name, {} if has_country and name in PARTS[:2] else None)
+            if isinstance(table, Mapping):
+                is_left = has_country and all(table.get(key) is None for key in SOURCES)
+                is_left = is_left and name != "male_fertility"  # the UN has none
+                tables[name] = {**table, "from_country": is_left or None}
+        return tables
+
+    def plain(self) -> dict[str, Any]:
+        plain = super().plain()
+        if self.names_country and "female_share" not in self.fertility.model_fields_set:
+            del plain["fertility"]["female_share"]  # the country gives it
+        return plain
+
+    @property
+    def names_country(self) -> bool:
+        return bool(self.country) or "country" in self.sweep
+
     def changed(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with other values for some dotted keys, such as `births.sterile_share`."""
         plain = self.plain()
@@ -223,6 +261,9 @@ class Config(_Question):
     @property
     def stem(self) -> str:
         """What its output folder is named after."""
+        if self.country and not self._file:
+            words = [word for name in self.country for word in words_of(name)]
+            return "_".join(words) if len(words) <= _MOST_WORDS else "countries"
         return Path(self._file or [*self.fertility.files, "study"][0]).name.rsplit(".", 1)[0]
 
 
@@ -256,6 +297,25 @@ def choosing_sexes(
     """The overrides for those that are given."""
     given = {"sexes": sexes, "ego_sex": ego_sex, "siblings_share": siblings_share}
     return {f"simulation.{key}": value for key, value in given.items() if value is not None}
+
+
+def choosing_country(
+    country: Any, variant: str | None = None, periods: Any = None, cohorts: Any = None
+) -> dict[str, Any]:
+    """The overrides for those that are given. Periods take the place of cohorts, and so back."""
+    given = {"country": country, "variant": variant}
+    chosen = {key: value for key, value in given.items() if value is not None}
+    if periods is None and cohorts is None:
+        return chosen
+    return chosen | {"simulation.periods": periods, "simulation.cohorts": cohorts}
+
+
+def dated(config: Config, year: int | None) -> Config:
+    """A year that goes with one file goes to the country's other rates too."""
+    left = [name for name in ("mortality", "fertility") if getattr(config, name).from_country]
+    if year is None or len(left) != 1 or getattr(config, left[0]).year is not None:
+        return config
+    return config.changed({f"{left[0]}.year": year, f"{left[0]}.years": None})
 
 
 def naming_files(mortality: Any, fertility: Any, year: int | None) -> dict[str, Any]:

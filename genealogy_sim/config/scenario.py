@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
-from genealogy_sim.config import men
+from genealogy_sim.config import countries, men
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.schedules import RatesCache, SourceDescription, refuse_idle_year
 from genealogy_sim.errors import InputError, located
@@ -28,6 +28,7 @@ class Scenario:
 
     @classmethod
     def of(cls, config: Config, cache: RatesCache | None = None) -> "Scenario":
+        countries.require_years(config)
         is_both = config.simulation.sexes == "both"
         rates, resolved, understood = rates_of(config, cache, with_men=is_both)
         sources = {name: each.source for name, each in understood.items()}
@@ -46,7 +47,7 @@ class Scenario:
                 f"Fertility: the TFR is {tfr:.1f}, which hardly any population has. Check that the "
                 "rates are per year, and not per age group."
             )
-        if config.fertility.file and not (config.name or config.place):
+        if config.fertility.file and not (resolved.name or config.place):
             resolved = resolved.model_copy(update={"name": legible(config.stem)})
         with located(config.place):
             with located("[child_mortality]"):
@@ -92,6 +93,8 @@ def rates_of(
 ) -> tuple[Rates, Config, dict[str, SourceDescription]]:
     """With them, the config that names no file, and how its tables were understood."""
     cache = cache or RatesCache()
+    with located(config.place):
+        config, from_country = countries.supplied(config, with_men=with_men)
     tables, schedules, understood = {}, {}, {}
     faults: list[str] = []
     for name in PARTS if with_men else PARTS[:2]:
@@ -110,6 +113,8 @@ def rates_of(
     if faults:  # told together, so that all the files can be corrected before the next try
         raise InputError("\n\n".join(faults))
     with located(config.place):
+        for name, each in from_country.items():
+            understood[name] = each._replace(notes=each.notes + understood[name].notes)
         refuse_idle_year(understood)
         rates = Rates(**schedules)
         rates.stable  # noqa: B018 (rates that no population can follow are refused here)

@@ -4,16 +4,17 @@ import json
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, ClassVar, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from genealogy_sim.config.rate_files import FileChoice, Level, LevelOrFile
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.rates import Fertility, Mortality, models
 from genealogy_sim.rates.fertility import FEMALE_SHARE
 from genealogy_sim.rates.grid import CELL, EDGES
+from genealogy_sim.rates.levels import with_e0
 from genealogy_sim.rates.schedules import MAX_YEARS
 from genealogy_sim.readers import Reading, Selection, read_fertility, read_mortality
 from genealogy_sim.readers.rates.sexes import men_beside
@@ -22,6 +23,7 @@ from genealogy_sim.system.file_names import legible
 
 Schedule = TypeVar("Schedule", Mortality, Fertility)
 Values = dict[str, list[float] | bool]
+SOURCES = ("file", "model", "values", "values_by_year")
 FILE_KEYS = ("file", "year", "years", "where", "column", "sheet", "per")
 _MOST_FITS = 2 * MAX_YEARS  # the longest series of both kinds
 _ADD_MEN = "Add [male_mortality], with the men's life table."
@@ -62,6 +64,8 @@ class _Source(FileChoice):
     values_by_year: dict[int, Values] | None = None
     interpolation: str = "smooth"
     model: str | None = None
+    # No key of a file: `Config` sets it, for a table that leaves its rates to the country.
+    from_country: bool | None = Field(None, exclude=True)
 
     _sex: ClassVar[Literal["female", "male"]] = "female"
     _parameters: ClassVar[tuple[str, ...]]
@@ -70,11 +74,15 @@ class _Source(FileChoice):
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
-        given = self._given(("file", "model", "values", "values_by_year"))
+        given = self._given((*SOURCES, "from_country"))
         if len(given) != 1:
             found = f"has both {given[0]} and {given[1]}" if given else "has no rates"
             raise ValueError(f"{found}. Give one of file, model and values.")
-        if not self.file and (unused := self._given(self._for_file_only())):
+        dates = ("year", "years") if self.from_country else ()
+        if len(self._given(dates)) > 1:
+            raise ValueError("has both year and years. Keep one of them.")
+        unused = [key for key in self._given(self._for_file_only()) if key not in dates]
+        if unused and not self.file:
             raise ValueError(f"{unused[0]} applies to a file, and there is none. Remove it.")
         if not self.model and (unused := self._given(self._parameters)):
             raise ValueError(f"{unused[0]} applies to a model, and there is none. Remove it.")
@@ -150,6 +158,13 @@ def _as_values(table: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
+def _possible_e0(given: Level) -> Level:
+    levels = list(given.values()) if isinstance(given, dict) else [given]
+    if not levels or not all(1 <= each <= 120 for each in levels):
+        raise ValueError("should be from 1 to 120 years, in every year given. Correct it.")
+    return given
+
+
 class MortalitySettings(_Source):
     model: Literal["siler"] | None = None
     a1: float | None = None
@@ -157,6 +172,7 @@ class MortalitySettings(_Source):
     a2: float | None = None
     a3: float | None = None
     b3: float | None = None
+    e0: Annotated[Level, AfterValidator(_possible_e0)] | None = None
 
     _parameters = ("a1", "b1", "a2", "a3", "b3")
     _columns = (
@@ -170,8 +186,24 @@ class MortalitySettings(_Source):
     def _read(self, paths: list[Path], selection: Selection) -> Reading:
         return read_mortality(paths, selection)
 
+    def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, SourceDescription]:
+        table, understood = super().resolved(folder, cache)
+        source = understood.source + "; rescaled to the config's e0" * bool(self.e0)
+        return table, understood._replace(source=source)
+
     def build(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
         """Of settings that are resolved."""
+        pattern = self._pattern(cache)
+        if self.e0 is None:
+            return pattern
+        if isinstance(pattern, dict):
+            level = self.e0 if isinstance(self.e0, dict) else {min(pattern): self.e0}
+            return with_e0(pattern, level)
+        if isinstance(self.e0, dict):
+            return with_e0({min(self.e0): pattern}, self.e0)
+        return with_e0({0: pattern}, {0: self.e0})[0]
+
+    def _pattern(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
         if self.model:
             return cache.fitted(
                 models.siler, **{key: getattr(self, key) for key in self._parameters}
@@ -182,7 +214,7 @@ class MortalitySettings(_Source):
         """The men's table in the same file, which has to be labelled as theirs."""
         if not self.file:
             raise InputError(f"[mortality] names no file that could hold men's rates. {_ADD_MEN}")
-        return _MenBesideWomen(**self.model_dump(exclude_none=True))
+        return _MenBesideWomen(**self.model_dump(exclude_none=True, exclude={"e0"}))
 
 
 class MaleMortalitySettings(MortalitySettings):

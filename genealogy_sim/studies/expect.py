@@ -64,6 +64,7 @@ def overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[st
     return {
         "name": config.name or config.stem,
         "sources": scenario.sources,
+        **({"credit": config.credit} if config.credit else {}),
         "years": [years[0], years[-1]] if years else None,
         "stable": regime.stable.figures() | {"tfr": regime.stable.fertility.tfr},
         **rate_tables.men_summary(regime, scenario.query),

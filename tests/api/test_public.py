@@ -54,7 +54,10 @@ def commands():
 
 def config():
     tables = {"top": gs.Config} | gs.Config._tables()
-    return {name: list(table.model_fields) for name, table in tables.items()}
+    return {
+        name: [key for key, field in table.model_fields.items() if not field.exclude]
+        for name, table in tables.items()
+    }
 
 
 def figures():

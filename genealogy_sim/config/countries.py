@@ -1,0 +1,148 @@
+"""A config's `country`: the UN's rates, put into the tables that have none of their own."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from genealogy_sim.config.loading import Config
+from genealogy_sim.config.rate_files import FileChoice
+from genealogy_sim.config.schedules import (
+    FertilitySettings,
+    MaleMortalitySettings,
+    MortalitySettings,
+    SourceDescription,
+)
+from genealogy_sim.errors import InputError, located
+from genealogy_sim.readers.rates import wpp
+from genealogy_sim.readers.rates.country_names import Country, countries_named
+
+_NOTED_SHARE = 0.005  # a year's share of girls that lies this far from the one used gets a note
+
+
+class Supplied(NamedTuple):
+    config: Config  # it names no country, so it needs none of the UN's files
+    understood: dict[str, SourceDescription]  # the tables that the country filled
+
+
+def countries_of(config: Config) -> list[Country]:
+    if not config.country:
+        return []
+    with located(config.place):
+        return countries_named(config.country, wpp.prospects().locations)
+
+
+def require_years(config: Config) -> None:
+    """Said before anything is fetched, and in the words of the command line."""
+    tables = (config.mortality, config.fertility)
+    changes = any(each.from_country and each.year is None for each in tables)
+    if changes and not (config.simulation.periods or config.simulation.cohorts):
+        raise InputError(
+            "A country's rates change over time, so say when: --period 2025 for those alive in "
+            "that year, --cohort 1990 for those born in it, or --year 2025 for one year's rates "
+            "held for ever. In a config, add periods or cohorts under [simulation]."
+        )
+
+
+def supplied(config: Config, *, with_men: bool) -> Supplied:
+    if not (countries := countries_of(config)):
+        return Supplied(config, {})
+    if len(countries) > 1:
+        raise InputError(
+            f"country names {len(countries)} countries, and this takes one. `run`, `expect` and "
+            "`sweep` take several."
+        )
+    country, variant = countries[0], config.variant or "medium"
+    tables: dict[str, Any] = {"mortality": config.mortality, "fertility": config.fertility}
+    if with_men:
+        chosen = {"year": config.mortality.year, "years": config.mortality.years}
+        men = config.male_mortality or MaleMortalitySettings(from_country=True)
+        is_dated = men.year is not None or men.years or not men.from_country
+        tables["male_mortality"] = men if is_dated else men.model_copy(update=chosen)
+    understood, own = {}, [name for name, table in tables.items() if not table.from_country]
+    if len(own) == len(tables):
+        removals = " ".join(f"--set {name}=" for name in own)
+        raise InputError(
+            f"The config has rates of its own, which leave nothing to take from {country.name}. "
+            f"Remove country, or remove those tables ({removals})."
+        )
+    if config.variant and "fertility" in own:
+        raise InputError(
+            "variant chooses the UN's fertility, and [fertility] is given. Remove one."
+        )
+    for name in [name for name in tables if name not in own]:
+        with located(f"[{name}]"):
+            table, years = tables[name], _years(tables[name])
+        source = f"UN WPP 2024, {country.name}"
+        source += f", {years[0]}" if len(years) == 1 else ""
+        if name == "fertility":
+            tables[name] = _filled(table, wpp.prospects().birth_rates(country.code, variant, years))
+            source += f", {variant} variant" * (years[-1] > wpp.ESTIMATED[-1])
+        else:
+            tables[name] = _with_deaths(table, country, years)
+        levels = [key for key in ("e0", "tfr", "grr") if getattr(table, key, None) is not None]
+        source += "".join(f"; rescaled to the config's {key}" for key in levels)
+        understood[name] = SourceDescription(source, year=table.year)
+    notes = [
+        f"These rates are those of {country.name}, beside the config's own [{name}]."
+        for name in own
+    ]
+    if "female_share" not in config.fertility.model_fields_set:
+        share, remarks = _female_share(country, config.fertility)
+        tables["fertility"] = tables["fertility"].model_copy(update={"female_share": share})
+        notes += remarks
+    last = "fertility" if "fertility" in understood else next(iter(understood))
+    understood[last] = understood[last]._replace(notes=tuple(notes))
+    name = config.name or country.name
+    labels = {"country": None, "variant": None, "name": name, "credit": credit_in(config)}
+    return Supplied(config.model_copy(update=tables | labels), understood)
+
+
+def credit_in(config: Config) -> str:
+    own = config.credit or ""
+    return own if wpp.CREDIT in own else f"{own} {wpp.CREDIT}".strip()
+
+
+def _years(table: FileChoice) -> range:
+    first, last = (table.year,) * 2 if table.year is not None else table.years or (None, None)
+    if first is None or last is None:
+        return wpp.YEARS
+    if not wpp.YEARS[0] <= first <= last <= wpp.YEARS[-1]:
+        asked = first if first == last else f"{first} to {last}"
+        raise InputError(
+            f"The UN's rates are for {wpp.YEARS[0]} to {wpp.YEARS[-1]}, and not for {asked}. "
+            "Choose from those years."
+        )
+    return range(first, last + 1)
+
+
+def _filled(table: Any, by_year: dict[int, dict[str, Any]], **more: Any) -> Any:
+    values = {"values_by_year": by_year} if table.year is None else {"values": by_year[table.year]}
+    # A file of the TFR takes its years from the table.
+    keeps_years = isinstance(getattr(table, "tfr", None), FileChoice)
+    cleared = dict.fromkeys(["from_country", *["year", "years"] * (not keeps_years)])
+    return table.model_copy(update=cleared | values | more)
+
+
+def _with_deaths(table: MortalitySettings, country: Country, years: range) -> MortalitySettings:
+    sex = "male" if isinstance(table, MaleMortalitySettings) else "female"
+    e0 = wpp.prospects().e0(country.code, sex)
+    level = {year: e0[year] for year in years} if table.year is None else e0[table.year]
+    rates = wpp.prospects().death_rates(country.code, sex, years)
+    return _filled(table, rates, e0=table.e0 or level)
+
+
+def _female_share(country: Country, table: FertilitySettings) -> tuple[float, list[str]]:
+    """The model has one for all years: the mean of those that were observed."""
+    by_year = wpp.prospects().female_shares(country.code)
+    first, last = (table.year,) * 2 if table.year is not None else table.years or (None, None)
+    years = [year for year in by_year if first is None or first <= year <= (last or first)]
+    years = years or list(by_year)
+    observed = [year for year in years if year in wpp.ESTIMATED] or years
+    share = round(float(np.mean([by_year[year] for year in observed])), 6)
+    furthest = max(years, key=lambda year: abs(by_year[year] - share))
+    note = (
+        f"Girls are taken as {share:.1%} of births in every year, which is the mean of "
+        f"{observed[0]} to {observed[-1]} in {country.name}. In {furthest} they are "
+        f"{by_year[furthest]:.1%}."
+    )
+    return share, [note] * (abs(by_year[furthest] - share) > _NOTED_SHARE)

@@ -116,9 +116,9 @@ def _between(early: When | None, late: When | None) -> When | None:
 
 def _single(text: str, habits: Habits) -> When | None:
     named = _CALENDAR.search(text)
-    text = _CALENDAR.sub("", text)
+    text = text[: named.start()] + text[named.end() :] if named else text
     era = _ERA.search(text)
-    text = _ERA.sub("", text)
+    text = text[: era.start()] + text[era.end() :] if era else text
     if not (named or era) and (number := _number(text)):
         return number
     calendar = CALENDARS[named[1] or named[2]] if named else GREGORIAN
@@ -141,7 +141,7 @@ def _single(text: str, habits: Habits) -> When | None:
 
 
 def _number(text: str) -> When | None:
-    number = parse_number(text) if re.fullmatch(r"[-+\d.,e ]*\d", text) else None
+    number = parse_number(text) if re.fullmatch(r"[-+]?[\d., ]*(?:e[-+]?\d*)?\d", text) else None
     if number is None or abs(number.value) > LATEST or (number.doubtful and number.mark == ","):
         return None
     if " " in text and not re.fullmatch(r"[12] \d{3}", text):
@@ -165,7 +165,7 @@ def _parts(text: str, habits: Habits) -> dict[str, str] | None:
         swapped = {"day": match["month"], "month": match["day"]}
         return match.groupdict() | (swapped if day_first is False else {})
     matches = (spelling.fullmatch(text) for spelling in _SPELLINGS)
-    found = [match.groupdict() for match in matches if match]
+    found = (match.groupdict() for match in matches if match)
     # "May 24-1921" has a day, and "1850-51" no month.
     likely = (
         parts

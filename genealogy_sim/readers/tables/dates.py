@@ -27,7 +27,7 @@ from genealogy_sim.readers.tables.date_spellings import (
 from genealogy_sim.readers.tables.table import Table
 
 WIDEST_RANGE = 10  # years between its ends; the middle of a wider one says too little
-_NUMERIC = re.compile(r"[-+\d.,'\u2019\s]*(?:e[-+]?\d+)?", re.IGNORECASE)
+_NUMERIC = re.compile(r"'?[-+]?[\d.,'\u2019\s]*(?:e[-+]?\d+)?", re.IGNORECASE)
 
 
 class Dates(NamedTuple):
@@ -49,7 +49,8 @@ def read_dates(table: Table, columns: Sequence[int]) -> list[Dates]:
     dated = any(when and when.whole is None for when in parsed.values())
     meanings = np.array([_meaning(when, dated) for when in parsed.values()], dtype=np.float64)
     places = {label: place for place, label in enumerate(parsed)}
-    found = (meanings[table.parsed(column, places.__getitem__)].T for column in columns)
+    cells = (table.text(column).tolist() for column in columns)
+    found = (meanings[np.fromiter(map(places.get, each), np.intp)].T for each in cells)
     return [Dates(years.copy(), *(flag > 0 for flag in flags)) for years, *flags in found]
 
 

@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test lint
 
 demo: .venv/product
-	$(BIN)/genealogy-sim run configs/canada_1981.toml
+	$(BIN)/genealogy-sim run demo
 
 test: .venv/dev
 	$(BIN)/pytest -q -n auto --dist worksteal

@@ -38,7 +38,7 @@ def _top(
 ) -> None:
     """Kinship from a life table and fertility rates: simulated, and checked against exact values.
 
-    To start: genealogy-sim run canada_1981
+    To start: genealogy-sim run demo
     """
 
 

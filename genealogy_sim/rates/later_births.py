@@ -84,7 +84,7 @@ class LaterBirths:
             of_all[:, cell] = births.sum(axis=(0, 2)) / baseline[:, cell]
             everyone.advance(births)
         of_mothers = np.zeros((len(nodes), len(self._starts), cells - first), dtype=np.float32)
-        for index, start in enumerate(self._starts):
+        for index, start in enumerate(self._starts.tolist()):
             resting = after_a_birth(mixes[start])
             mothers = Women(process, (1 - fraction) * resting, cells, per_year)
             for cell in range(start + int(whole), cells):

@@ -131,7 +131,7 @@ class Kernels:
         weights = _over(at_age, lexis.survival(rows[:, None] - ages, ages))
         after_birth = self._daughters_after_a_birth(poisson)
         younger = np.zeros((len(rows), cells))
-        for age in np.flatnonzero(weights[:, :cells].any(axis=0)):
+        for age in np.flatnonzero(weights[:, :cells].any(axis=0)).tolist():
             first = age if len(rows) > 1 else 0  # the rows whose mothers are on the grid
             younger[first:, : cells - age] += weights[first:, age, None] * after_birth(age)
         return younger

@@ -4,29 +4,38 @@ folder <- commandArgs(trailingOnly = TRUE)[1]
 seconds <- function(work) system.time(work)[["elapsed"]]
 figures <- c()
 
+# Seconds for each ego: to simulate, and then to list the kin of 20,000 of them.
+socsim <- function(name, settings, sexes) {
+  # Two centuries, from month 1201 to 3600, with no marriage market and no heterogeneity.
+  century <- c("duration 1200", paste("include", rates), "run")
+  file <- paste0(name, ".sup")
+  writeLines(c(
+    "marriage_queues 1", "bint 10", "segments 2", "marriage_eval distribution",
+    "input_file founders", "hetfert 0", settings, century, century
+  ), file.path(folder, file))
+  simulate <- seconds(rsocsim::socsim(folder, file, seed = "1"))
+  people <- rsocsim::read_opop(folder, file, seed = 1)
+  marriages <- rsocsim::read_omar(folder, file, seed = 1)
+  # Born after 75 years of warm-up, and early enough to be followed to 85.
+  in_time <- people$dob > 1200 + 75 * 12 & people$dob <= 3600 - 85 * 12
+  for (who in names(sexes)) {
+    egos <- people$pid[in_time & people$fem %in% sexes[[who]]]
+    stopifnot(length(egos) >= 20000)
+    kin <- seconds(rsocsim::retrieve_kin(
+      people, marriages, head(egos, 20000),
+      extra_kintypes = c("unclesaunts", "firstcousins", "niblings")
+    ))
+    figures[paste0("socsim_", who)] <<- simulate / length(egos) + kin / 20000
+  }
+}
+
 if (requireNamespace("rsocsim", quietly = TRUE)) {
   set.seed(1)
   rsocsim::create_initial_population(folder, size_opop = 200000, output_base = "founders")
   rates <- c("SWEfert2022", "SWEmort2022")
   file.copy(system.file("extdata", rates, package = "rsocsim"), folder)
-  # Two centuries, from month 1201 to 3600, with no marriage market and no heterogeneity.
-  century <- c("duration 1200", paste("include", rates), "run")
-  writeLines(c(
-    "marriage_queues 1", "bint 10", "segments 2", "marriage_eval distribution",
-    "input_file founders", "hetfert 0", century, century
-  ), file.path(folder, "study.sup"))
-  figures["socsim_simulate"] <- seconds(rsocsim::socsim(folder, "study.sup", seed = "1"))
-  people <- rsocsim::read_opop(folder, "study.sup", seed = 1)
-  marriages <- rsocsim::read_omar(folder, "study.sup", seed = 1)
-  # Born after 75 years of warm-up, and early enough to be followed to 85.
-  egos <- people$pid[people$fem == 1 & people$dob > 1200 + 75 * 12 & people$dob <= 3600 - 85 * 12]
-  stopifnot(length(egos) >= 20000)
-  asked <- head(egos, 20000)
-  figures["socsim_egos"] <- length(egos)
-  figures["socsim_kin_egos"] <- length(asked)
-  figures["socsim_kin"] <- seconds(rsocsim::retrieve_kin(
-    people, marriages, asked, extra_kintypes = c("unclesaunts", "firstcousins", "niblings")
-  ))
+  socsim("plain", c(), list(female = 1, both = 0:1))
+  socsim("marrying", c("marriage_after_childbirth 1", "random_father 0"), list(unions = 0:1))
 }
 
 if (requireNamespace("DemoKin", quietly = TRUE)) {
@@ -34,9 +43,21 @@ if (requireNamespace("DemoKin", quietly = TRUE)) {
   f <- DemoKin::swe_asfr
   write.csv(p, file.path(folder, "px.csv"))
   write.csv(f, file.path(folder, "asfr.csv"))
-  figures["demokin_stable"] <- min(replicate(3, seconds(DemoKin::kin(p[, "2015"], f[, "2015"]))))
+  figures["demokin_stable"] <- median(replicate(3, seconds(DemoKin::kin(p[, "2015"], f[, "2015"]))))
   figures["demokin_period"] <- seconds(
     DemoKin::kin(p, f, time_invariant = FALSE, output_period = 2015)
+  )
+  # Made-up men, who die sooner and have their children five years later.
+  pm <- p^1.5
+  fm <- f
+  fm[] <- rbind(f[rep(1, 5), ] * 0, head(f, -5))
+  write.csv(pm, file.path(folder, "male_px.csv"))
+  write.csv(fm, file.path(folder, "male_asfr.csv"))
+  figures["demokin_stable_both"] <- seconds(
+    DemoKin::kin2sex(p[, "2015"], pm[, "2015"], f[, "2015"], fm[, "2015"])
+  )
+  figures["demokin_period_both"] <- seconds(
+    DemoKin::kin2sex(p, pm, f, fm, time_invariant = FALSE, output_period = 2015)
   )
 }
 

@@ -13,8 +13,9 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import typer
 
@@ -22,11 +23,24 @@ from benchmarks.stages import exact_on_sweden, stages
 
 COMMAND = [sys.executable, "-m", "genealogy_sim"]
 CORES = sorted(os.sched_getaffinity(0))
+_USUAL_KIN = ("--set", "simulation.kin=", "--set", "groups=")
+CASES = {  # the arguments of `run`, and rsocsim's counterpart
+    "The female line": (("canada_1981",), "female"),
+    "Both sexes, ego method": (("both_sexes",), "both"),
+    "Both sexes, population method": (
+        ("both_sexes", "--set", "simulation.method=population"),
+        "both",
+    ),
+    "Both sexes, with unions": (("unions", *_USUAL_KIN), "unions"),
+}
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+
+
+Job = Callable[[], Cost]
 
 
 def cost_of(command: list[str], cores: int = 1) -> Cost:
@@ -65,127 +79,131 @@ def peers(folder: Path) -> dict[str, float]:
         return {row["name"]: float(row["value"]) for row in csv.DictReader(file)}
 
 
-def in_turns(repeats: int, jobs: list[Callable[[], Cost]]) -> list[Cost]:
-    """Each job's best time and worst memory. They take turns, as a machine's speed drifts."""
+def in_turns(repeats: int, jobs: list[Job]) -> list[Cost]:
+    """Each job's median time and worst memory. They take turns, as a machine's speed drifts."""
     rounds = [[job() for job in jobs] for _ in range(repeats)]
     return [
-        Cost(min(each.seconds for each in costs), max(each.megabytes for each in costs))
+        Cost(median(each.seconds for each in costs), max(each.megabytes for each in costs))
         for costs in zip(*rounds, strict=True)
     ]
 
 
-def whole_jobs(folder: Path, egos: int, repeats: int, socsim: float | None) -> None:
-    def ours(*arguments: str, cores: int = 1) -> Callable[[], Cost]:
+class Jobs(NamedTuple):
+    """Whole processes, with no report."""
+
+    folder: Path
+    repeats: int
+
+    def ours(self, *arguments: str, cores: int = 1, python: list[str] = COMMAND) -> Job:
         def job() -> Cost:
-            shutil.rmtree(folder / arguments[0], ignore_errors=True)
-            return cost_of([*COMMAND, *arguments, "--out", str(folder / arguments[0])], cores)
+            out = self.folder / "out"
+            shutil.rmtree(out, ignore_errors=True)
+            return cost_of([*python, *arguments, "--no-report", "--out", str(out)], cores)
 
         return job
 
-    def run(
-        size: int, *options: str, example: str = "canada_1981", cores: int = 1
-    ) -> Callable[[], Cost]:
-        return ours("run", example, "--egos", str(size), "--no-report", *options, cores=cores)
+    def run(self, case: str, egos: int, *options: str, **how: Any) -> Job:
+        return self.ours("run", *CASES[case][0], "--egos", str(egos), *options, **how)
 
-    ego = ("--set", "simulation.method=ego")
-    jobs = {
-        "Population method": run(egos),
-        "Ego method": run(egos, *ego),
-        "Ego method, no pedigree": run(egos, *ego, "--no-pedigree"),
-        "Single years of age": run(egos, "--set", "simulation.ages={stop=85,step=1}"),
-        "A pause of 18 months": run(egos, example="postpartum"),
-    }
-    costs = in_turns(3 * repeats, list(jobs.values()))  # short jobs feel the drift most
-    table(
-        [f"{egos:,} egos, one core", "Seconds", "Against the first row", "Times rsocsim", "MB"],
-        [
-            [
-                name,
-                f"{seconds:.2f}",
-                f"{seconds / costs[0].seconds:.2f}",
-                f"{egos / seconds / socsim:.0f}" if socsim else "-",
-                f"{megabytes:.0f}",
-            ]
-            for name, (seconds, megabytes) in zip(jobs, costs, strict=True)
-        ],
-    )
-    rows = []
-    for example, small in (("canada_1981", egos), ("fast_growing", egos // 5)):
-        count = ours("count", str(folder / "run"), "--no-report")
-        costs = in_turns(
-            repeats, [run(small, example=example), count, run(10 * small, example=example), count]
-        )
-        for command, less, more in zip(("run", "count"), costs[:2], costs[2:], strict=True):
+    def beside_rsocsim(self, egos: int, theirs: dict[str, float]) -> None:
+        found = in_turns(self.repeats, [self.run(case, egos) for case in CASES])
+        costs, rows = dict(zip(CASES, found, strict=True)), []
+        for case, (seconds, megabytes) in costs.items():
+            each = theirs.get(f"socsim_{CASES[case][1]}")
+            peer = [f"{1 / each:,.0f}", f"{each * egos / seconds:.0f}"] if each else ["-", "-"]
             rows.append(
-                [
-                    f"`{command}`, {example}, {small:,} egos",
-                    f"{less.seconds:.2f}",
-                    f"{more.seconds / less.seconds:.1f}",
-                    f"{less.megabytes:.0f}, {more.megabytes:.0f}",
-                ]
+                [case, f"{seconds:.1f}", f"{megabytes:.0f}", f"{egos / seconds:,.0f}", *peer]
             )
-    table(["One core", "Seconds", "Ten times the egos: times as long", "MB at each size"], rows)
-    if len(CORES) > 1:
-        one, two = in_turns(repeats, [run(5 * egos, "--workers", n, cores=2) for n in "12"])
-        print(
-            f"{5 * egos:,} egos: {one.seconds:.1f} s with one worker, {two.seconds:.1f} s with two "
-            f"({one.seconds / two.seconds:.2f} times as fast, {two.megabytes:.0f} MB)."
+        heading = [
+            f"{egos:,} egos, one core",
+            "Seconds",
+            "MB",
+            "Egos a second",
+            "rsocsim's",
+            "Ratio",
+        ]
+        table(heading, rows)
+
+    def scale(self, egos: int) -> None:
+        rows = []
+        for case in CASES:
+            large = self.run(case, 10 * egos)()
+            small = self.run(case, egos)()
+            rows.append([case, f"{large.seconds / small.seconds:.1f}", f"{large.megabytes:.0f}"])
+        table([f"{10 * egos:,} egos against {egos:,}", "Times as long", "MB"], rows)
+
+    def two_workers(self, egos: int) -> None:
+        small = ("sweep", "canada_1981", "--egos", "2000", "--set", "sweep.replicates=100")
+        rows = []
+        for name, arguments in (
+            (
+                f"The female line, {5 * egos:,} egos",
+                ("run", "canada_1981", "--egos", str(5 * egos)),
+            ),
+            (f"Both sexes, {2 * egos:,} egos", ("run", "both_sexes", "--egos", str(2 * egos))),
+            ("A sweep of 100 runs of 2,000 egos", small),
+        ):
+            one, two = (self.ours(*arguments, "--workers", n, cores=2)() for n in "12")
+            ratio = one.seconds / two.seconds
+            rows.append([name, f"{one.seconds:.1f}", f"{ratio:.2f}", f"{two.megabytes:.0f}"])
+        table(["Two cores", "Seconds with one worker", "Two workers: times as fast", "MB"], rows)
+
+    def small_run(self, earlier: Path | None) -> None:
+        first = next(iter(CASES))
+        jobs = {
+            "--help": lambda: cost_of([*COMMAND, "--help"]),
+            "1,000 egos": self.run(first, 1000),
+        }
+        if earlier:
+            python = ["env", f"PYTHONPATH={earlier}", sys.executable, "-P", *COMMAND[1:]]
+            jobs["1,000 egos, earlier release"] = self.run(first, 1000, python=python)
+        costs = in_turns(2 * self.repeats + 1, list(jobs.values()))
+        table(
+            ["One core", "Seconds"],
+            [[n, f"{c.seconds:.2f}"] for n, c in zip(jobs, costs, strict=True)],
         )
-    jobs = {
-        "--help": lambda: cost_of([*COMMAND, "--help"]),
-        "The demo": ours("run", "canada_1981", cores=2),
-        "The demo with no report": ours("run", "canada_1981", "--no-report", cores=2),
-    }
-    for name, cost in zip(jobs, in_turns(repeats, list(jobs.values())), strict=True):
-        print(f"{name}: {cost.seconds:.2f} s.")
 
 
 def each_stage(folder: Path, egos: int) -> None:
     rows = []
-    for method in ("population", "ego"):
-        took = stages(method, egos, folder)
-        rows.append(
-            [
-                method,
-                *(
-                    f"{took[stage]:.2f}"
-                    for stage in ("simulate", "write", "count", "exact", "floor")
-                ),
-                f"{(took['simulate'] + took['write']) / took['floor']:.1f}",
-                f"{took['women'] / took['simulate'] / 1e6:.1f} million",
-                f"{took['egos'] / took['count']:,.0f}",
-            ]
-        )
-    heading = ["Method", "Simulate", "Write", "Count", "Exact", "Floor", "Times the floor"]
-    table([*heading, "Women simulated a second", "Egos counted a second"], rows)
+    for example, method, size in (
+        ("canada_1981", "population", egos),
+        ("both_sexes", "ego", egos // 5),
+        ("unions", "population", egos // 5),
+    ):
+        took = stages(example, method, size, folder)
+        each = [
+            1e6 * took[stage] / took["egos"] for stage in ("simulate", "write", "count", "floor")
+        ]
+        rows.append([example, f"{took['women'] / took['egos']:.1f}", *(f"{x:.2f}" for x in each)])
+    table(["Microseconds for each ego", "People", "Simulate", "Write", "Count", "Floor"], rows)
 
 
-def main(egos: int = 1_000_000, repeats: int = 3, with_peers: bool = True) -> None:
+def main(
+    egos: int = 1_000_000, repeats: int = 3, with_peers: bool = True, earlier: Path | None = None
+) -> None:
+    """`earlier` is a checkout of another release, whose small run is timed too."""
     os.sched_setaffinity(0, CORES[:1])
     with TemporaryDirectory() as scratch:
-        folder, socsim = Path(scratch), None
-        theirs = peers(folder) if with_peers else {}
-        if "socsim_kin" in theirs:
-            per_ego = theirs["socsim_simulate"] / theirs["socsim_egos"]
-            socsim = 1 / (per_ego + theirs["socsim_kin"] / theirs["socsim_kin_egos"])
-            print(
-                "rsocsim: {socsim_simulate:.1f} s for {socsim_egos:,.0f} egos, and "
-                "{socsim_kin:.1f} s for the kin of {socsim_kin_egos:,.0f}:".format(**theirs),
-                f"{socsim:,.0f} egos a second.\n",
-            )
+        folder = Path(scratch)
+        theirs, jobs = peers(folder) if with_peers else {}, Jobs(folder, repeats)
+        jobs.small_run(earlier)
+        jobs.beside_rsocsim(egos, theirs)
         if "demokin_stable" in theirs:
             rows = [
                 [
                     name,
                     f"{(slow := theirs[f'demokin_{name}']):.2f}",
-                    f"{fast:.3f}",
-                    f"{slow / fast:.0f}",
+                    f"{ours:.3f}",
+                    f"{slow / ours:.0f}",
                 ]
-                for name, fast in exact_on_sweden(folder).items()
+                for name, ours in exact_on_sweden(folder).items()
             ]
             table(["Sweden 2015", "DemoKin, seconds", "Ours", "Ratio"], rows)
         each_stage(folder, egos)
-        whole_jobs(folder, egos, repeats, socsim)
+        jobs.scale(egos // 5)
+        if len(CORES) > 1:
+            jobs.two_workers(egos)
 
 
 if __name__ == "__main__":

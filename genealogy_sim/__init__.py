@@ -34,6 +34,7 @@ __all__ = [
     "eventual_kin",
     "expect",
     "expected_kin",
+    "export",
     "household_size",
     "kin_by_ego",
     "load_config",

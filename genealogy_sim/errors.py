@@ -13,6 +13,10 @@ class InputError(GenealogySimError, ValueError):
     """Bad input. The message names the place, the cause and the fix."""
 
 
+class NoFathersError(InputError):
+    """A file of people can be read for the female line alone."""
+
+
 class GenealogySimWarning(UserWarning):
     """A note on a result that has no place for one, such as a bare table."""
 

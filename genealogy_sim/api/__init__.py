@@ -4,6 +4,7 @@ from genealogy_sim.api.result import Result
 from genealogy_sim.api.steps import (
     count_kin,
     expected_kin,
+    export,
     kin_by_ego,
     read_rates,
     simulate,

@@ -31,6 +31,7 @@ from genealogy_sim.results.family_sizes import family_sizes_notes
 from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan, usual_method
 from genealogy_sim.studies import count as count_study
+from genealogy_sim.studies import export as export_study
 from genealogy_sim.studies.seeds import new_seed
 from genealogy_sim.system.file_names import user_path
 
@@ -165,6 +166,23 @@ def expected_kin(
 def write_pedigree(pedigree: Pedigree, folder: str | Path) -> None:
     """Store a simulated pedigree as Parquet, in a new or empty folder."""
     store.save(pedigree, user_path(folder))
+
+
+def export(
+    pedigree: Pedigree | str | Path,
+    file: str | Path,
+    *,
+    lineages: Iterable[int] | None = None,
+    add_years: int | None = None,
+    force: bool = False,
+) -> export_study.Exported:
+    """Write a pedigree as GEDCOM if `file` ends in .ged, or as SOCSIM's files if in .opop.
+
+    `lineages` takes only those lineages or islands. `add_years` moves every date; by default whole
+    centuries are added where time starts before the year 1. The result has `files`, `people`,
+    `egos`, `added_years`, the `end` of observation, and `notes`.
+    """
+    return export_study.export(export_study.opened(pedigree), file, lineages, add_years, force)
 
 
 def _warn(notes: Iterable[str]) -> None:

@@ -48,14 +48,9 @@ def count(
         float | None,
         Option(metavar="YEAR", help="The end of observation. [default: the last date]"),
     ] = None,
-    column: Annotated[
-        list[str] | None,
-        Option(metavar="ROLE=NAME", help="The file's name for a column: mother=momID."),
-    ] = None,
+    column: o.PedigreeColumn = None,
     sheet: o.Sheet = None,
-    set_aside: Annotated[
-        bool, Option("--set-aside", help="Go on past impossible records and unreadable dates.")
-    ] = False,
+    set_aside: o.SetAside = False,
     recorded_only: Annotated[
         bool,
         Option("--recorded-only", help="Keep egos with unknown ancestors: count kin on record."),

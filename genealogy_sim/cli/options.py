@@ -71,6 +71,13 @@ RatesColumn = Annotated[
     list[str] | None,
     Option(metavar="TABLE=NAME", help="The column to take from a file: mortality=qx. Repeatable."),
 ]
+PedigreeColumn = Annotated[
+    list[str] | None,
+    Option(metavar="ROLE=NAME", help="The file's name for a column: mother=momID."),
+]
+SetAside = Annotated[
+    bool, Option("--set-aside", help="Go on past impossible records and unreadable dates.")
+]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 # `expect` takes these and has no use for them, so that one line of options serves it and `run`.
 UnusedNumber = Annotated[int | None, Option(hidden=True)]

@@ -211,7 +211,8 @@ class Query:
             if held is None:
                 raise InputError(
                     f"There are no unions, which {measure.kin} needs. Simulate with [unions] in "
-                    "the config, or count a GEDCOM file, or a SOCSIM .opop beside its .omar."
+                    "the config, or count a GEDCOM file that has dates of marriage, or a SOCSIM "
+                    ".opop beside its .omar."
                 )
             if any(
                 path.shape not in _WITHOUT_THE_CHILDLESS

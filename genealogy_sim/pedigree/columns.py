@@ -22,6 +22,7 @@ IDS_PER_PART = 10**9
 
 
 ENDINGS = ("separation", "woman_died", "man_died")
+SEPARATION = ENDINGS.index("separation")
 
 
 class UnionRows(NamedTuple):

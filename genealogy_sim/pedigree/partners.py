@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from genealogy_sim.kinship import KinPath, Sex, Siblings, Step
-from genealogy_sim.pedigree.columns import ENDINGS, Floats, Integers, Part, UnionRows
+from genealogy_sim.pedigree.columns import SEPARATION, Floats, Integers, Part, UnionRows
 from genealogy_sim.pedigree.walk import Pairs, Walk
 
-_SEPARATION = ENDINGS.index("separation")
 _SIBLINGS = KinPath((Step("sibling", Sex.EITHER, siblings=Siblings.ANY),))
 
 
@@ -48,14 +47,16 @@ class Partners:
         links = self._walk.pairs(before)
         source, entry = self._unions_of(links.kin)
         ego, union = links.ego.take(source), entry % max(len(unions.start), 1)
-        is_relevant = ~(unions.end.take(union) < birth.take(self._egos).take(ego))
-        ego, union, partner = (each[is_relevant] for each in (ego, union, self._others.take(entry)))
+        partner, own_row = self._others.take(entry), self._egos.take(ego)
+        is_relevant = ~(unions.end.take(union) < birth.take(own_row)) & (partner != own_row)
+        ego, union, partner = (each[is_relevant] for each in (ego, union, partner))
         since, until = self._period(step, path, union, ego, partner)
         is_known = (partner >= 0) & ~np.isnan(since) & ~np.isnan(until)
         doubted = [*self._walk.doubted(before), ego[~is_known]]
         if Sex.UNKNOWN not in step.sex:
             doubted.append(ego[self._part.has_sex(Sex.UNKNOWN, partner)])
-        kept = np.flatnonzero(is_known & (since < until) & self._part.has_sex(step.sex, partner))
+        is_ever = (since <= until) & (since < np.inf)  # one may be widowed in the wedding's month
+        kept = np.flatnonzero(is_known & is_ever & self._part.has_sex(step.sex, partner))
         onward = self._walk_from(partner.take(kept))
         which, kin = onward.pairs(after)
         doubted += [ego.take(kept).take(each) for each in onward.doubted(after)]
@@ -69,6 +70,11 @@ class Partners:
         pairs = Pairs(ego.take(tie), kin)
         holds = ~(unions.end.take(union.take(tie)) < birth.take(kin))
         holds &= ~self._is_own(pairs, KinPath(before.steps + after.steps))
+        # With no date for its end, a union may have been over before one of the two was born.
+        later = np.maximum(birth.take(kin), birth.take(self._egos).take(pairs.ego))
+        may_be_over = np.isnan(unions.end).take(union.take(tie))
+        may_be_over &= unions.start.take(union.take(tie)) < later
+        doubted.append(pairs.ego[holds & may_be_over])
         return Ties(
             pairs.where(holds), since.take(tie)[holds], until.take(tie)[holds], doubted, watched
         )
@@ -115,6 +121,4 @@ class Partners:
 def _separations(unions: UnionRows) -> Floats:
     """When each ended by separation: inf if it did not, and NaN if that is unknown."""
     is_unknown = (unions.ended_by < 0) & (unions.end != np.inf)
-    return np.where(
-        unions.ended_by == _SEPARATION, unions.end, np.where(is_unknown, np.nan, np.inf)
-    )
+    return np.where(unions.ended_by == SEPARATION, unions.end, np.where(is_unknown, np.nan, np.inf))

@@ -127,17 +127,15 @@ def distribution_table(query: Query, tally: Tally | None, exact: Exact | None) -
     return pd.DataFrame(labels | columns, copy=False)
 
 
-def _as_text(cell: Any) -> Any:
+def as_text(cell: Any) -> Any:
     """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:
-    safe = table.rename(columns=_as_text)
+    safe = table.rename(columns=as_text)
     for name in safe.select_dtypes(exclude=["number", "bool"]):
-        changed = {
-            cell: _as_text(cell) for cell in safe[name].unique() if _as_text(cell) is not cell
-        }
+        changed = {cell: as_text(cell) for cell in safe[name].unique() if as_text(cell) is not cell}
         if changed:
             safe[name] = safe[name].replace(changed)
     text = safe.to_csv(index=False, lineterminator="\n")

@@ -132,6 +132,11 @@ def _cautions(pedigree: Pedigree, query: Query, tally: Tally) -> list[str]:
             "ancestors are more often young mothers, and of well-recorded families. Egos born "
             "later (--born) lose fewer, and --recorded-only counts whatever kin are on record."
         )
+    if any(left_out[each.kin] for each in query.measures if each.needs_unions):
+        notes.append(
+            "Kin through a union need its dates, and both partners. Nobody is left out for a "
+            "marriage that never took place, so those who stay have too few such kin."
+        )
     lineages = sum(len(set(part.lineage[part.is_ego].tolist())) for part in pedigree.parts)
     if query.sexes == "both" and any(measure.is_collateral for measure in query.measures):
         notes.append(

@@ -16,6 +16,8 @@ from genealogy_sim.readers.tables.table import TEXT, Table
 PERSON = ("id", "mother", "father", "sex", "birth", "baptism", "death", "burial")
 FAMILY = ("id", "wife", "husband", "marriage", "divorce")
 PARTNERS = ("wife", "husband")
+NEVER = "N"  # in place of the marriage, where a file says that there was none
+_EXPORTED = ("exit", "is_ego")  # of a person, in our own files alone
 
 
 class Register(NamedTuple):
@@ -25,6 +27,7 @@ class Register(NamedTuple):
     families: Table | None = None  # with the columns of FAMILY; an event with no date is "Y"
     notes: tuple[str, ...] = ()
     written: float = -np.inf  # the year in which the file says that it was
+    omar: Table | None = None  # SOCSIM's marriages
 
 
 class Record(NamedTuple):
@@ -48,7 +51,10 @@ class Tree:
         for _, facts in self.persons:
             facts |= parents.get(facts["id"], {})
         families = _table(source, FAMILY, self.families)
-        return Register(_table(source, PERSON, self.persons), families, tuple(self.notes))
+        names = (*PERSON, *(x for x in _EXPORTED if any(x in facts for _, facts in self.persons)))
+        if "is_ego" in names:
+            self.notes.append("The egos are those marked _EGO.")
+        return Register(_table(source, names, self.persons), families, tuple(self.notes))
 
     def _parents(self, sexes: dict[str, str | None]) -> dict[str, dict[str, str]]:
         families = {facts["id"]: facts for _, facts in self.families}

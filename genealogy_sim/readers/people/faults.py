@@ -1,6 +1,6 @@
 """What cannot be true in a pedigree, or cannot be read: refused with the ids, or else set aside."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -69,15 +69,16 @@ def settle_faults(people: People, set_aside: bool) -> None:
     people.notes += [f"Set aside {fault}. {hint}" for fault, hint in faults]
 
 
-def linked(parents: Iterable[Rows], connection: str) -> NDArray[Any]:
-    """A number for each group: "weak" for those joined by descent, "strong" for a cycle."""
+def linked(parents: Iterable[Rows], connection: str, couples: Sequence[Rows] = ()) -> NDArray[Any]:
+    """A number for each group: "weak" if joined by descent or as couples, "strong" for a cycle."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     stacked = np.stack(list(parents))
     children, size = np.nonzero(stacked >= 0)[1], stacked.shape[1]
-    ends = children.astype(np.int32), stacked[stacked >= 0].astype(np.int32)
-    graph = coo_array((np.ones(len(children)), ends), shape=(size, size))
+    ends = np.hstack([[children, stacked[stacked >= 0]], np.reshape(couples, (2, -1))])
+    ends = ends[:, (ends >= 0).all(axis=0)].astype(np.int32)
+    graph = coo_array((np.ones(ends.shape[1]), tuple(ends)), shape=(size, size))
     return connected_components(graph, connection=connection)[1]
 
 

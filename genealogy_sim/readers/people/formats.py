@@ -4,6 +4,7 @@ from itertools import islice
 from pathlib import Path
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.readers.people import socsim
 from genealogy_sim.readers.people.families import Register
 from genealogy_sim.readers.people.gedcom import is_gedcom, read_gedcom
 from genealogy_sim.readers.people.gramps import gramps_separator, read_gramps
@@ -12,10 +13,8 @@ from genealogy_sim.readers.tables.files import opening, read_table
 from genealogy_sim.readers.tables.text import text_lines
 from genealogy_sim.system.file_names import user_path
 
-_SOCSIM = "pid fem group nev dob mom pop nesibm nesibp lborn marid mstat dod fmult"
 
-
-def open_register(path: str | Path, sheet: str | None) -> Register:
+def open_register(path: str | Path, sheet: str | None, with_marriages: bool = False) -> Register:
     file = user_path(path)
     name = file.name
     with opening(path):
@@ -25,8 +24,14 @@ def open_register(path: str | Path, sheet: str | None) -> Register:
                 register = None if inner else _genealogy(copy, f"{path}, file '{name}'")
         else:
             register = None if sheet else _genealogy(file, str(path))
-    names = _SOCSIM.split() if ".opop" in Path(name.lower()).suffixes else None
-    return register or Register(read_table(path, sheet=sheet, names=names))
+    if register:
+        return register
+    people = read_table(
+        path, sheet=sheet, names=socsim.OPOP.split() if socsim.is_opop(name) else None
+    )
+    if socsim.is_opop(file.name):
+        return socsim.with_companions(people, file, with_marriages)
+    return Register(people)
 
 
 def _genealogy(file: Path, source: str) -> Register | None:

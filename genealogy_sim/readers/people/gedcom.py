@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.people.families import PARTNERS, Record, Register, Tree
+from genealogy_sim.readers.people.families import NEVER, PARTNERS, Record, Register, Tree
 from genealogy_sim.readers.tables.cells import clean, listing, so_many
 from genealogy_sim.readers.tables.date_spellings import Habits, parse_date, plain
 
@@ -22,6 +22,8 @@ _EVENTS = {
     "burial": ("BURI", "CREM"),
     "marriage": ("MARR",),
     "divorce": ("DIV", "ANUL"),
+    "exit": ("_EXIT",),
+    "is_ego": ("_EGO",),
 }
 _BY_BIRTH = ("birth", "natural", "biological")
 _WHOSE = {"PEDI": PARTNERS, "_MREL": ("wife",), "_FREL": ("husband",)}
@@ -61,6 +63,8 @@ def read_gedcom(lines: Iterable[str], source: str) -> Register:
         elif record.tag == "FAM":
             partners = {x: _pointer(record.first(x[:4].upper())) for x in PARTNERS}
             facts = {"id": record.id} | partners | _events(record, phrases)
+            if "marriage" not in facts and _is_unmarried(record):
+                facts["marriage"] = NEVER
             tree.families.append(Record(record.line, facts))
             for link in record.all("CHIL"):
                 _link(tree, _pointer(link.value), record.id, _said_of(link))
@@ -119,6 +123,12 @@ def _events(record: _Node, phrases: list[str]) -> dict[str, str]:
         if events:
             facts[name] = date or "Y"
     return facts
+
+
+def _is_unmarried(family: _Node) -> bool:
+    """Version 7's `NO MARR` with a date denies a marriage only in that period."""
+    denied = [x for x in family.all("NO") if x.value.upper() == "MARR" and not x.all("DATE")]
+    return bool(denied or family.all("_NMR") or family.first("MARR").upper() == "N")
 
 
 def _link_to_families(person: _Node, tree: Tree) -> None:

@@ -16,6 +16,7 @@ from genealogy_sim.readers.people import links
 from genealogy_sim.readers.people.fates import Mask
 from genealogy_sim.readers.people.faults import linked, note_doubts, settle_faults
 from genealogy_sim.readers.people.formats import open_register
+from genealogy_sim.readers.people.marriages import read_unions
 from genealogy_sim.readers.people.records import People, Years, read_people
 from genealogy_sim.readers.tables.cells import listing, so_many
 from genealogy_sim.readers.tables.table import Table
@@ -50,13 +51,20 @@ def read_pedigree(
     """
     Query.of(sexes=sexes)  # which checks it
     with located(path):
-        register = open_register(path, sheet)
+        register = open_register(path, sheet, with_marriages=sexes == "both")
         people = read_people(register, columns or {}, with_fathers=sexes == "both")
         settle_faults(people, set_aside)
         seen = _Observed(people, sexes == "both", end, register.written)
         part = seen.part(born)
+        if seen.both and (unions := read_unions(register, people, part, seen.new_row, seen.end)):
+            lineage = linked(part.parents.values(), "weak", couples=unions[:2]).astype(np.int64)
+            part = replace(part, unions=unions, lineage=lineage)
         coverage = Coverage(
-            end=seen.end, sexes=sexes, has_deaths=seen.has_deaths, recorded_only=recorded_only
+            end=seen.end,
+            sexes=sexes,
+            has_deaths=seen.has_deaths,
+            recorded_only=recorded_only,
+            unions="all" if part.unions else None,
         )
         lines = ("family", "families") if seen.both else ("female line", "female lines")
         summary = (
@@ -79,7 +87,7 @@ def _as_one_family(part: Part, notes: list[str]) -> Part:
     if largest <= 0.5:
         return part
     notes.append(
-        f"{largest:.0%} of the egos belong to one family, through fathers and mothers. Standard "
+        f"{largest:.0%} of the egos belong to one family, through parents or partners. Standard "
         "errors need families that share no kin, so there are none."
     )
     return replace(part, lineage=np.zeros_like(part.lineage))
@@ -111,6 +119,7 @@ class _Observed:
         if late := (self.kept & (people.birth > self.end)).sum():
             self.notes.append(f"Left out {self._some(late)} born after the end.")
         self.kept &= ~(people.birth > self.end)
+        self.new_row = np.where(self.kept, np.cumsum(self.kept) - 1, -1)
         self._recent = max(self.end, last, written) - people.birth <= LONGEST_UNRECORDED_LIFE
         could_live = people.fates.alive | (self._recent & ~people.fates.in_doubt)
         self.has_deaths = not np.isnan(people.death).all() or bool(
@@ -151,8 +160,7 @@ class _Observed:
         return float(end)
 
     def part(self, born: tuple[float, float] | None) -> Part:
-        people, kept = self.people, self.kept
-        new_row = np.where(kept, np.cumsum(kept) - 1, -1)
+        people, kept, new_row = self.people, self.kept, self.new_row
         parents = {
             role: np.where(rows >= 0, new_row[rows], -1)[kept].astype(np.int32)
             for role, rows in people.parents.items()

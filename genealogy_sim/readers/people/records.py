@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genealogy_sim.errors import InputError
+from genealogy_sim.errors import InputError, NoFathersError
 from genealogy_sim.kinship import Sex
 from genealogy_sim.readers.people.families import Register
 from genealogy_sim.readers.people.fates import Fates, Mask, read_fates, require_truths, truths
@@ -60,7 +60,7 @@ def read_people(register: Register, names: Mapping[str, str], with_fathers: bool
     table = without_placeholders(register.people, roles, notes)
     ids, parents, on_parents = read_links(table, roles, bool(names.get("family")), notes)
     if with_fathers and not (parents.get("father", np.array(-1)) >= 0).any():
-        raise InputError(
+        raise NoFathersError(
             "nobody's father has a row, so kin through men cannot be counted."
             + (_or_name(table, roles, "father") or " Add a column 'father', and rows for them.")
         )

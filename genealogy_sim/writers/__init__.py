@@ -1,0 +1,1 @@
+"""A pedigree in other programs' formats. Each writer takes one part at a time."""

@@ -31,21 +31,35 @@ class Cohorts:
         rows = cells + 1 if life.is_changing else 1
         self._born = (start + np.arange(rows) * self.step)[:, None]
 
+    def rows_before_change(self, years: int = 0) -> int:
+        """So many first rows lie these years or more before the rates change, and so are alike."""
+        return int(self.node(self.life.first_year - 1 - years).clip(0, len(self._born) - 1))
+
+    @property
+    def stable_rows(self) -> int:
+        """The cohorts who bear all their children at the first year's rates."""
+        return self.rows_before_change(self.life.last_age)
+
+    def every_row(self, last_rows: Floats) -> Floats:
+        """A table with its first row repeated for the earlier ones, which were left out."""
+        return np.pad(last_rows, ((len(self._born) - len(last_rows), 0), (0, 0)), "edge")
+
     @cached_property
     def daughters_if_alive(self) -> Floats:
-        rate = self.life.realised_along(self._born, self.per_year)
-        return rate * self.life.female_share * self.step
+        rate = self.life.realised_along(self._born[self.stable_rows :], self.per_year)
+        return self.every_row(rate * self.life.female_share * self.step)
 
     @cached_property
     def alive_in_cell(self) -> Floats:
         """The share who can become parents in each cell: for men, those alive at the conception."""
-        cell, survival = np.arange(self.fertile_cells), self._survival_to(self.fertile_cells)
-        alive = self._mean_in_cell(survival[:, :-1], survival[:, 1:], self._year_rows(cell), cell)
+        cell, first = np.arange(self.fertile_cells), self.stable_rows
+        survival, years = self._survival_to(len(cell), first), self._year_rows(cell, first)
+        alive = self._mean_in_cell(survival[:, :-1], survival[:, 1:], years, cell)
         if not self.life.gestation:
-            return alive
+            return self.every_row(alive)
         whole, part = divmod(self.life.gestation * self.per_year, 1)
         later, earlier = (alive[:, (cell - int(whole) - each).clip(0)] for each in (0, 1))
-        return later + part * (earlier - later)
+        return self.every_row(later + part * (earlier - later))
 
     @cached_property
     def daughters(self) -> Floats:
@@ -54,22 +68,36 @@ class Cohorts:
     def node(self, time: float | Floats) -> np.ndarray:
         return np.round((np.asarray(time) - self.start) * self.per_year).astype(np.intp)
 
-    def _year_rows(self, cell: np.ndarray) -> np.ndarray:
-        return self.life.year_row(self._born + (cell + 0.5) * self.step)
+    def _year_rows(self, cell: np.ndarray, first: int = 0) -> np.ndarray:
+        """By (cohort from the `first`, cell), for the cells from birth on."""
+        times = self.start + (np.arange(first, len(self._born) + len(cell) - 1) + 0.5) * self.step
+        return np.lib.stride_tricks.sliding_window_view(self.life.year_row(times), len(cell))
 
-    def _survival_to(self, cells: int) -> Floats:
-        hazard, cell = coarsen(self.life.death_hazard, self.per_year), np.arange(cells)
-        along = hazard[self._year_rows(cell), np.minimum(cell, hazard.shape[1] - 1)]
-        return np.exp(-running_total(along * self.step))
+    def _survival_to(self, cells: int, first: int = 0) -> Floats:
+        hazard, cell = self._hazard_in_cell, np.arange(cells)
+        years, cell = self._year_rows(cell, first), np.minimum(cell, hazard.shape[1] - 1)
+        if len(years) == 1:
+            return np.exp(-running_total(hazard[years, cell]))
+        passing, alive = np.exp(-hazard.T, order="C"), np.ones((cells + 1, len(years)))
+        for age in range(cells):  # all cohorts at once, with no table but the answer
+            np.multiply(alive[age], passing[cell[age]].take(years[:, age]), out=alive[age + 1])
+        return alive.T
+
+    @cached_property
+    def _hazard_in_cell(self) -> Floats:
+        return coarsen(self.life.death_hazard, self.per_year) * self.step
 
     @cached_property
     def _death_timing(self) -> Floats:
         """By (year, cell): how much of a cell is lost to those who die in it. Infants lose most."""
-        hazard = self.life.death_hazard * CELL
-        hazard = hazard.reshape(len(hazard), -1, CELLS_PER_YEAR // self.per_year)
-        before = running_total(hazard)
-        lost = 1 - (np.exp(-before[..., :-1]) * mean_decay(hazard)).mean(axis=-1)
-        dying = -np.expm1(-before[..., -1])
+        parts = CELLS_PER_YEAR // self.per_year
+        alive, lost = np.ones((2, *self._hazard_in_cell.shape))
+        for part in range(parts):
+            hazard = self.life.death_hazard[:, part::parts] * CELL
+            decay = mean_decay(hazard)
+            lost -= alive * decay / parts
+            alive *= 1 - hazard * decay
+        dying = -np.expm1(-self._hazard_in_cell)
         return np.divide(lost, dying, out=np.full_like(lost, 0.5), where=dying > 1e-9)
 
     def _mean_in_cell(
@@ -101,5 +129,11 @@ class Cohorts:
     @staticmethod
     def by_period(table: Floats, lag: int = 0) -> Floats:
         """Turn rows of cohorts into rows of times: out[t, k] = table[t - k - lag, k]."""
-        row, column = np.arange(len(table))[:, None], np.arange(table.shape[1])
-        return table[(row - column - lag).clip(0), column]
+        rows, columns = table.shape
+        if rows == 1:
+            return table
+        padded = np.pad(table, ((columns + lag, 0), (0, 0)), "edge")
+        down, along = padded.strides
+        return np.lib.stride_tricks.as_strided(
+            padded[columns:], table.shape, (down, along - down), writeable=False
+        )

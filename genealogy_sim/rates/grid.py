@@ -36,7 +36,9 @@ def between(at_edges: NDArray[Any]) -> Floats:
 
 def coarsen(cells: Floats, per_year: int) -> Floats:
     """Means over wider cells, `per_year` of them to a year."""
-    return cells.reshape(*cells.shape[:-1], -1, CELLS_PER_YEAR // per_year).mean(axis=-1)
+    parts = CELLS_PER_YEAR // per_year
+    # A product, as numpy is slow to sum along a short last axis.
+    return (cells.reshape(-1, parts) @ np.ones(parts) / parts).reshape(*cells.shape[:-1], -1)
 
 
 def mean_decay(exponent: NDArray[Any]) -> Floats:

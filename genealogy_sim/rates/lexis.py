@@ -52,8 +52,9 @@ class Lexis(Cohorts):
 
     def earlier(self, stream: Floats, lags: int) -> Floats:
         """By (row, lag): a stream over time, that many steps before each row's node."""
-        rows = np.arange(self.cells + 1) if self.regime.is_changing else np.array([self.cells])
-        return stream[(rows[:, None] - np.arange(lags)).clip(0)]
+        padded = np.pad(stream, (lags - 1, 0), "edge")
+        table = np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1]
+        return table if self.regime.is_changing else table[-1:]
 
     @cached_property
     def births_at_nodes(self) -> Floats:
@@ -66,9 +67,10 @@ class Lexis(Cohorts):
 
     def parent_ages_at_nodes(self, parents: Cohorts) -> Floats:
         """W(x | t) for women, or V(y | t) for men, by (node of time, cell of age)."""
-        born = self.earlier(self.births, parents.fertile_cells + 1)[:, 1:]
-        daughters = parents.daughters
-        return _shares(born * (self.by_period(daughters) + self.by_period(daughters, 1)))
+        first, cohort = self.rows_before_change(), parents.stable_rows
+        born = self.earlier(self.births, parents.fertile_cells + 1)[first:, 1:]
+        now, before = (self.by_period(parents.daughters[cohort:], lag) for lag in (0, 1))
+        return self.every_row(_shares(born * (now[first - cohort :] + before[first - cohort :])))
 
 
 def _shares(weights: Floats) -> Floats:

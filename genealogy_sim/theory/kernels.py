@@ -51,13 +51,20 @@ class Step:
     @cached_property
     def _bands(self) -> list[Floats]:
         """The weights as blocks of a banded matrix, each row one place to the right of the last."""
-        bands = []
+        bands: list[Floats] = []
+        first = self._weights[:_BLOCK]
         for start in range(0, len(self._weights), _BLOCK):
             rows = self._weights[start : start + _BLOCK]
-            height, width = rows.shape
-            sheared = np.pad(rows, ((0, 0), (0, height))).ravel()[:-height]
-            bands.append(sheared.reshape(height, width + height - 1))
+            is_stable = bands and np.array_equal(rows, first)
+            bands.append(bands[0] if is_stable else _sheared(rows))
         return bands
+
+
+def _sheared(rows: Floats) -> Floats:
+    height, width = rows.shape
+    wide = np.zeros((height, width + height))
+    wide[:, :width] = rows
+    return wide.ravel()[:-height].reshape(height, width + height - 1)
 
 
 class StepsOfOneSex:
@@ -86,12 +93,14 @@ class StepsOfOneSex:
     def to_surviving_parent(self) -> Step:
         """A parent lived to have the child, so later survival is divided by that chance."""
         cohorts = self.cohorts
-        node, cell = np.arange(len(self.ages_as_parents))[:, None], np.arange(cohorts.fertile_cells)
+        first = cohorts.rows_before_change()
+        node = np.arange(first, len(self.ages_as_parents))[:, None]
+        cell = np.arange(cohorts.fertile_cells)
         whole, part = divmod(cohorts.life.gestation * cohorts.per_year, 1)
         alive = cohorts.alive(node - int(whole), cell - int(whole))
         if part:
             alive += part * (cohorts.alive(node - int(whole) - 1, cell - int(whole) - 1) - alive)
-        return Step(_over(self.ages_as_parents, alive), later=False)
+        return Step(cohorts.every_row(_over(self.ages_as_parents[first:], alive)), later=False)
 
 
 class Kernels:
@@ -116,25 +125,43 @@ class Kernels:
         lexis = self.lexis
         younger = self._younger_sisters(poisson)
         # Each pair of sisters is counted once from either end.
-        births = lexis.earlier(lexis.births_at_nodes, lexis.fertile_cells + 1)
-        pairs = births[:, :-1] * lexis.by_period(younger) + births[:, 1:] * lexis.by_period(
-            younger, 1
-        )
-        older = _over(pairs / 2, births[:, :1])
+        first = lexis.stable_rows if poisson else 0
+        births = lexis.earlier(lexis.births_at_nodes, lexis.fertile_cells + 1)[first:]
+        now, before = (lexis.by_period(younger[first:], lag) for lag in (0, 1))
+        pairs = births[:, :-1] * now + births[:, 1:] * before
+        older = lexis.every_row(_over(pairs / 2, births[:, :1]))
         return {"younger": Step(younger, later=True), "older": Step(older, later=False)}
 
     def _younger_sisters(self, poisson: bool) -> Floats:
         lexis, rows = self.lexis, self._rows
         cells = lexis.fertile_cells
         ages = np.arange(cells + 1)
-        at_age = between(np.pad(self.of_sex[Sex.FEMALE].ages_as_parents, ((0, 0), (1, 1))))
-        weights = _over(at_age, lexis.survival(rows[:, None] - ages, ages))
+        skipped = lexis.stable_rows if poisson else 0
+        mothers = self.of_sex[Sex.FEMALE].ages_as_parents[skipped:]
+        at_age = between(np.pad(mothers, ((0, 0), (1, 1))))
+        weights = _over(at_age, lexis.survival(rows[skipped:, None] - ages, ages))
+        if poisson and len(rows) > 1:
+            return lexis.every_row(self._later_daughters(weights[:, :cells], skipped))
         after_birth = self._daughters_after_a_birth(poisson)
         younger = np.zeros((len(rows), cells))
         for age in np.flatnonzero(weights[:, :cells].any(axis=0)).tolist():
             first = age if len(rows) > 1 else 0  # the rows whose mothers are on the grid
             younger[first:, : cells - age] += weights[first:, age, None] * after_birth(age)
         return younger
+
+    def _later_daughters(self, weights: Floats, skipped: int) -> Floats:
+        """Under Poisson births, the sum over mothers' ages is a product of banded matrices.
+
+        One is by (ego's birth, mother's birth), and the other by (mother's birth, sister's birth).
+        """
+        cells, blocks = weights.shape[1], []
+        for start in range(0, len(weights), _BLOCK):
+            rows = weights[start : start + _BLOCK, ::-1]
+            mothers = skipped + start + np.arange(1 - cells, len(rows))
+            sisters = _sheared(self.lexis.daughters[mothers.clip(0)])[:, cells - 1 :]
+            by_birth = np.pad((_sheared(rows) @ sisters).ravel(), (0, len(rows)))
+            blocks.append(by_birth.reshape(len(rows), -1)[:, :cells])
+        return np.concatenate(blocks)
 
     def _daughters_after_a_birth(self, poisson: bool) -> Callable[[int], Floats]:
         """From an edge of age at a birth, to the daughters by (cohort, cell of time since)."""

@@ -41,7 +41,7 @@ class Result:
     def distribution(self) -> pd.DataFrame:
         """The chance of each number of kin. A sweep has it in each scenario's folder."""
         if "distribution" not in self._findings.tables:
-            raise AttributeError("A sweep keeps distribution.csv in each scenario's folder.")
+            raise AttributeError("distribution.csv is in each scenario's or country's folder.")
         return self._findings.tables["distribution"].copy()
 
     @property

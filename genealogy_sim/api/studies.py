@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from genealogy_sim.api.result import Result, output_to
+from genealogy_sim.config.countries import several
 from genealogy_sim.config.loading import Config, ConfigSource, choosing_sexes, load_config
 from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.execution.pool import Pool
@@ -13,6 +14,7 @@ from genealogy_sim.pedigree import Pedigree
 from genealogy_sim.results.ownership import inputs_of
 from genealogy_sim.simulation.plan import EGOS_PER_SHARD
 from genealogy_sim.studies import count as count_study
+from genealogy_sim.studies import countries as countries_study
 from genealogy_sim.studies import expect as expect_study
 from genealogy_sim.studies import run as run_study
 from genealogy_sim.studies import sweep as sweep_study
@@ -54,6 +56,9 @@ def run(
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     sized = _sized(config, egos, seed, output.folder)
     with Pool(workers, scheduler) as pool:
+        if countries := several(sized):
+            found = countries_study.run(sized, countries, output, pool, progress)
+            return Result(found, output.inputs)
         pool.prepare_for(sized.simulation.egos // EGOS_PER_SHARD, PRELOAD)  # ahead of need
         return Result(run_study.run(Scenario.of(sized), output, pool, progress), output.inputs)
 
@@ -93,10 +98,16 @@ def expect(
     out: str | Path | None = None,
     report: bool = True,
     force: bool = False,
+    workers: int | None = None,
+    progress: bool = False,
 ) -> Result:
     """The exact values alone, with no simulation. The options are those of `run`."""
     config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, inputs=inputs_of(config))
+    if countries := several(config):
+        with Pool(workers) as pool:
+            found = countries_study.expect(config, countries, output, pool, progress)
+        return Result(found, output.inputs)
     return Result(expect_study.expect(config, output), output.inputs)
 
 

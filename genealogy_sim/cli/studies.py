@@ -120,7 +120,7 @@ def expect(
     as_json: o.Json = False,
     egos: o.UnusedNumber = None,
     seed: o.UnusedNumber = None,
-    workers: o.UnusedNumber = None,
+    workers: o.Workers = None,
     no_pedigree: o.UnusedNoPedigree = False,
 ) -> None:
     """The exact values alone, with no simulation."""
@@ -130,5 +130,12 @@ def expect(
         progress.shown(not quiet),
     ):
         folder = out or o.default_folder(loaded.stem, "expect")
-        result = gs.expect(loaded, out=folder, report=not no_report, force=force)
+        result = gs.expect(
+            loaded,
+            out=folder,
+            report=not no_report,
+            force=force,
+            workers=workers,
+            progress=not quiet,
+        )
     console.finish(result, folder, as_json=as_json, quiet=quiet)

@@ -31,8 +31,21 @@ def countries_of(config: Config) -> list[Country]:
         return countries_named(config.country, wpp.prospects().locations)
 
 
+def swept_countries(config: Config) -> list[Country]:
+    """Those listed under [sweep], or else the config's own if they are several."""
+    if "country" in config.sweep:
+        return countries_of(config.changed({"country": config.sweep["country"]}))
+    return several(config)
+
+
+def several(config: Config) -> list[Country]:
+    """The config's countries, if there is more than one."""
+    countries = countries_of(config)
+    return countries if len(countries) > 1 else []
+
+
 def require_years(config: Config) -> None:
-    """Said before anything is fetched, and in the words of the command line."""
+    """Said in the words of the command line."""
     tables = (config.mortality, config.fertility)
     changes = any(each.from_country and each.year is None for each in tables)
     if changes and not (config.simulation.periods or config.simulation.cohorts):
@@ -45,6 +58,8 @@ def require_years(config: Config) -> None:
 
 def supplied(config: Config, *, with_men: bool) -> Supplied:
     if not (countries := countries_of(config)):
+        if config.mortality.from_country or config.fertility.from_country:
+            raise InputError("Only [sweep] names a country. Run `sweep`, or give --country NAME.")
         return Supplied(config, {})
     if len(countries) > 1:
         raise InputError(
@@ -54,10 +69,7 @@ def supplied(config: Config, *, with_men: bool) -> Supplied:
     country, variant = countries[0], config.variant or "medium"
     tables: dict[str, Any] = {"mortality": config.mortality, "fertility": config.fertility}
     if with_men:
-        chosen = {"year": config.mortality.year, "years": config.mortality.years}
-        men = config.male_mortality or MaleMortalitySettings(from_country=True)
-        is_dated = men.year is not None or men.years or not men.from_country
-        tables["male_mortality"] = men if is_dated else men.model_copy(update=chosen)
+        tables["male_mortality"] = mens_table(config)
     understood, own = {}, [name for name, table in tables.items() if not table.from_country]
     if len(own) == len(tables):
         removals = " ".join(f"--set {name}=" for name in own)
@@ -93,11 +105,19 @@ def supplied(config: Config, *, with_men: bool) -> Supplied:
     last = "fertility" if "fertility" in understood else next(iter(understood))
     understood[last] = understood[last]._replace(notes=tuple(notes))
     name = config.name or country.name
-    labels = {"country": None, "variant": None, "name": name, "credit": credit_in(config)}
+    labels = {"country": None, "variant": None, "name": name, "credit": _credit_in(config)}
     return Supplied(config.model_copy(update=tables | labels), understood)
 
 
-def credit_in(config: Config) -> str:
+def mens_table(config: Config) -> MaleMortalitySettings:
+    """The country's men are of the women's years, unless they have their own."""
+    men = config.male_mortality or MaleMortalitySettings(from_country=True)
+    if men.year is not None or men.years or not men.from_country:
+        return men
+    return men.model_copy(update={"year": config.mortality.year, "years": config.mortality.years})
+
+
+def _credit_in(config: Config) -> str:
     own = config.credit or ""
     return own if wpp.CREDIT in own else f"{own} {wpp.CREDIT}".strip()
 

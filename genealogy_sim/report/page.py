@@ -56,11 +56,14 @@ def _templates() -> Environment:
 
 
 def _rendered(template: str, findings: Findings, **more: Any) -> str:
-    if "kin" in findings.tables:
+    sisters: list[str] = []
+    if "countries" in findings.tables:
+        glances = [text.countries_glance(findings)]
+    elif "kin" in findings.tables:
         glances = [text.glance(findings.tables["kin"])]
         sisters = [line.strip() for line in text.goldman_lines(findings.tables["goldman"])]
     else:
-        glances, sisters = text.sweep_glances(findings), []
+        glances = text.sweep_glances(findings)
     html = (
         _templates()
         .get_template(template)
@@ -88,11 +91,12 @@ def _settings(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     schedules, settings = set(), flattened(config)
     for key, value in settings.items():
         table, _, rest = key.partition(".")
-        if table.endswith(("mortality", "fertility")) and rest.split(".")[0] == "values":
+        is_listed = rest.split(".")[0] in ("values", "values_by_year") or rest.startswith("e0.")
+        if table.endswith(("mortality", "fertility")) and is_listed:
             if table not in schedules:
                 yield f"{table}.values", "in run.json"
             schedules.add(table)
-        elif value not in (None, [], {}) and f"sweep.{key}" not in settings:
+        elif key != "credit" and value not in (None, [], {}) and f"sweep.{key}" not in settings:
             written = json.dumps(value, ensure_ascii=False)
             is_long = isinstance(value, list) and len(written) > _LONGEST_VALUE
             yield key, f"{len(value)} values, in run.json" if is_long else written

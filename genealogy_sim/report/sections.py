@@ -67,6 +67,11 @@ def sections(findings: Findings) -> list[Section]:
 def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
     """Each figure's name and options, with a heading if it starts folded."""
     names = list(builders(findings))
+    if "countries" in findings.tables:
+        yield from ((name, {}, "") for name in names)
+        if _differing(findings.tables["kin"]):
+            yield "countries", {"ego_sex": "male"}, "A man's kin, by country"
+        return
     if "sweep" in findings.tables:
         first, *others = sweep.varied(findings)[:_MOST_SWEPT_KEYS]
         few = findings.tables["sweep"]["kin"].nunique() * len(others) <= _MOST_PANELS

@@ -1,5 +1,6 @@
 """Findings at a glance, in plain text."""
 
+import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -25,7 +26,10 @@ _USUAL_AGE = 40
 def describe(findings: Findings) -> str:
     summary = findings.summary
     blocks = [[summary["name"], *(f"  {label:<11}{text}" for label, text in facts(summary))]]
-    if "kin" in findings.tables:
+    if "countries" in findings.tables:
+        caption, table = countries_glance(findings)
+        blocks.append([caption, _indented(table)])
+    elif "kin" in findings.tables:
         caption, table = glance(findings.tables["kin"])
         blocks.append([caption, _indented(table)])
         blocks.append(list(goldman_lines(findings.tables["goldman"])))
@@ -35,6 +39,7 @@ def describe(findings: Findings) -> str:
     else:
         blocks += [[caption, _indented(table)] for caption, table in sweep_glances(findings)]
     blocks.append([summary["verdict"]])
+    blocks.append(textwrap.wrap(summary.get("credit", ""), 100))
     return legible("\n\n".join("\n".join(block) for block in blocks if block))
 
 
@@ -60,12 +65,19 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield from _men(summary, when)
         if "swept" not in summary:
             yield from _family_sizes(summary.get("family_sizes", {}))
+    if "countries" in summary:
+        for part, source in summary["sources"].items():
+            yield (
+                {"male_mortality": "Men", "male_fertility": "Fathers"}.get(part, part.title()),
+                source,
+            )
     if "swept" in summary:
         times = f", {summary['replicates']} times each" if summary["replicates"] > 1 else ""
         yield "Sweep", f"{summary['scenarios']} scenarios{times}: {', '.join(summary['swept'])}"
     if summary["command"] in ("run", "sweep"):
         method = summary["config"]["simulation"].get("method", "each scenario's usual")
-        people = "people" if "men" in summary else "women"
+        is_both = "men" in summary or "male_mortality" in summary["sources"]
+        people = "people" if is_both else "women"
         size = (
             f"{summary['egos']:,} egos among {summary['women']:,} {people}; seed {summary['seed']}"
         )
@@ -233,6 +245,18 @@ def sweep_glances(findings: Findings) -> list[tuple[str, pd.DataFrame]]:
     ]
 
 
+def countries_glance(findings: Findings) -> tuple[str, pd.DataFrame]:
+    """The main kin of the first countries."""
+    kin, codes = findings.tables["kin"], findings.tables["countries"]["country_code"]
+    shown = codes[: 2 * _MOST_ROWS]
+    kin = kin[kin["country_code"].isin(shown)]
+    caption, table = _kin_by_scenario(
+        kin.assign(scenario=kin["country_code"].factorize()[0]), ["country"]
+    )
+    caption += f"; the first {len(shown)} of {len(codes)} countries" * (len(shown) < len(codes))
+    return caption.replace("scenario", "country"), table.set_index("country").rename_axis(None)
+
+
 def _kin_by_scenario(kin: pd.DataFrame, swept: list[str]) -> tuple[str, pd.DataFrame]:
     """Each scenario at its own last year and its age nearest to mid-life, as these may be swept."""
     years = [name for name in ("cohort", "period") if name in kin]
@@ -254,15 +278,18 @@ def _kin_by_scenario(kin: pd.DataFrame, swept: list[str]) -> tuple[str, pd.DataF
     names = sorted(
         kin["kin"].unique(), key=lambda name: (name not in _SWEPT_KIN, name not in _MAIN_KIN)
     )
+    shown = {"mean": "simulated"} if "mean" in kin else {}
+    shown["expected"] = "exact"
     for name in names[:_SWEPT_COLUMNS]:
         rows = kin[kin["kin"] == name]
         status = "living" if (rows["status"] == "living").any() else rows["status"].iloc[0]
         rows = rows[rows["status"] == status]
         means = pooled(rows, rows["scenario"]).reindex(table.index)
-        cells = means[["mean", "expected"]].map(lambda value: _number(value, 3))
+        cells = means[list(shown)].map(lambda value: _number(value, 3))
         table[f"{name} {status.replace('_', ' ')}"] = cells.agg(" / ".join, axis=1)
     fixed = "".join(f", {name} {moment[name].iloc[0]}" for name in moment if name not in varying)
-    caption = f"Kin{whose} by scenario{fixed}: simulated / exact".replace(", age", ", ego's age")
+    caption = f"Kin{whose} by scenario{fixed}: {' / '.join(shown.values())}"
+    caption = caption.replace(", age", ", ego's age")
     return caption, table.rename_axis(index=None)
 
 

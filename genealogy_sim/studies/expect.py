@@ -17,6 +17,8 @@ from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.tables import check_memory, distribution_table, kin_table
 from genealogy_sim.studies.households import household_tables
 
+SWEEP_NOT_USED = "The config's [sweep] is not used here. The command `sweep` runs it."
+
 
 def expect(config: Config, output: Output) -> Findings:
     scenario = Scenario.of(config)
@@ -59,7 +61,7 @@ def overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[st
     notes = [*scenario.notes, *extrapolation_notes(regime.rates, scenario.query)]
     notes += [*scenario.query.notes, *family_sizes_notes(regime, scenario.query), *exact.notes()]
     if config.sweep:
-        notes.append("The config's [sweep] is not used here. The command `sweep` runs it.")
+        notes.append(SWEEP_NOT_USED)
     years = regime.rates.years
     return {
         "name": config.name or config.stem,

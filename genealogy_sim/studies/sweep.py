@@ -5,7 +5,7 @@ Scenarios share the config's seed, so that they differ by their settings alone a
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
 from itertools import product
@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from genealogy_sim.config.countries import mens_table, swept_countries
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.rate_files import names_tfr_file, with_full_paths
 from genealogy_sim.config.scenario import Scenario
@@ -22,6 +23,7 @@ from genealogy_sim.errors import InputError, located
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.execution.progress_bar import bar
 from genealogy_sim.rates.schedules import PARTS
+from genealogy_sim.readers.rates.country_names import Country
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.verdict import Agreement
@@ -34,14 +36,23 @@ _BYTES_PER_ROW, _BYTES_PER_WRITTEN_ROW = 480, 1_150  # of sweep.csv, at the peak
 
 
 @dataclass(frozen=True)
-class _Run:
+class Run:
     scenario: int
     replicate: int
     settings: dict[str, Any]
     folder: str
 
+    @property
+    def country(self) -> Country | None:
+        return self.settings.get("country")
+
+    def output(self, outer: Output) -> Output:
+        folder = outer.folder / self.folder if outer.folder else None
+        return replace(outer, folder=folder, force=False, report=None)
+
     def config(self, base: Config) -> Config:
-        config = base.changed({"sweep": None} | self.settings)
+        chosen = {"country": self.country.code} if self.country else {}
+        config = base.changed({"sweep": None} | self.settings | chosen)
         if self.replicate == 1:
             return config
         entropy = np.random.SeedSequence([config.simulation.seed or 0, self.replicate])
@@ -52,21 +63,32 @@ class _Run:
             key: json.dumps(value) if isinstance(value, list | dict) else value
             for key, value in self.settings.items()
         }
+        if self.country:
+            del cells["country"]
+            cells = {"country": self.country.name, "country_code": self.country.code} | cells
         return {"scenario": self.scenario, "replicate": self.replicate} | cells
 
     @property
+    def name(self) -> str:
+        if self.country and len(self.settings) == 1:
+            return self.country.name
+        return f"scenario {self.scenario}"
+
+    @property
     def place(self) -> str:
+        if self.country and len(self.settings) == 1:
+            return self.name
         listed = ", ".join(f"{key} = {value}" for key, value in self.settings.items())
         return f"Scenario {self.scenario}" + (f" ({listed})" if listed else "")
 
 
-def _runs(sweep: dict[str, Any]) -> list[_Run]:
-    if not sweep:
+def _runs(sweep: dict[str, Any], countries: list[Country]) -> list[Run]:
+    if not (sweep or countries):
         raise InputError(
             "There is nothing to sweep. Under [sweep], add for example: "
             '"births.sterile_share" = [0, 0.1]'
         )
-    lists = dict(sweep)
+    lists = {**sweep, "country": countries} if countries else dict(sweep)
     replicates = lists.pop("replicates", 1)
     if type(replicates) is not int or replicates < 1:
         raise InputError(f"[sweep] replicates is {replicates!r}. Give a whole number from 1 up.")
@@ -78,7 +100,7 @@ def _runs(sweep: dict[str, Any]) -> list[_Run]:
             f"[sweep] makes {total:,} runs, and the limit is {MAX_RUNS:,}. List fewer."
         )
     return [
-        _Run(
+        Run(
             number,
             replicate,
             dict(zip(lists, values, strict=True)),
@@ -91,48 +113,68 @@ def _runs(sweep: dict[str, Any]) -> list[_Run]:
 
 def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Findings:
     with located(config.place):
-        runs = _runs(config.sweep)
+        runs = _runs(config.sweep, swept_countries(config))
+    cache = RatesCache()
+    scenario = checked(config, runs, output, cache, show)
+    job = folders.heading("sweep", repeatable(config, scenario.config))
+    with output.opened(job, ["sweep", "scenarios"], [each.folder for each in runs]) as publish:
+        found = simulated(config, runs, output, pool, cache, ("kin", "goldman"), show)
+        summary = _summary(config, runs, found)
+        return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
+
+
+def checked(
+    config: Config, runs: list[Run], output: Output, cache: RatesCache, show: bool
+) -> Scenario:
+    """Every scenario is checked before the first is run. Returns the last."""
     women, rows = 0.0, 0
     rows_vary = any(key.startswith(("simulation", "groups")) for key in runs[0].settings)
-    cache = RatesCache()
-    # Every scenario is checked before the first is run.
     for each in bar("Checking", range(len(runs)), show, runs, "run"):
         if each.replicate == 1:
             with located(each.place):
                 scenario = Scenario.of(each.config(config), cache)
                 size = scenario.plan.women
         women += size
-        query = scenario.query
-        own = math.prod(query.shape)
+        own = math.prod(scenario.query.shape)
         rows = rows + own if rows_vary else own * len(runs)
-        _check_memory(rows, output)
+        check_memory(rows, output)
     if output.folder and output.pedigree:
         folders.check_space(output.folder, women)
-    job = folders.heading("sweep", _repeatable(config, scenario.config))
+    return scenario
 
-    def run(each: _Run) -> Findings:
-        folder = output.folder / each.folder if output.folder else None
-        inner = replace(output, folder=folder, force=False, report=None)
+
+def simulated(
+    config: Config,
+    runs: list[Run],
+    output: Output,
+    pool: Pool,
+    cache: RatesCache,
+    tables: Sequence[str],
+    show: bool,
+) -> list[Findings]:
+    def run(each: Run) -> Findings:
         with located(each.place):
-            found = run_study.run(Scenario.of(each.config(config), cache), inner, pool)
-        summary = {key: value for key, value in found.summary.items() if key != "config"}
-        return Findings(summary, {name: found.tables[name] for name in ("kin", "goldman")})
+            scenario = Scenario.of(each.config(config), cache)
+            return brief(run_study.run(scenario, each.output(output), pool), tables)
 
-    with output.opened(job, ["sweep", "scenarios"], [each.folder for each in runs]) as publish:
-        # These threads only hand shards to the pool, so that small scenarios fill it too.
-        drivers = ThreadPoolExecutor(min(pool.width, _MOST_AT_ONCE))
-        try:
-            found = list(bar("Sweeping", range(len(runs)), show, drivers.map(run, runs), "run"))
-        except BaseException:
-            pool.stop()
-            raise
-        finally:
-            drivers.shutdown(cancel_futures=True)
-        summary = _summary(config, runs, found)
-        return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
+    # These threads only hand shards to the pool, so that small scenarios fill it too.
+    drivers = ThreadPoolExecutor(min(pool.width, _MOST_AT_ONCE))
+    try:
+        return list(bar("Sweeping", range(len(runs)), show, drivers.map(run, runs), "run"))
+    except BaseException:
+        pool.stop()
+        raise
+    finally:
+        drivers.shutdown(cancel_futures=True)
 
 
-def _check_memory(rows: int, output: Output) -> None:
+def brief(found: Findings, tables: Sequence[str]) -> Findings:
+    """Without what would fill the memory, were it kept of every run."""
+    summary = {key: value for key, value in found.summary.items() if key != "config"}
+    return Findings(summary, {name: found.tables[name] for name in tables if name in found.tables})
+
+
+def check_memory(rows: int, output: Output) -> None:
     needed = rows * (_BYTES_PER_WRITTEN_ROW if output.folder else _BYTES_PER_ROW)
     if needed > (limit := memory_limit()):
         raise InputError(
@@ -142,7 +184,7 @@ def _check_memory(rows: int, output: Output) -> None:
         )
 
 
-def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
+def repeatable(config: Config, resolved: Config) -> dict[str, Any]:
     """The config with its files' values in their place, unless the sweep chooses among them."""
     plain = config.plain()
     swept = {key.split(".")[0] for key in config.sweep}
@@ -151,12 +193,22 @@ def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
         del plain["simulation"]["method"]  # each scenario has its own default
     # Men's table may come from the women's file, which then has to stay in the config.
     may_have_men = config.simulation.sexes == "both" or "simulation.sexes" in config.sweep
-    holds_men = {"mortality"} if may_have_men and not config.male_mortality else set()
+    has_men = config.male_mortality or config.names_country
+    holds_men = {"mortality"} if may_have_men and not has_men else set()
     if holds_men and resolved.male_mortality and swept.isdisjoint({"mortality", "male_mortality"}):
         plain["male_mortality"], holds_men = resolved.male_mortality.plain(), set()
+    if config.names_country and may_have_men and not config.mortality.from_country:
+        plain["male_mortality"] = mens_table(
+            config
+        ).plain()  # it takes the year of the women's file
     for name in {*PARTS, "households", "unions"} & plain.keys():
+        if getattr(getattr(config, name), "from_country", getattr(config, name) is None):
+            # Checksums pin the UN's files, so the country's name repeats the run.
+            plain[name] = with_full_paths(plain[name], config.folder)
+            continue
         keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
         choosing = {*FILE_KEYS, "daughters_only", *["tfr"] * names_tfr_file(plain[name])}
+        keys |= {"female_share"} if config.names_country else set()  # each country has its own
         if name not in {*config.sweep, *holds_men} and keys.isdisjoint(choosing):
             unswept = {key: plain[name][key] for key in keys if key in plain[name]}
             shared = getattr(resolved, name).plain().items()
@@ -166,45 +218,61 @@ def _repeatable(config: Config, resolved: Config) -> dict[str, Any]:
     return plain
 
 
-def _tables(runs: list[_Run], found: list[Findings], show: bool) -> dict[str, pd.DataFrame]:
-    def labelled(name: str, *keys: str) -> Iterator[pd.DataFrame]:
+def stacked(
+    runs: list[Run], found: list[Findings], name: str, *keys: str, show: bool = False
+) -> pd.DataFrame:
+    """One table of every run, with its labels and these keys of its summary in front."""
+
+    def labelled() -> Iterator[pd.DataFrame]:
         pairs = zip(runs, found, strict=True)
         for each, findings in bar("Gathering", range(len(runs)), show, pairs, "run"):
             table = findings.tables[name]
             labels = each.labels() | {key: findings.summary[key] for key in keys}
             yield pd.concat([pd.DataFrame(labels, index=table.index), table], axis=1)
 
-    kin = pd.concat(labelled("kin"), ignore_index=True)
+    return pd.concat(labelled(), ignore_index=True)
+
+
+def _tables(runs: list[Run], found: list[Findings], show: bool) -> dict[str, pd.DataFrame]:
+    kin = stacked(runs, found, "kin", show=show)
     classical = kin["classical"].where(kin["classical"] > 0)
     for name, column in (("ratio", "mean"), ("ratio_se", "se"), ("ratio_expected", "expected")):
         kin[name] = kin[column] / classical
-    scenarios = labelled("goldman", "seed", "egos", "women", "agrees")
-    return {"sweep": kin, "scenarios": pd.concat(scenarios, ignore_index=True)}
+    scenarios = stacked(runs, found, "goldman", "seed", "egos", "women", "agrees", show=show)
+    return {"sweep": kin, "scenarios": scenarios}
 
 
-def _summary(config: Config, runs: list[_Run], found: list[Findings]) -> dict[str, Any]:
+def outcome(config: Config, runs: list[Run], found: list[Findings]) -> dict[str, Any]:
+    """For the summary: the size of all the runs, and one verdict on them."""
     summaries = [each.summary for each in found]
     checks = [Agreement(**summary["check"]) for summary in summaries]
     check = Agreement.among(
         [
-            replace(check, furthest=f"{check.furthest} in scenario {each.scenario}")
+            replace(check, furthest=f"{check.furthest} in {each.name}")
             for each, check in zip(runs, checks, strict=True)
         ]
     )
     return {
-        "name": config.name or config.stem,
-        "sources": summaries[0]["sources"],
-        "stable": summaries[0]["stable"],
-        "years": summaries[0]["years"],
-        **({"men": summaries[0]["men"]} if "men" in summaries[0] else {}),
-        "swept": list(runs[0].settings),
-        "scenarios": runs[-1].scenario,
-        "replicates": runs[-1].replicate,
         "seed": config.simulation.seed,
         "women": sum(summary["women"] for summary in summaries),
         "egos": sum(summary["egos"] for summary in summaries),
         "agrees": check.agrees,
         "verdict": check.sentence(),
         "check": asdict(check),
+    }
+
+
+def _summary(config: Config, runs: list[Run], found: list[Findings]) -> dict[str, Any]:
+    summaries = [each.summary for each in found]
+    return {
+        "name": config.name or config.stem,
+        "sources": summaries[0]["sources"],
+        "stable": summaries[0]["stable"],
+        "years": summaries[0]["years"],
+        **{key: summaries[0][key] for key in ("men", "credit") if key in summaries[0]},
+        "swept": list(runs[0].settings),
+        "scenarios": runs[-1].scenario,
+        "replicates": runs[-1].replicate,
+        **outcome(config, runs, found),
         "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
     }

@@ -86,12 +86,14 @@ def _keys(place: Country) -> frozenset[tuple[str, ...]]:
     return frozenset(map(_key, _spellings(place)))
 
 
-def countries_named(given: Iterable[str], known: Sequence[Country]) -> list[Country]:
+def countries_named(
+    given: Iterable[str], known: Sequence[Country], lister: str = "The UN lists"
+) -> list[Country]:
     """Each once, in the order given. `all` is every country and area, and no region."""
-    return list(dict.fromkeys(place for text in given for place in _named(text, known)))
+    return list(dict.fromkeys(place for text in given for place in _named(text, known, lister)))
 
 
-def _named(text: str, known: Sequence[Country]) -> list[Country]:
+def _named(text: str, known: Sequence[Country], lister: str) -> list[Country]:
     key, text = _key(text), text.strip()
     if key == (ALL,):
         return sorted(each for each in known if each.has_rates and not each.is_region)
@@ -100,9 +102,9 @@ def _named(text: str, known: Sequence[Country]) -> list[Country]:
     else:
         found = [each for each in known if key in _keys(each)]
     if not found and "," in text.strip(","):  # some names have a comma, so they were tried first
-        return countries_named(filter(str.strip, text.split(",")), known)
+        return countries_named(filter(str.strip, text.split(",")), known, lister)
     if not found:
-        raise InputError(f"The UN lists no country or region '{text}'. {_nearest(text, known)}")
+        raise InputError(f"{lister} no country or region '{text}'. {_nearest(text, known)}")
     if len({each.name for each in found}) > 1:
         raise InputError(f"'{text}' may be {' or '.join(map(str, found))}. Give its code.")
     if not found[0].has_rates:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.report.figures import (
     by_age,
+    countries,
     diagram,
     distribution,
     family,
@@ -40,9 +41,12 @@ _OF_A_SWEEP: Builders = {
     "goldman": sweep.goldman,
     "z_scores": z_scores.z_scores,
 }
+_OF_COUNTRIES: Builders = {"countries": countries.ranking, "kin": countries.by_age}
 
 
 def builders(findings: Findings) -> Builders:
+    if "countries" in findings.tables:
+        return _OF_COUNTRIES
     return _OF_A_SWEEP if "sweep" in findings.tables else _OF_ONE_SCENARIO
 
 

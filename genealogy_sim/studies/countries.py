@@ -1,0 +1,137 @@
+"""`run` and `expect` for several countries: a sweep over them, gathered in the usual tables."""
+
+import math
+from collections import Counter
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from genealogy_sim.config.loading import Config
+from genealogy_sim.config.scenario import Scenario
+from genealogy_sim.config.schedules import RatesCache
+from genealogy_sim.errors import located
+from genealogy_sim.execution.pool import Pool
+from genealogy_sim.execution.progress_bar import bar
+from genealogy_sim.pedigree import store
+from genealogy_sim.readers.rates.country_names import Country, words_of
+from genealogy_sim.results import folder as folders
+from genealogy_sim.results import ownership
+from genealogy_sim.results.findings import Findings, Output, as_json
+from genealogy_sim.studies import expect as expect_study
+from genealogy_sim.studies import sweep
+
+# The others are long, and stay in each country's folder.
+_GATHERED = ("kin", "goldman", "totals", "rates", "rates_by_year", "households", "unions")
+_MOST_OWN_NOTES = 6
+
+
+def run(
+    config: Config, countries: list[Country], output: Output, pool: Pool, show: bool
+) -> Findings:
+    runs, cache = _runs(countries), RatesCache()
+    scenario = sweep.checked(config, runs, output, cache, show)
+    job = folders.heading("run", sweep.repeatable(config, scenario.config))
+    with output.opened(job, [*_GATHERED, "countries"], [each.folder for each in runs]) as publish:
+        found = sweep.simulated(config, runs, output, pool, cache, _GATHERED, show)
+        return publish(_gathered(config, runs, found, sweep.outcome(config, runs, found) | job))
+
+
+def expect(
+    config: Config, countries: list[Country], output: Output, pool: Pool, show: bool
+) -> Findings:
+    runs = _runs(countries)
+    with located(runs[0].place):  # countries differ in their rates alone, so one check serves
+        scenario = Scenario.of(runs[0].config(config))
+    sweep.check_memory(math.prod(scenario.query.shape) * len(runs), output)
+    job = folders.heading("expect", sweep.repeatable(config, scenario.config))
+    with output.opened(job, [*_GATHERED, "countries"], [each.folder for each in runs]) as publish:
+        task = pool.in_processes(partial(_exact, config, output), len(runs), (__name__,))
+        with pool.in_order(task, runs) as outcomes:
+            found = list(bar("Countries", range(len(runs)), show, outcomes, "country"))
+        outcome = {"agrees": None, "verdict": found[0].summary["verdict"]}
+        return publish(_gathered(config, runs, found, outcome | job))
+
+
+def _runs(countries: list[Country]) -> list[sweep.Run]:
+    return [
+        sweep.Run(number, 1, {"country": each}, "-".join([*words_of(each.name), str(each.code)]))
+        for number, each in enumerate(countries, start=1)
+    ]
+
+
+def _exact(config: Config, output: Output, run: sweep.Run) -> Findings:
+    inner = run.output(output)
+    with located(run.place):
+        found = _finished(inner.folder) or expect_study.expect(run.config(config), inner)
+    return sweep.brief(found, _GATHERED)
+
+
+def _finished(folder: Path | None) -> Findings | None:
+    """What an earlier try left. It was of this job, or else the outer folder would be refused."""
+    with suppress(store.DamagedError):
+        record = store.read_json(folder / ownership.RECORD) if folder else None
+        if not (folder and record):
+            return None
+        if all(ownership.is_as_written(folder / name, record) for name in record["files"]):
+            paths = (folder / name for name in record["files"])
+            tables = {path.stem: _read(path) for path in paths if path.stem in _GATHERED}
+            # Text that was written with an apostrophe in front cannot be told from the user's own.
+            if not any(
+                each.select_dtypes(exclude="number").map(_is_marked).any(axis=None)
+                for each in tables.values()
+            ):
+                return Findings(record, tables)
+    return None
+
+
+def _read(path: Path) -> pd.DataFrame:
+    labels = dict.fromkeys(("kin", "cause", "band"), str)
+    return pd.read_csv(
+        path, dtype=labels, float_precision="round_trip", keep_default_na=False, na_values=[""]
+    )
+
+
+def _is_marked(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.startswith("'")
+
+
+def _gathered(
+    config: Config, runs: list[sweep.Run], found: list[Findings], more: dict[str, Any]
+) -> Findings:
+    summaries = [each.summary for each in found]
+    counts = Counter(note for each in summaries for note in set(each["notes"]))
+    own = [[note for note in each["notes"] if counts[note] < len(runs)] for each in summaries]
+    notes = [note for note in summaries[0]["notes"] if counts[note] == len(runs)]
+    if sum(map(len, own)) <= _MOST_OWN_NOTES:
+        notes += [f"{run.place}: {n}" for run, each in zip(runs, own, strict=True) for n in each]
+    else:
+        number = sum(map(bool, own))
+        notes.append(f"{number} of the countries have notes of their own, in countries.csv.")
+    if config.sweep:
+        notes.append(expect_study.SWEEP_NOT_USED)
+    tables = {
+        name: sweep.stacked(runs, found, name).drop(columns=["scenario", "replicate"])
+        for name in found[0].tables
+    }
+    listed = pd.DataFrame([run.labels() | {"folder": run.folder} for run in runs])
+    figures = [key for key in ("egos", "women", "agrees") if summaries[0].get(key) is not None]
+    tables["countries"] = listed.drop(columns=["scenario", "replicate"]).assign(
+        **{key: [each[key] for each in summaries] for key in figures},
+        notes=[" ".join(each) for each in own],
+    )
+    names = list(listed["country"])
+    summary = {
+        "name": config.name or (", ".join(names) if len(names) <= 4 else f"{len(names)} countries"),
+        "countries": names,
+        "sources": {
+            part: source.replace(f", {names[0]}", "")
+            for part, source in summaries[0]["sources"].items()
+        },
+        "credit": summaries[0]["credit"],
+        "years": summaries[0]["years"],
+        "notes": notes,
+    }
+    return Findings(as_json(summary) | as_json(more), tables)

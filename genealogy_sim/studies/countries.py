@@ -71,31 +71,18 @@ def _exact(config: Config, output: Output, run: sweep.Run) -> Findings:
 
 def _finished(folder: Path | None) -> Findings | None:
     """What an earlier try left. It was of this job, or else the outer folder would be refused."""
-    with suppress(store.DamagedError):
-        record = store.read_json(folder / ownership.RECORD) if folder else None
-        if not (folder and record):
-            return None
-        if all(ownership.is_as_written(folder / name, record) for name in record["files"]):
-            paths = (folder / name for name in record["files"])
-            tables = {path.stem: _read(path) for path in paths if path.stem in _GATHERED}
-            # Text that was written with an apostrophe in front cannot be told from the user's own.
-            if not any(
-                each.select_dtypes(exclude="number").map(_is_marked).any(axis=None)
-                for each in tables.values()
-            ):
-                return Findings(record, tables)
-    return None
-
-
-def _read(path: Path) -> pd.DataFrame:
-    labels = dict.fromkeys(("kin", "cause", "band"), str)
-    return pd.read_csv(
-        path, dtype=labels, float_precision="round_trip", keep_default_na=False, na_values=[""]
-    )
-
-
-def _is_marked(cell: Any) -> bool:
-    return isinstance(cell, str) and cell.startswith("'")
+    if folder is None or not ownership.is_as_written(folder / ownership.RECORD, {}):
+        return None
+    record = store.read_json(folder / ownership.RECORD)
+    paths = [folder / name for name in record["files"]]
+    if not all(ownership.is_as_written(path, record) for path in paths):
+        return None
+    paths = [path for path in paths if path.stem in _GATHERED]
+    # An apostrophe that keeps a label from being a formula cannot be told from the user's own.
+    if any(b"'" in path.read_bytes() for path in paths):
+        return None
+    options = {"keep_default_na": False, "na_values": [""], "engine": "pyarrow"}  # exact floats
+    return Findings(record, {path.stem: pd.read_csv(path, **options) for path in paths})
 
 
 def _gathered(

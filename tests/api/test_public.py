@@ -11,7 +11,7 @@ import typer
 import genealogy_sim as gs
 from genealogy_sim.api.steps import Asked
 from genealogy_sim.cli.app import app
-from genealogy_sim.report.figures import builders
+from genealogy_sim.report.figures import _OF_COUNTRIES, builders
 from tests.populations import study
 from tests.report.results import findings_of
 
@@ -65,7 +65,7 @@ def figures():
         f"{kind}.{name}": parameters(build)
         for kind in ("run", "sweep")
         for name, build in builders(findings_of(kind)).items()
-    }
+    } | {f"countries.{name}": parameters(build) for name, build in _OF_COUNTRIES.items()}
 
 
 def outputs():

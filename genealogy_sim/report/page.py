@@ -1,40 +1,37 @@
 """Findings as HTML: a page that needs no other file, and a short form for a notebook."""
 
 import json
+from base64 import b64encode
 from collections.abc import Iterator, Mapping
 from functools import cache
+from hashlib import sha256
+from importlib.resources import files
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from genealogy_sim.config.settings import flattened
 from genealogy_sim.report import text
+from genealogy_sim.report.introduction import introduction
+from genealogy_sim.report.listings import in_words, listings
 from genealogy_sim.results.findings import Findings
 from genealogy_sim.system.file_names import legible
 
-_LISTED = {
-    "households": "The mean number of people in a household, and of females among them. Every "
-    "married woman has a nuclear household, and an extended one only once her mother is dead.",
-    "eventual_kin": "The kin ever born on a girl's female line, however long she lives: so many "
-    "steps up to an ancestor, and down from her. The two-sex figure is a rough multiple of that, "
-    "for kin of either sex through either parent, and uses no rates of men.",
-}
 _LONGEST_VALUE = 160
 
 
 def page(findings: Findings) -> str:
     from genealogy_sim.report.sections import sections  # a notebook's table needs no matplotlib
 
+    script = (files("genealogy_sim.report") / "templates" / "page.js").read_text(encoding="utf-8")
     return _rendered(
         "page.html",
         findings,
+        introduction=introduction(findings.summary),
         sections=sections(findings),
-        tables=[
-            (name, about, findings.tables[name].map(_cell))
-            for name, about in _LISTED.items()
-            if name in findings.tables
-        ],
+        listings=list(listings(findings)),
+        script=script,
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),  # no other may run
         files=[f"{name}.csv" for name in findings.tables],
         settings=list(_settings(findings.summary["config"])),
     )
@@ -70,20 +67,12 @@ def _rendered(template: str, findings: Findings, **more: Any) -> str:
         .render(
             summary=findings.summary,
             facts=list(text.facts(findings.summary)),
-            glances=glances,
+            glances=[(caption, in_words(table)) for caption, table in glances],
             sisters=sisters,
             **more,
         )
     )
     return legible(html)
-
-
-def _cell(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    if isinstance(value, float):
-        return f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"
-    return str(value)
 
 
 def _settings(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -8,14 +8,12 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.kinship import DEFAULT_KIN
+from genealogy_sim.report.near_kin import NEAR_KIN
 from genealogy_sim.report.replicates import pooled
 from genealogy_sim.results.findings import Findings
 from genealogy_sim.system.file_names import legible
 
-_MAIN_KIN = (
-    *("daughters", "granddaughters", "mother", "grandmother"),
-    *("sisters", "nieces", "aunts", "cousins"),
-)
+_MAIN_KIN = NEAR_KIN["female"]
 _MOST_ROWS = 12
 _EGOS = {"female": "a woman", "male": "a man"}
 _SWEPT_KIN = ("sisters", "daughters", "aunts", "cousins", "siblings", "children", "father")
@@ -144,10 +142,14 @@ def _unions(found: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     )
 
 
-def _births(config: Mapping[str, Any]) -> str:
+def deaths_run_in_families(config: Mapping[str, Any]) -> bool:
     deaths = config["child_mortality"]
-    dependent = deaths["older_sibling_factor"] != 1 or deaths["frailty_cv"]
-    return _process(config["births"]) + "; child mortality depends on the family" * bool(dependent)
+    return bool(deaths["older_sibling_factor"] != 1 or deaths["frailty_cv"])
+
+
+def _births(config: Mapping[str, Any]) -> str:
+    dependent = "; child mortality depends on the family" * deaths_run_in_families(config)
+    return _process(config["births"]) + dependent
 
 
 def _process(births: Mapping[str, Any]) -> str:

@@ -110,7 +110,7 @@ def test_the_diagram_has_the_mothers_side_to_the_left_and_names_what_it_leaves_o
     order = ["maternal cousins", "mother", "ego", "father", "siblings", "paternal cousins"]
     assert sorted(order, key=x.get) == order
     assert x["paternal grandparents"] == x["father"]
-    assert diagram.caption.endswith("here: FBS.")
+    assert diagram.caption.endswith("no box for these: FBS.")
 
 
 @pytest.mark.parametrize(
@@ -140,7 +140,7 @@ def test_kin_of_any_name_with_no_exact_value_leave_every_figure_whole():
         tables[name] = pd.concat([tables[name], *more], ignore_index=True)
     wider = replace(findings, tables=tables)
     assert names(wider) == names(findings)
-    assert builders(wider)["diagram"](wider).caption.startswith("The exact")
+    assert builders(wider)["diagram"](wider).caption.startswith("Each box gives the exact")
     assert "Half-siblings" in [each.title for each in builders(wider)["kin"](wider).panels]
 
 

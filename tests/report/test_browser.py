@@ -2,10 +2,12 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import pytest
 
-from tests.report.results import KINDS, page_of
+from genealogy_sim.report.page import page
+from tests.report.results import KINDS, MARKUP, findings_of, page_of, result_of
 
 PHONE, DESKTOP = {"width": 375, "height": 700}, {"width": 1280, "height": 800}
 OFFLINE = [
@@ -64,3 +66,26 @@ def test_a_page_loads_offline_with_no_error_and_fits_a_phone_and_a_desktop(brows
         assert tab.evaluate(FLAWS) == []
     assert complaints == []
     assert requests == [path.as_uri()]
+
+
+def test_the_slider_moves_egos_age_and_a_users_text_stays_text(browser):
+    findings = findings_of("run")
+    kin = findings.tables["kin"].replace({"kin": {"daughters": MARKUP + "'"}})
+    html = page(replace(findings, tables={**findings.tables, "kin": kin}))
+    mothers = result_of("run").kin.query("kin == 'mother'").set_index("age")["expected"]
+    with browser.new_page(viewport=PHONE) as tab:
+        tab.set_content(html)
+        assert tab.locator("script").count() == 1
+        diagram = tab.locator(".figure").first
+        for key, age in (("ArrowRight", 60), ("Home", 0), ("ArrowRight", 20)):
+            diagram.get_by_role("slider").press(key)
+            assert diagram.locator(".scope").inner_text().startswith(f"Ego aged {age}:")
+            assert diagram.locator(".call").inner_text().endswith(f"age={age})")
+            assert diagram.locator("[data-number='1']").text_content() == f"{mothers[age]:.2f}"
+
+
+def test_without_scripts_the_diagram_shows_and_the_slider_does_not(browser):
+    with browser.new_page(java_script_enabled=False) as tab:
+        tab.set_content(page_of("run"))
+        assert tab.locator("[data-number='1']").is_visible()
+        assert not tab.locator(".slider").is_visible()

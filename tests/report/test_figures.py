@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import genealogy_sim as gs
 from genealogy_sim import InputError, Relation
 from genealogy_sim.report.figures import builders, draw, names
 from tests.report.results import AWKWARD, findings_of, result_of
@@ -29,15 +30,15 @@ def saved(figure, suffix):
 def test_the_names_of_the_figures_are_fixed():
     assert result_of("run").figures == (
         *("kin", "rates", "diagram", "distribution", "kinlessness", "kin_ages"),
-        *("z_scores", "goldman", "family"),
+        *("z_scores", "goldman", "family", "agreement"),
     )
-    assert result_of("sweep").figures == ("bias", "kin", "goldman", "z_scores")
+    assert result_of("sweep").figures == ("bias", "kin", "goldman", "z_scores", "agreement")
 
 
 @pytest.mark.parametrize(
     ("kind", "absent"),
     [
-        ("expect", {"z_scores", "family", "distribution", "kinlessness", "kin_ages"}),
+        ("expect", {"z_scores", "agreement", "family", "distribution", "kinlessness", "kin_ages"}),
         ("one_child", {"goldman"}),
         ("no_exact_values", {"z_scores", "diagram"}),
         ("count", {"rates", "z_scores", "goldman"}),
@@ -108,6 +109,54 @@ def test_the_diagram_gives_the_exact_means_at_the_age_chosen():
     boxes = chart("run", "diagram", age=20).panels[0].boxes
     exact = {kin: f"{mean:.2f}" for kin, mean in zip(rows["kin"], rows["expected"], strict=True)}
     assert {box.name: box.value for box in boxes if box.name} == exact
+
+
+def test_the_diagram_shows_only_the_kin_asked_for():
+    boxes = chart("run", "diagram", kin=["mother", "sisters"]).panels[0].boxes
+    assert [box.name for box in boxes if box.name] == ["mother", "sisters"]
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [("run", {"status": "ever_born"}), ("both_sexes", {"ego_sex": "male"}), ("count", {})],
+)
+def test_each_stop_of_the_slider_is_the_diagram_at_that_age(kind, options):
+    frames = chart(kind, "diagram", **options).frames
+    assert len(frames) > 1
+    for frame in frames:
+        still = chart(kind, "diagram", age=frame.age, **options)
+        assert frame.scope == still.scope
+        assert frame.values == [box.value for box in still.panels[0].boxes]
+
+
+def test_the_slider_keeps_to_one_year():
+    changes = {"simulation.kin": ["mother", "sisters"], "simulation.ages": [20, 40]}
+    result = gs.expect(gs.load_config("fertility_decline", overrides=changes))
+    frames = builders(result._findings)["diagram"](result._findings, year=1970).frames
+    rows = result.kin.query("cohort == 1970 & kin == 'sisters' & status == 'living'")
+    assert [each.values[-1] for each in frames] == [f"{mean:.2f}" for mean in rows["expected"]]
+
+
+def test_a_correct_run_stays_inside_the_band_of_agreement():
+    agreement, rows = chart("run", "agreement"), result_of("run").kin.dropna(subset="z_score")
+    points = series(agreement.panels[0], "A simulated mean")
+    pairs = set(zip(rows["expected"], rows["mean"], strict=True))
+    assert set(zip(points.x, points.y, strict=True)) <= pairs
+    assert max(points.y) == pytest.approx(rows["mean"].max(), rel=0.01)
+    assert f"All {len(rows)} of them do" in agreement.caption
+    assert "A mean outside the band" not in agreement.legend
+
+
+def test_a_wrong_mean_is_marked_outside_the_band_and_named():
+    findings = findings_of("run")
+    kin = findings.tables["kin"].copy()
+    wrong = kin.eval("kin == 'sisters' & status == 'living' & age == 40")
+    kin.loc[wrong, "z_score"] = -7
+    findings = replace(findings, tables={**findings.tables, "kin": kin})
+    agreement = builders(findings)["agreement"](findings)
+    outside = series(agreement.panels[1], "A mean outside")
+    assert (list(outside.x), list(outside.y)) == ([40], [-7])
+    assert "sisters at age 40" in agreement.caption
 
 
 def test_a_distribution_starts_with_the_kinless():

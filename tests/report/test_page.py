@@ -6,6 +6,7 @@ import matplotlib
 import pandas as pd
 import pytest
 
+import genealogy_sim as gs
 from genealogy_sim.report.page import fragment, page
 from tests.report.results import AWKWARD, KINDS, MARKUP, findings_of, page_of, result_of
 
@@ -16,7 +17,7 @@ def test_a_page_gives_the_verdict_first_then_the_notes_and_every_figure(kind):
     assert 'class="fault"' not in html
     assert html.index(result.summary["verdict"]) < html.index("<svg")
     assert all(note in html for note in result.summary["notes"])
-    assert set(re.findall(r"result\.plot\('(\w+)'", html)) == set(result.figures)
+    assert set(re.findall(r"result\.plot\('(\w+)'", html)) == set(result.figures) - {"z_scores"}
     assert not re.search(r"\bnan\b", html, re.IGNORECASE)
 
 
@@ -69,10 +70,37 @@ def test_kin_that_nobody_has_are_named_and_not_drawn():
     assert "<figcaption>Sisters" not in page_of("one_child")
 
 
+def test_the_demo_has_no_notes_and_its_page_leads_with_the_near_kin():
+    result = gs.expect(gs.load_config("demo", overrides={"simulation.ages": [20, 40]}))
+    assert result.summary["notes"] == []
+    html = page(result._findings)
+    unfolded = re.sub(r"<details>.*?</details>", "", html, flags=re.DOTALL)
+    assert re.findall(r"<h2>(.*?)</h2>", unescape(html))[:2] == ["Ego's kin", "Kin by ego's age"]
+    assert "<figcaption>Cousins<" in unfolded
+    for folded in ("<figcaption>Older aunts<", "<td>Second cousins</td>", "On the female line"):
+        assert folded in html
+        assert folded not in unfolded
+    assert "two_sex" not in html.replace("<wbr>", "")
+
+
+@pytest.mark.parametrize(
+    ("kind", "words"),
+    [
+        ("run", "the population shrinks by"),
+        ("cohorts", "The rates change from 1970 to 2000. In 1970,"),
+        ("both_sexes", "for women and 7"),
+        ("no_exact_values", "deaths depend on their families"),
+        ("sweep", "varies births.sterile_share over 3 scenarios"),
+    ],
+)
+def test_the_page_opens_by_saying_what_the_population_is(kind, words):
+    assert words in re.search(r'class="introduction">(.*)', page_of(kind))[1]
+
+
 def test_households_are_listed_and_explained():
     findings, more = findings_of("replicates"), {"households": pd.DataFrame({"size": [3.14159]})}
     html = page(replace(findings, tables={**findings.tables, **more}))
-    assert html.index("nuclear household") < html.index("<td>3.142</td>")
+    assert html.index("nuclear household") < html.index("<td>3.14</td>")
 
 
 def test_a_figure_that_fails_is_reported_and_the_rest_is_drawn(caplog):

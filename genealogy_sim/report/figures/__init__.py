@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.report.figures import (
+    agreement,
     by_age,
     countries,
     diagram,
@@ -34,12 +35,14 @@ _OF_ONE_SCENARIO: Builders = {
     "z_scores": z_scores.z_scores,
     "goldman": goldman.goldman,
     "family": family.family,
+    "agreement": agreement.agreement,
 }
 _OF_A_SWEEP: Builders = {
     "bias": sweep.bias,
     "kin": sweep.kin,
     "goldman": sweep.goldman,
     "z_scores": z_scores.z_scores,
+    "agreement": agreement.agreement,
 }
 _OF_COUNTRIES: Builders = {"countries": countries.ranking, "kin": countries.by_age}
 

@@ -24,10 +24,10 @@ from genealogy_sim.results.findings import Findings
 
 _FEWEST_KIN_WITH_AN_AGE = 1e-3
 _WHO_COUNTS = {
-    "female": "The mean number of kin of a woman, ego, who is alive at each age. Kin are women, "
-    "related through women.",
-    "both": "The mean number of kin of a person, ego, who is alive at each age. Kin are related "
-    "through women or men.",
+    "female": "Each panel shows the mean number of kin of a woman who is alive at that age. Only "
+    "women who are related to her through women are counted.",
+    "both": "Each panel shows the mean number of kin of a person who is alive at that age. Kin "
+    "may be related through women or men.",
 }
 
 
@@ -63,9 +63,9 @@ def kin(
 
     heading = Chart(
         "Kin by ego's age",
-        f"{_WHO_COUNTS[sexes]} Each panel has its own scale."
+        f"{_WHO_COUNTS[sexes]} The panels differ in scale."
         + (
-            " Where none was seen, no interval is drawn."
+            " No interval is drawn where no ego has such kin."
             if "mean" in findings.tables["kin"]
             else ""
         ),
@@ -88,7 +88,7 @@ def kinlessness(
         names = ("p_none", "p_none_low", "p_none_high", "expected_p_none")
         return Curves(*(100 * column(rows, name) for name in names))
 
-    heading = Chart("Kinlessness", "The share of egos who have no such relative, at each age.")
+    heading = Chart("Kinlessness", "Each panel shows the share of egos who have no such relative.")
     chart = _by_age(
         findings, heading, curves, "{}: % with none", kin, status, year, ego_sex, main=True
     )
@@ -109,7 +109,7 @@ def kin_ages(
 
     if not choice.is_known(findings.tables["kin"], "mean_age", "expected_mean_age").any():
         return Chart()
-    heading = Chart("The ages of kin", "The mean age of ego's living kin, at each age of ego.")
+    heading = Chart("The ages of kin", "Each panel shows the mean age of ego's living kin.")
     return _by_age(
         findings, heading, curves, "Mean age of kin", kin, "living", year, ego_sex, among="kin"
     )
@@ -131,7 +131,7 @@ def _by_age(
     table, scope, by, titles = _lines(choice.observed(findings.tables["kin"]), year, ego_sex)
     caption = heading.caption
     if len(titles) > len(SEVERAL):
-        caption += f" These are {len(SEVERAL)} of the {len(titles)} {by}s."
+        caption += f" Only {len(SEVERAL)} of the {len(titles)} {by}s are drawn."
     rows = choice.by_kin(table, kin, status)
     if main and kin is None:
         names = choice.main_kin(table[table["kin"].isin(rows)])

@@ -37,6 +37,15 @@ class Box(NamedTuple):
     value: str
     colour: str
     columns: float = 1
+    kin: str = ""  # as the tables name it
+
+
+class Frame(NamedTuple):
+    """The diagram at one of the ages of ego that a reader of the page can move between."""
+
+    age: float
+    scope: str
+    values: Sequence[str]  # one for each box
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +75,7 @@ class Chart:
     size: tuple[float, float] = SMALL  # of each panel
     scope: str = ""  # which egos or scenarios, where the axes do not say
     keys: Mapping[str, Style] = field(default_factory=dict)  # beyond the series' own labels
+    frames: Sequence[Frame] = ()
 
     @property
     def legend(self) -> dict[str, Style]:

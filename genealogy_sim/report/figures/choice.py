@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.kinship import KinPath, Relation, kin_named
+from genealogy_sim.kinship import DEFAULT_FAMILY, DEFAULT_KIN, KinPath, Relation, kin_named
 from genealogy_sim.kinship.family_names import Kin as Named
+from genealogy_sim.report.near_kin import NEAR_KIN
 
 Kin = str | Relation | Iterable[str | Relation] | None
 
@@ -94,6 +95,15 @@ def main_kin(table: pd.DataFrame) -> list[str]:
     return [name for name in chosen if name not in groups][: _MOST_MAIN_KIN - len(groups)] + groups
 
 
+def leading_kin(table: pd.DataFrame) -> list[str]:
+    """Those whom people ask about first, or all of them if the user chose the relations."""
+    names, sexes = list(table["kin"].unique()), sexes_of(table)
+    usual = DEFAULT_FAMILY if sexes == "both" else DEFAULT_KIN
+    if not set(usual) <= set(names):
+        return names
+    return [name for name in names if name in NEAR_KIN[sexes] or name not in usual]
+
+
 def by_kin(table: pd.DataFrame, kin: Kin, status: str | None) -> dict[str, pd.DataFrame]:
     """The rows of each relation, in one status: the one asked for, or else the living."""
     if status is not None:
@@ -129,7 +139,9 @@ def worth_showing(rows: dict[str, pd.DataFrame], kin: Kin) -> tuple[dict[str, pd
     """Those that were asked for or that exist, and a sentence on the others."""
     absent = [name for name in rows if kin is None and not has_any(rows[name])]
     listed = "; ".join(map(kin_title, absent))
-    sentence = f" Left out, with none or next to none: {listed}." if absent else ""
+    sentence = (
+        f" These are left out because egos have none or next to none: {listed}." if absent else ""
+    )
     return {name: each for name, each in rows.items() if name not in absent}, sentence
 
 

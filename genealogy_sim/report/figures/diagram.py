@@ -8,7 +8,8 @@ import pandas as pd
 
 from genealogy_sim.kinship import Relation, Sex, everyday_name
 from genealogy_sim.report.figures import choice
-from genealogy_sim.report.figures.chart import Axis, Box, Chart, Panel, Series
+from genealogy_sim.report.figures.chart import Axis, Box, Chart, Frame, Panel, Series
+from genealogy_sim.report.figures.choice import Kin
 from genealogy_sim.report.figures.diagram_places import Place, place_of, placed
 from genealogy_sim.report.figures.styles import GUIDE, PALE_BLUE
 from genealogy_sim.results.findings import Findings
@@ -21,11 +22,17 @@ _EGO, _LINEAL = "#f8d9a0", "#e9edf0"
 _BRANCH = {Sex.KNOWN: PALE_BLUE, Sex.FEMALE: "#f3dde9", Sex.MALE: "#d3eee3"}
 _PARENTS = [Place(1, 0, line=Sex.FEMALE), Place(1, 0, line=Sex.MALE)]
 _GAP = (np.nan, np.nan)
+_WHO_IS_EGO = {
+    "female": "Ego is the woman whose kin are counted, and they are the women related to her "
+    "through women.",
+    "both": "Ego is the person whose kin are counted.",
+}
 
 
 def diagram(
     findings: Findings,
     *,
+    kin: Kin = None,
     status: str | None = None,
     age: float | None = None,
     year: int | None = None,
@@ -35,9 +42,10 @@ def diagram(
     if table.empty:
         return Chart()
     if status is None:
-        statuses = pd.concat(choice.by_kin(table, None, None).values())["status"]
+        statuses = pd.concat(choice.by_kin(table, kin, None).values())["status"]
         status = statuses.value_counts().index[0]
-    table = pd.concat(choice.by_kin(table, None, status).values())
+    chosen = choice.by_kin(table, kin, None)
+    table = pd.concat(choice.by_kin(table[table["kin"].isin(chosen)], None, status).values())
     sexes, groups = choice.sexes_of(table), findings.summary["config"].get("groups") or {}
     fits = [name not in groups and place_of(name, sexes) is not None for name in table["kin"]]
     others, table = list(table["kin"][np.logical_not(fits)]), table.loc[fits]
@@ -45,21 +53,43 @@ def diagram(
     table = table[choice.is_known(table, source)]
     if len(table) < 2:
         return Chart()
-    values = {
-        name: f"{mean:.{2 if mean < 100 else 0}f}"
-        for name, mean in zip(table["kin"], choice.column(table, source), strict=True)
-    }
+    values = _values(table, source)
     places = placed(list(values), sexes)
     panel, size = _panel(places | _ancestors_between(places, sexes), values, sexes)
+    scope += f": {'kin ' * (sexes != 'both')}{choice.status_title(table).lower()}"
     kind = "exact" if source == "expected" else "simulated" if "expected" in table else "counted"
     return Chart(
         "Ego's kin",
-        f"The {kind} mean number of each relative. Ego's own line runs down the page, a generation "
-        "to a row, and the other lines branch from it." + _remarks(places, others, sexes),
+        f"Each box gives the {kind} mean number of such kin. {_WHO_IS_EGO[sexes]} Each row is a "
+        "generation." + _remarks(places, others, sexes),
         [panel],
         size=size,
-        scope=f"{scope}: {'kin ' * (sexes != 'both')}{choice.status_title(table).lower()}",
+        scope=scope,
+        frames=list(_frames(findings.tables["kin"], table, source, panel, scope)),
     )
+
+
+def _values(rows: pd.DataFrame, source: str) -> dict[str, str]:
+    return {
+        name: f"{mean:.{2 if mean < 100 else 0}f}"
+        for name, mean in zip(rows["kin"], choice.column(rows, source), strict=True)
+    }
+
+
+def _frames(
+    table: pd.DataFrame, shown: pd.DataFrame, source: str, panel: Panel, scope: str
+) -> Iterator[Frame]:
+    """The same kin of the same egos, at each age that has any of their numbers."""
+    keys = [name for name in ("kin", "status", "ego_sex", "cohort", "period") if name in shown]
+    table = table[choice.is_known(table, source)].merge(shown[keys])
+    aged = f"aged {shown['age'].iloc[0]:g}"
+    for age, rows in table.groupby("age"):
+        values = dict.fromkeys(shown["kin"], "?") | _values(rows, source)
+        yield Frame(
+            rows["age"].iloc[0],
+            scope.replace(aged, f"aged {age:g}"),
+            [values.get(box.kin, box.value) for box in panel.boxes],
+        )
 
 
 def _all_exact(table: pd.DataFrame) -> bool:
@@ -75,7 +105,7 @@ def _remarks(places: dict[Place, list[str]], others: list[str], sexes: str) -> s
     if others:
         listed = "; ".join(map(choice.kin_title, others[:_MOST_LISTED]))
         more = ", and more" * (len(others) > _MOST_LISTED)
-        remarks += f" These have no place of their own here: {listed}{more}."
+        remarks += f" The diagram has no box for these: {listed}{more}."
     return remarks
 
 
@@ -108,7 +138,8 @@ def _panel(
         span = 2 * (middles[_PARENTS[1].column] - x) + 1 if spans_both else 1
         for index, name in enumerate(names):
             at = x + index - (len(names) - 1) / 2
-            boxes.append(Box(at, y, _name(name, letters), values.get(name, ""), colour, span))
+            value = values.get(name, "")
+            boxes.append(Box(at, y, _name(name, letters), value, colour, span, name))
             links += [(x, y), (at, y), _GAP]
         links += _links(place, middles, is_forked)
     xs, ys = np.transpose(links)

@@ -45,5 +45,8 @@ def distribution(
         limits = (-0.7, max(counts.max(), 2) + 0.7)
         x = Axis(f"Number {choice.status_title(mean).lower()}", limits, whole=True)
         panels.append(Panel(choice.kin_title(name), x, Axis("% of egos", (0, None)), series))
-    caption = "The share of egos with each number of kin. The rarest large numbers are not drawn."
+    caption = (
+        "The bars show the share of egos with each number of kin. The largest numbers, which very "
+        "few egos have, are not drawn."
+    )
     return Chart("Distributions", caption + left_out, panels, scope=scope)

@@ -15,8 +15,8 @@ _MOST_PEOPLE = 60
 _LONGEST_LABEL = 16
 _ROW_INCHES = 0.19
 _WITH_MEN = (
-    " or, dashed, to the father's. Siblings here are the mother's children. Kin by marriage are "
-    "not shown, so most people hang from one parent."
+    ", and a dashed one joins it to the father's. Siblings here are the mother's children. Kin by "
+    "marriage are not shown, so most people are joined to one parent only."
 )
 
 
@@ -26,8 +26,8 @@ def family(findings: Findings, *, ego_sex: str | None = None) -> Chart:
         return Chart()
     has_men = choice.sexes_of(table) == "both"
     caption = (
-        "The near kin of one ego, chosen for a fairly full family. Each bar is a life, and a thin "
-        "line joins its start to the mother's"
+        "These are the near kin of one ego, who was chosen for having a fairly full family. Each "
+        "bar is a life. A thin line joins a birth to the mother's life"
     )
     caption += _WITH_MEN if has_men else "."
     if len(table) > _MOST_PEOPLE:
@@ -40,7 +40,7 @@ def family(findings: Findings, *, ego_sex: str | None = None) -> Chart:
     is_lineal = table["is_lineal"] & ~is_ego
     lives = {
         "Ego": (is_ego, Style(VERMILION, "-", width=5)),
-        "Ego's own line": (is_lineal, Style(BLUE, "-", width=3.2)),
+        "Ancestors and descendants": (is_lineal, Style(BLUE, "-", width=3.2)),
         "Collateral kin": (~is_ego & ~is_lineal, Style(SKY, "-", width=2.2)),
     }
     series = []

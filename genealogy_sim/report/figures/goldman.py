@@ -15,7 +15,8 @@ TITLE = "Goldman's Z"
 Z_LABEL = "Z, younger / older sisters"
 CAPTION = (
     "Z is the ratio of younger to older sisters ever born. In a stable population it is close to "
-    "exp(rκ), where κ is the mean gap between sisters' births, so sisters tell the growth rate r."
+    "exp(rκ), where κ is the mean gap between sisters' births, so counts of sisters reveal "
+    "the growth rate r."
 )
 
 

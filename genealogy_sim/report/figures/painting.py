@@ -37,8 +37,8 @@ def paint(axes: Axes, panel: Panel) -> None:
     series = [each for each in panel.series if not each.is_blank]
     for each in series:
         _paint_series(axes, each)
-    for box in panel.boxes:
-        _paint_box(axes, box)
+    for index, box in enumerate(panel.boxes):
+        _paint_box(axes, box, index)
     across = _finite(*(each.x for each in series))
     axes.set_xlim(_limits(panel.x, across, 0.1 if panel.x.ticks else 0.04))
     axes.set_ylim(_limits(panel.y, _heights(series), 0.07))
@@ -98,7 +98,7 @@ def _paint_series(axes: Axes, series: Series) -> None:
         axes.add_line(Line2D(x, y, clip_on=False, zorder=layer, in_layout=False, **pen))
 
 
-def _paint_box(axes: Axes, box: Box) -> None:
+def _paint_box(axes: Axes, box: Box, index: int) -> None:
     extent = (_BOX[0] + box.columns - 1, _BOX[1])
     corner = (box.x - extent[0] / 2, box.y - extent[1] / 2)
     shape = "round,pad=0,rounding_size=0.06"
@@ -109,7 +109,8 @@ def _paint_box(axes: Axes, box: Box) -> None:
         box.x, box.y + (0.14 if box.value else 0), box.name, size=size, linespacing=1, **centred
     )
     drop = 0.23 if box.name else 0
-    axes.text(box.x, box.y - drop, box.value, size=FONT_SIZE + 0.5, weight="bold", **centred)
+    bold: dict[str, Any] = {"size": FONT_SIZE + 0.5, "weight": "bold"}
+    axes.text(box.x, box.y - drop, box.value, gid=f"number_{index}", **bold, **centred)
 
 
 def _finite(*arrays: Any) -> np.ndarray:

@@ -27,21 +27,21 @@ def rates(findings: Findings) -> Chart:
     table, years = findings.tables["rates"], findings.summary.get("years")
     when, has_men = f" in {years[0]}" if years else "", "male_survival" in table
     panels = _by_age(table, "woman", "Women's {}" if has_men else "{}", when)
-    caption = "Survival, and births of both sexes, by single years of age."
+    caption = "Survival and fertility are shown by single years of age. Births are of both sexes."
     if has_men:
         his = table.filter(regex="^(age$|male_)").rename(columns=lambda c: c.removeprefix("male_"))
         keeps_level = findings.summary["men"]["keep_level"]
         panels += _by_age(his, "man", "Men's {}", when, is_given=keeps_level)
-        caption += " Men's fertility is of those alive at the conception."
+        caption += " Men's rates count the men who are alive at the time of conception."
     if (by_year := findings.tables.get("rates_by_year")) is not None:
         panels += _by_year(by_year)
     if "asfr_simulated" in table:
-        caption += " The points come from a separate cohort, drawn as the run's lives are."
+        caption += " The points come from a separate cohort, simulated in the same way as the run."
         if has_men and findings.summary["config"]["simulation"].get("method") != "ego":
             caption += " Men's births are an exception: the run chooses a father for each birth."
     if (unions := findings.tables.get("unions")) is not None:
         panels.append(_in_union(unions))
-        caption += " The share in a union is the run's own."
+        caption += " The share in a union is measured in the run itself."
     return Chart("The rates", caption, panels, size=MEDIUM)
 
 

@@ -30,6 +30,7 @@ _LEFT, _BOTTOM, _RIGHT, _TOP = 0.58, 0.4, 0.12, 0.07  # inches
 _LETTER_INCHES = 0.064
 _TAG = re.compile(r"<[^>]+>")
 _UNUSED = re.compile(r"""(?<=<g) id="[^"]*"|font-family: [^;"]*;? ?|'DejaVu Sans'""")
+_NUMBER = re.compile(r'(?<=<g )id="number_')  # in a diagram's box, which the page's slider changes
 _EXTRA_DIGITS = re.compile(r"(?<=\.\d\d)\d+")
 _REFERENCE = re.compile(r'( id="|href="#|url\(#)')
 
@@ -64,7 +65,8 @@ class SvgRenderer:
 
         def tidied(tag: re.Match[str]) -> str:
             """Only tags are touched: what stands between them may be a user's."""
-            text = _EXTRA_DIGITS.sub("", _UNUSED.sub("", " ".join(tag[0].split())))
+            text = _NUMBER.sub('data-number="', " ".join(tag[0].split()))
+            text = _EXTRA_DIGITS.sub("", _UNUSED.sub("", text))
             return _REFERENCE.sub(rf"\g<1>s{self._pictures}", text)
 
         body = re.sub(r">\s*\n\s*<", "><", whole[whole.index('<g id="figure_1"') :])

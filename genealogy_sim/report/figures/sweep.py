@@ -195,13 +195,15 @@ def _estimates(rows: pd.DataFrame, columns: tuple[str, ...], style: Style | None
 
 bias = _of_kin(
     "Bias",
-    "The mean number of kin, divided by what the classical formula gives from the same rates. "
-    "At 1 the formula is right; below 1 it counts too many.",
+    "Each panel shows the mean number of kin, divided by what the classical formula gives from the "
+    "same rates. The formula is right at 1, and counts too many kin below 1.",
     "{} / classical",
     ("ratio", "ratio_se", "ratio_expected"),
     par=1,
 )
-kin = _of_kin("Kin", "The mean number of kin.", "{}, per ego", ("mean", "se", "expected"))
+kin = _of_kin(
+    "Kin", "Each panel shows the mean number of kin.", "{}, per ego", ("mean", "se", "expected")
+)
 
 
 def goldman(findings: Findings, *, year: int | None = None, against: str | None = None) -> Chart:

@@ -142,6 +142,7 @@ class BirthSettings(Settings):
     multipliers: MultiplierSettings | None = None
     family_sizes: tuple[float, ...] | None = None
     family_sizes_cohort: int | None = None
+    inheritance: float | None = None
 
 
 class FatherSettings(Settings):

@@ -29,7 +29,9 @@ def resolved(config: Config) -> tuple[Config, list[str]]:
         with located("[births]"):
             reduced = without_parity(BirthProcess(**config.births.plain()))
         if reduced:
-            changes["male_births"] = BirthSettings.checked(asdict(reduced[0]))
+            changes["male_births"] = BirthSettings.checked(
+                asdict(reduced[0]) | {"inheritance": None}
+            )
             notes.append(reduced[1])
     return config.model_copy(update=changes), notes
 

@@ -166,6 +166,8 @@ class Methods:
             cautions.append("Only 'exact' allows for the config's pause or parity factors.")
         if self._regime and not self._regime.child_mortality.is_independent:
             cautions.append("No method allows for the config's [child_mortality].")
+        if self._regime and self._regime.births.inheritance:
+            cautions.append("No method allows for the config's inheritance.")
         return cautions
 
     def _too_young(self, survey: Survey) -> list[str]:

@@ -100,6 +100,8 @@ class Register:
             raise InputError(
                 f"The rates change by year. Choose one, such as {regime.rates.years[-1]}."
             )
+        if regime.is_changing and regime.births.inheritance:
+            raise InputError("With inheritance, a year's births need fixed rates. Remove it.")
         self._year = year if year is not None and regime.is_changing else 0
         regime.check(Query.of(periods=[self._year]))
         self._lives, self._ages = Lives(regime, with_sons=True), regime.last_age

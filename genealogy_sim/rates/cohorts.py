@@ -49,6 +49,14 @@ class Cohorts:
         rate = self.life.realised_along(self._born[self.stable_rows :], self.per_year)
         return self.every_row(rate * self.life.female_share * self.step)
 
+    def baseline(self) -> Floats:
+        """The baseline hazard of birth. It is never quite 0, so that it can divide births."""
+        life, cell = self.life, np.arange(self.fertile_cells)
+        rate = coarsen(life.birth_rate, self.per_year)
+        rate = rate[life.birth_row(self._born + (cell + 0.5) * self.step), cell]
+        factor = coarsen(life.calibration.baseline_factor, self.per_year)
+        return np.maximum(rate * life.for_cohort(factor, self._born, cell), 1e-6)
+
     @cached_property
     def alive_in_cell(self) -> Floats:
         """The share who can become parents in each cell: for men, those alive at the conception."""

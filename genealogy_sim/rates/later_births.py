@@ -12,12 +12,11 @@ import numpy as np
 
 from genealogy_sim.rates.calibration import Women, after_a_birth, multiplier_nodes
 from genealogy_sim.rates.cohorts import Cohorts
-from genealogy_sim.rates.grid import Floats, coarsen
+from genealogy_sim.rates.grid import Floats
 from genealogy_sim.system import progress
 
 _STARTS = 20  # spans between the ages that are followed from
 _STENCIL = 4  # a cubic
-_LEAST_HAZARD = 1e-6  # so that readiness is known at ages with no births too
 _SHARES_AT_ONCE = 12_000  # few enough to stay in the processor's cache
 
 
@@ -31,7 +30,7 @@ class LaterBirths:
         self._first = int(cohorts.node(life.first_year - life.last_age))
         settled = int(cohorts.node(life.first_year + len(life.birth_rate) - life.first_age))
         nodes = np.arange(self._first, max(min(settled, cohorts.cells - first), self._first) + 1)
-        process = life.births
+        process, self._baseline = life.births, cohorts.baseline()
         states = len(process.parity_factors) * len(multiplier_nodes(process)[0])
         blocks = np.array_split(nodes, math.ceil(len(nodes) * states / _SHARES_AT_ONCE))
         found = [self._follow(each) for each in progress.track(blocks, "Births after a birth")]
@@ -55,20 +54,11 @@ class LaterBirths:
     def _rows(self, born: np.ndarray) -> np.ndarray:
         return (born - self._first).clip(0, len(self._of_all) - 1)
 
-    def _baseline(self, nodes: np.ndarray) -> Floats:
-        """By (cohort, cell of age)."""
-        cohorts, life = self._cohorts, self._cohorts.life
-        born, cell = (cohorts.start + nodes * cohorts.step)[:, None], np.arange(self._cells)
-        rows = life.birth_row(born + (cell + 0.5) * cohorts.step)
-        factor = coarsen(life.calibration.baseline_factor, cohorts.per_year)
-        rate = coarsen(life.birth_rate, cohorts.per_year)[rows, cell]
-        return rate * life.for_cohort(factor, born, cell)
-
     def _follow(self, nodes: np.ndarray) -> tuple[Floats, Floats]:
         """Readiness: of all women by (cohort, age), and of mothers by (cohort, start, gap)."""
         process, per_year = self._cohorts.life.births, self._cohorts.per_year
         first, beyond = self._starts[0], _STENCIL * self._spacing
-        baseline = np.pad(self._baseline(nodes), ((0, 0), (0, beyond))).clip(_LEAST_HAZARD)
+        baseline = np.pad(self._baseline[nodes], ((0, 0), (0, beyond)), mode="edge")
         cells = baseline.shape[1]
         whole, fraction = divmod(round(process.pause * per_year, 9), 1)
         everyone = Women.childless(process, len(nodes), cells, per_year)

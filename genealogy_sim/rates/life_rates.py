@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +16,10 @@ from genealogy_sim.rates.mortality import Mortality
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
 from genealogy_sim.rates.schedules import Rates
 
-_COHORTS_PER_YEAR = 4  # the calibration is made for these, and interpolated between them
+if TYPE_CHECKING:
+    from genealogy_sim.rates.inheritance import Selection
+
+COHORTS_PER_YEAR = 4  # the calibration is made for these, and interpolated between them
 _GREATEST_CHANGING_HAZARD = 24.0  # the simulator's work grows with the worst year's hazard
 
 
@@ -27,6 +31,7 @@ class LifeRates:
     last_age: int
     gestation: float = 0  # a parent need only be alive this many years before a birth
     size_fit: SizeFit | None = None  # where `births` has parity factors that were fitted
+    selection: "Selection | None" = None  # where multipliers are inherited
 
     def __init__(
         self,
@@ -80,7 +85,7 @@ class LifeRates:
             scale = 1 / factor if self.births.calibrate else 1
             return Calibration(ones * scale, ones * scale * factor, np.zeros(0))
         years = self._years_of_births + self.last_age if self.is_changing else 0
-        born = np.arange(years * _COHORTS_PER_YEAR + 1) / _COHORTS_PER_YEAR - self.last_age
+        born = np.arange(years * COHORTS_PER_YEAR + 1) / COHORTS_PER_YEAR - self.last_age
         try:
             return calibrate(self._given_along(self.first_year + born), self.births)
         except InputError as error:
@@ -102,7 +107,7 @@ class LifeRates:
         """One of the calibration's factors, for people born at any times."""
         if len(factor) == 1:
             return factor[0][cell]
-        position = (born - self.first_year + self.last_age) * _COHORTS_PER_YEAR
+        position = (born - self.first_year + self.last_age) * COHORTS_PER_YEAR
         position = np.clip(position, 0, len(factor) - 1 - 1e-9)
         row = position.astype(np.intp)
         below = factor[row, cell]
@@ -113,7 +118,7 @@ class LifeRates:
         cell = np.arange(self.last_age * per_year)
         rows = self.birth_row(born + (cell + 0.5) / per_year)
         rate = coarsen(self.birth_rate, per_year)[rows, cell]
-        if self.births.calibrate:
+        if self.births.keeps_rates:
             return rate
         return rate * self.for_cohort(
             coarsen(self.calibration.realised_factor, per_year), born, cell

@@ -54,7 +54,9 @@ def without_parity(women: BirthProcess) -> tuple[BirthProcess, str] | None:
 
 def process_for_men(women: BirthProcess, given: BirthProcess | None) -> BirthProcess:
     if given is None:
-        return replace(women, non_susceptible_months=0, calibrate=True)
+        return replace(women, non_susceptible_months=0, calibrate=True, inheritance=0)
+    if given.inheritance:
+        raise InputError("Only daughters inherit a multiplier. Move inheritance to [births].")
     if given.pause or not given.calibrate:
         raise InputError(
             "Men's births have no pause, and are always calibrated so that they father the births "

@@ -89,6 +89,7 @@ class BirthProcess:
     `multipliers`, such as `{"values": [0.5, 1.5], "shares": [0.6, 0.4]}`, replaces the gamma.
     `family_sizes` are the shares who end with 0, 1, 2 ... children, the last class open. The parity
     factors are then fitted to them; where rates change, in the cohort `family_sizes_cohort`.
+    `inheritance` is the correlation of a daughter's multiplier with her mother's, before selection.
     """
 
     non_susceptible_months: float = 0
@@ -99,6 +100,7 @@ class BirthProcess:
     multipliers: Multipliers | Mapping[str, Sequence[float]] | None = None
     family_sizes: Sequence[float] | None = None
     family_sizes_cohort: int | None = None
+    inheritance: float = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parity_factors", tuple(map(float, self.parity_factors)))
@@ -120,6 +122,21 @@ class BirthProcess:
             self._check_family_sizes()
         elif self.family_sizes_cohort is not None:
             raise InputError("family_sizes_cohort says whose family_sizes are given. Add those.")
+        require("inheritance", self.inheritance, 0, 0.8)
+        if self.inheritance:
+            self._check_inheritance()
+
+    def _check_inheritance(self) -> None:
+        if self.sibling_factor * (1 - self.sterile_share) < 1 + 1e-6:
+            raise InputError(
+                "inheritance needs multipliers that differ between women. Add heterogeneity_cv, "
+                "such as 0.5, or multipliers."
+            )
+        if self.family_sizes:
+            raise InputError(
+                "With inheritance, selection moves the rates and the family sizes away from the "
+                "given ones. Remove one of the two keys; the fitted parity_factors can stay."
+            )
 
     def _check_family_sizes(self) -> None:
         shares = _shares("family_sizes", self.family_sizes)
@@ -153,6 +170,11 @@ class BirthProcess:
     def pause(self) -> float:
         """In years."""
         return self.non_susceptible_months / 12
+
+    @property
+    def keeps_rates(self) -> bool:
+        """Whether the realised rates are the given ones."""
+        return self.calibrate and not self.inheritance
 
     @property
     def has_memory(self) -> bool:

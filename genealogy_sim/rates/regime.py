@@ -11,6 +11,7 @@ from genealogy_sim.rates.calibration import births_after_a_birth
 from genealogy_sim.rates.fathers import OLDEST_FATHER, Fathers
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.grid import CELL, Floats
+from genealogy_sim.rates.inheritance import Selection
 from genealogy_sim.rates.life_rates import LifeRates
 from genealogy_sim.rates.men import Men, process_for_men
 from genealogy_sim.rates.processes import BirthProcess, ChildMortality
@@ -44,11 +45,20 @@ class Regime(LifeRates):
         self._set_birth_rate(np.stack([fertility.rate for _, fertility in schedules]))
         self._fit_family_sizes(rates.years)
         self.calibration  # noqa: B018 (a birth process that cannot give the rates is refused here)
+        if self.births.inheritance:
+            self._allow_for_selection()
         self.stable = self._stable()
         self._after_a_birth: list[Floats] = []  # costly, so shared with twins at other r
         self.fathers, self.male_births = fathers, process_for_men(self.births, male_births)
         self.unions = unions
         self._men: dict[int, Men] = {}
+
+    def _allow_for_selection(self) -> None:
+        """The baseline stays as calibrated without selection, and the realised rates rise."""
+        self.selection = Selection(self)
+        factor, before = self.selection.factor, self.calibration.realised_factor
+        realised = factor * before[np.minimum(np.arange(len(factor)), len(before) - 1)]
+        self.calibration = replace(self.calibration, realised_factor=realised)
 
     def men(self, query: Query) -> Men:
         """Their rates move with the age structure, so they are found up to the query's end."""
@@ -77,16 +87,16 @@ class Regime(LifeRates):
     def _stable(self) -> StablePopulation:
         """The stable population of the realised rates; of the first year's, if they change."""
         given = self.rates.stable
-        if self.births.calibrate:
+        if self.births.keeps_rates:
             return given
         rate = given.fertility.rate.copy()
         rate[: self.birth_rate.shape[1]] *= self.calibration.realised_factor[0]
         return StablePopulation.of(given.mortality, replace(given.fertility, rate=rate))
 
     def realised_in(self, year: int) -> Fertility:
-        """A calendar year's fertility, after a birth process that is not calibrated."""
+        """A calendar year's fertility, after selection or a process that is not calibrated."""
         given = self.rates.in_year(year)[1]
-        if self.births.calibrate:
+        if self.births.keeps_rates:
             return given
         cell, rate = np.arange(self.birth_rate.shape[1]), given.rate.copy()
         born = year + 0.5 - (cell + 0.5) * CELL

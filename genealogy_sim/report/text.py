@@ -108,6 +108,7 @@ def _men(summary: Mapping[str, Any], when: str) -> Iterator[tuple[str, str]]:
     )
     if "swept" not in summary:
         inherited = config["births"] | {"non_susceptible_months": 0, "calibrate": True}
+        inherited.pop("inheritance", None)
         if (births := _process(config.get("male_births", inherited))) != "Poisson":
             yield "To men", births + " (as for women)" * ("male_births" not in config)
 
@@ -160,6 +161,7 @@ def _process(births: Mapping[str, Any]) -> str:
         "parity factors fitted to family sizes": births.get("family_sizes"),
         "{sterile_share:.1%} sterile": births["sterile_share"],
         "parity factors {parity_factors}": births["parity_factors"] != [1],
+        "inheritance {inheritance:g}, so TFR is as selection leaves it": births.get("inheritance"),
         "not calibrated, so TFR is as realised": not births["calibrate"],
     }
     text = ", ".join(each for each, holds in departures.items() if holds).format(**births)

@@ -27,12 +27,15 @@ class Exact:
 
     @property
     def knows_sisters(self) -> bool:
-        return self.regime.child_mortality.is_independent
+        return self.regime.child_mortality.is_independent and not self.regime.births.inheritance
 
     @property
     def accuracy(self) -> float:
         """The error of the exact values themselves, which a huge run would detect."""
-        return 1e-3 if self.regime.is_changing and self.regime.births.has_memory else 1e-4
+        births = self.regime.births
+        return (
+            1e-3 if births.inheritance or (self.regime.is_changing and births.has_memory) else 1e-4
+        )
 
     def knows(self, measure: Measure, ego: Sex = Sex.FEMALE) -> bool:
         if not measure.has_formula:
@@ -41,7 +44,9 @@ class Exact:
         if through_men and self.regime.unions:
             return False
         if self.regime.child_mortality.is_independent:
-            return self.knows_sisters or not measure.is_collateral
+            # Inheritance ties one birth to the next along a line, so only single steps hold.
+            single = all(path.shape in (("child",), ("parent",)) for path in measure.paths)
+            return single or not self.regime.births.inheritance
         # Ego is alive, so no death bears on the children that she has borne.
         own_children = all(path.shape == ("child",) for path in measure.paths)
         return own_children and measure.status == "ever_born" and not through_men
@@ -117,6 +122,15 @@ class Exact:
                 "`expected` is empty but for a woman's own children ever born: no exact mean "
                 "is known when a child's survival depends on the family. `classical` and the "
                 "stable figures are those of the given life table, which this dependence changes."
+            ]
+        if self.regime.births.inheritance:
+            given, realised = self.regime.rates.stable, self.regime.stable
+            when = f" in {self.regime.first_year}" * self.regime.is_changing
+            return [
+                f"With inheritance, the realised TFR{when} is {realised.fertility.tfr:.3f} and r "
+                f"is {realised.r:.5f}, where the given rates have {given.fertility.tfr:.3f} and "
+                f"{given.r:.5f}. `expected` is given only for children and parents. `classical` is "
+                "the Poisson formula on the realised rates."
             ]
         if self.with_distributions and not self._knows_spreads:
             return [

@@ -30,9 +30,9 @@ def plan(
     has_islands = method == "population" and query.sexes == "both"
     planned = (IslandMethod if has_islands else _METHODS[method])(regime, query, egos, seed)
     hint = "Ask for fewer egos, closer kin or lower ages"
-    if method == "population" and not regime.unions:
+    if method == "population" and not (regime.unions or regime.births.inheritance):
         hint = f'Set method = "ego", which draws egos\' own families alone. Or {hint.lower()}'
-    elif method == "population":
+    elif method == "population" and regime.unions:
         hint += ', or leave out [unions] and set method = "ego"'
     people = "people" if query.sexes == "both" else "women"
     size = f"This run would simulate about {planned.women:,.0f} {people}"

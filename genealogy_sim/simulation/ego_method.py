@@ -43,6 +43,8 @@ class EgoMethod(Plan):
                 "The ego method needs survival that does not depend on the family. "
                 'With [child_mortality], set method = "population".'
             )
+        if regime.births.inheritance:
+            raise InputError('inheritance needs a whole population. Set method = "population".')
         if regime.unions:
             raise InputError('Unions need a whole population. Set method = "population".')
         self._years, self._depths = query.birth_years(), query.depths()

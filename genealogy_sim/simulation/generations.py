@@ -20,6 +20,7 @@ class Generation(NamedTuple):
     birth: Floats
     lifespan: Floats
     lineage: np.ndarray
+    scores: Floats | None  # where multipliers are inherited
 
     @property
     def rows(self) -> slice:
@@ -39,8 +40,12 @@ class PedigreeBuilder:
         birth: Floats,
         lifespan: Floats,
         lineage: np.ndarray,
+        mothers_scores: Floats | None = None,
     ) -> Generation:
-        self._generations.append(Generation(self._rows, sex, parents, birth, lifespan, lineage))
+        scores = self._lives[sex].scores(self._rng, len(birth), mothers_scores)
+        self._generations.append(
+            Generation(self._rows, sex, parents, birth, lifespan, lineage, scores)
+        )
         self._rows += len(birth)
         return self._generations[-1]
 
@@ -50,7 +55,8 @@ class PedigreeBuilder:
         return np.minimum(people.lifespan + gestation, self._end - people.birth)
 
     def draw_children(self, people: Generation) -> Births:
-        return self._lives[people.sex].children(self._rng, people.birth, self.fertile_until(people))
+        until = self.fertile_until(people)
+        return self._lives[people.sex].children(self._rng, people.birth, until, people.scores)
 
     def add_children(self, parents: Generation, births: Births) -> dict[Sex, Generation]:
         """Sons are kept only where men are simulated."""
@@ -62,7 +68,9 @@ class PedigreeBuilder:
             birth = parents.birth.take(born.parent) + born.age
             lifespan = self._lives[sex].ages_at_death(rng, birth, frailty=own.frailty(shared, born))
             rows = {parents.sex: born.parent + parents.first_row}
-            added[sex] = self.add(sex, rows, birth, lifespan, parents.lineage.take(born.parent))
+            scores = None if parents.scores is None else parents.scores.take(born.parent)
+            lineage = parents.lineage.take(born.parent)
+            added[sex] = self.add(sex, rows, birth, lifespan, lineage, scores)
         return added
 
     def part(self, number: int) -> Part:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Sex
-from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
+from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats, running_total
 from genealogy_sim.rates.life_rates import LifeRates
 from genealogy_sim.simulation.cohort_hazard import LONGEST_LIFE, CohortHazard
 from genealogy_sim.simulation.cumulative_hazard import CumulativeHazard
@@ -88,18 +89,40 @@ class Lives:
     def _cell(age: Floats, table: Floats) -> np.ndarray:
         return (age * CELLS_PER_YEAR).astype(np.intp).clip(max=len(table) - 1)
 
-    def fecundity(self, rng: Generator, size: int, *, of_mothers: bool = False) -> Floats | None:
+    def scores(self, rng: Generator, size: int, mothers: Floats | None = None) -> Floats | None:
+        """What sets an inherited multiplier. With no `mothers`' own, as in a stable population."""
+        if (selection := self.regime.selection) is None:
+            return None
+        if mothers is None:
+            return np.interp(
+                rng.random(size), running_total(selection.stable), selection.scores.edges
+            )
+        link = selection.scores.link
+        return link * mothers + np.sqrt(1 - link**2) * rng.standard_normal(size)
+
+    def fecundity(
+        self, rng: Generator, size: int, *, of_mothers: bool = False, scores: Floats | None = None
+    ) -> Floats | None:
         """Each woman's multiplier, or None if all are 1.
 
         A woman picked through one of her births is picked in proportion to her multiplier.
         """
         variance, sterile = self._process.heterogeneity_cv**2, self._process.sterile_share
-        multiplier = (
-            rng.gamma(1 / variance + of_mothers, variance, size) if variance > 1e-8 else None
-        )
-        if given := self._process.discrete:
+        multiplier = None
+        if selection := self.regime.selection:
+            if of_mothers:
+                raise InputError(
+                    "With inheritance, a family cannot be drawn without its whole population. "
+                    "Remove inheritance from [births]."
+                )
+            scores = self.scores(rng, size) if scores is None else scores
+            assert scores is not None
+            multiplier = selection.scores.multiplier_at(scores)
+        elif given := self._process.discrete:
             shares = given.of_mothers if of_mothers else given.shares
             multiplier = rng.choice(given.values, size, p=shares)
+        elif variance > 1e-8:
+            multiplier = rng.gamma(1 / variance + of_mothers, variance, size)
         if not sterile or of_mothers:
             return multiplier
         return (rng.random(size) >= sterile) * (1.0 if multiplier is None else multiplier)
@@ -188,9 +211,11 @@ class Lives:
     def daughters_among(self, rng: Generator, births: Births) -> Births:
         return self.by_sex(rng, births, [Sex.FEMALE])[Sex.FEMALE]
 
-    def children(self, rng: Generator, born: Floats, until: Floats) -> Births:
+    def children(
+        self, rng: Generator, born: Floats, until: Floats, scores: Floats | None = None
+    ) -> Births:
         """The births to ordinary people."""
-        return self.births(rng, born, until, self.fecundity(rng, len(born)))
+        return self.births(rng, born, until, self.fecundity(rng, len(born), scores=scores))
 
     def other_children(self, rng: Generator, born: Floats, until: Floats, at: Floats) -> Births:
         """The births, but for that one, to women known to have had one `at` some age."""

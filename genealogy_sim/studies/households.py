@@ -81,24 +81,27 @@ def _eventual_kin(regime: Regime) -> pd.DataFrame:
         return [theory.eventual_number(each, sisters, regime.stable.nrr) for each in relations]
 
     classical = numbers(True)
+    is_known = regime.child_mortality.is_independent and not regime.births.inheritance
     table = pd.DataFrame(
         {
             "kin": [each.name for each in relations],
             "up": [each.up for each in relations],
             "down": [each.down for each in relations],
-            "expected": classical if regime.births.is_poisson else numbers(False),
+            "expected": numbers(False) if is_known and not regime.births.is_poisson else classical,
             "classical": classical,
             "two_sex_multiplier": [theory.two_sex_multiplier(each) for each in relations],
         }
     )
     table["two_sex_approximation"] = table["expected"] * table["two_sex_multiplier"]
-    if regime.child_mortality.is_independent:
+    if is_known:
         return table
-    # No formula allows for deaths that run in families.
+    # No formula allows for deaths or multipliers that run in families.
     return table.drop(columns=["expected", "two_sex_approximation"])
 
 
 def _household_size(regime: Regime, married: Floats) -> pd.DataFrame:
+    if regime.births.inheritance:
+        raise InputError("The formulas for households do not allow for inheritance. Remove it.")
     headship = theory.headship(regime, married)
     if not min(headship) > 1e-6:
         raise InputError(

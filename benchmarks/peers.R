@@ -5,17 +5,21 @@ seconds <- function(work) system.time(work)[["elapsed"]]
 figures <- c()
 
 # Seconds for each ego: to simulate, and then to list the kin of 20,000 of them.
-socsim <- function(name, settings, sexes) {
+socsim <- function(name, founders, settings, sexes) {
+  rsocsim::create_initial_population(folder, size_opop = founders, output_base = name)
   # Two centuries, from month 1201 to 3600, with no marriage market and no heterogeneity.
   century <- c("duration 1200", paste("include", rates), "run")
   file <- paste0(name, ".sup")
   writeLines(c(
-    "marriage_queues 1", "bint 10", "segments 2", "marriage_eval distribution",
-    "input_file founders", "hetfert 0", settings, century, century
+    "bint 10", "segments 2", paste("input_file", name), "hetfert 0", settings,
+    "marriage_queues 1", "marriage_eval distribution", century, century
   ), file.path(folder, file))
-  simulate <- seconds(rsocsim::socsim(folder, file, seed = "1"))
+  # A second simulation in one process crashes, so each gets a fork.
+  fork <- parallel::mcparallel(seconds(rsocsim::socsim(folder, file, seed = "1")))
+  simulate <- parallel::mccollect(fork)[[1]]
   people <- rsocsim::read_opop(folder, file, seed = 1)
   marriages <- rsocsim::read_omar(folder, file, seed = 1)
+  stopifnot(length(settings) == 0 || nrow(marriages) > 0)
   # Born after 75 years of warm-up, and early enough to be followed to 85.
   in_time <- people$dob > 1200 + 75 * 12 & people$dob <= 3600 - 85 * 12
   for (who in names(sexes)) {
@@ -31,11 +35,10 @@ socsim <- function(name, settings, sexes) {
 
 if (requireNamespace("rsocsim", quietly = TRUE)) {
   set.seed(1)
-  rsocsim::create_initial_population(folder, size_opop = 200000, output_base = "founders")
   rates <- c("SWEfert2022", "SWEmort2022")
   file.copy(system.file("extdata", rates, package = "rsocsim"), folder)
-  socsim("plain", c(), list(female = 1, both = 0:1))
-  socsim("marrying", c("marriage_after_childbirth 1", "random_father 0"), list(unions = 0:1))
+  socsim("plain", 200000, c(), list(female = 1, both = 0:1))
+  socsim("marrying", 50000, "marriage_after_childbirth 1", list(unions = 0:1))
 }
 
 if (requireNamespace("DemoKin", quietly = TRUE)) {

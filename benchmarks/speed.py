@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 import typer
 
 from benchmarks.stages import exact_on_sweden, stages
+from genealogy_sim.readers.rates import wpp
 
 COMMAND = [sys.executable, "-m", "genealogy_sim"]
 CORES = sorted(os.sched_getaffinity(0))
@@ -179,6 +180,20 @@ def each_stage(folder: Path, egos: int) -> None:
     table(["Microseconds for each ego", "People", "Simulate", "Write", "Count", "Floor"], rows)
 
 
+def every_country(folder: Path, theirs: dict[str, float]) -> None:
+    """The whole command, with its start and its files. A benchmark fetches nothing."""
+    if not all((wpp.FILES.folder / Path(each).name).exists() for each in wpp.FILES.checksums):
+        print(f"Every country: skipped, as the UN's files are not in {wpp.FILES.folder}.\n")
+        return
+    asked = ["expect", "--country", "all", "--period", "2025", "--sexes", "both", "--no-report"]
+    cost = cost_of([*COMMAND, *asked, "--out", str(folder / "countries")], cores=2)
+    rows = [["Ours, 236 countries, both sexes, two cores", f"{cost.seconds:.1f}"]]
+    for name, whom in (("demokin_period_both", "both sexes"), ("demokin_period", "women")):
+        if name in theirs:
+            rows.append([f"DemoKin, one country, {whom}", f"{theirs[name]:.1f}"])
+    table(["Exact kin in one period, under changing rates", "Seconds"], rows)
+
+
 def main(
     egos: int = 1_000_000, repeats: int = 3, with_peers: bool = True, earlier: Path | None = None
 ) -> None:
@@ -200,6 +215,7 @@ def main(
                 for name, ours in exact_on_sweden(folder).items()
             ]
             table(["Sweden 2015", "DemoKin, seconds", "Ours", "Ratio"], rows)
+        every_country(folder, theirs)
         each_stage(folder, egos)
         jobs.scale(egos // 5)
         if len(CORES) > 1:

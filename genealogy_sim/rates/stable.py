@@ -29,6 +29,13 @@ def lotka_r(net_maternity: Floats, ages: Floats) -> float:
     return root(surplus, -_FASTEST, _FASTEST)
 
 
+def kappa_of(fertility: Fertility) -> float:
+    """Twice the integral of F(1 - F), where F is the share born, straight inside each cell."""
+    born = running_total(fertility.rate / fertility.rate.sum())
+    low, high = born[:-1], born[1:]
+    return float(2 * CELL * np.sum((low + high) / 2 - (low**2 + low * high + high**2) / 3))
+
+
 @dataclass(frozen=True, eq=False)
 class StablePopulation:
     """Lotka's r and its companions.
@@ -53,17 +60,13 @@ class StablePopulation:
         ages, daughters = MIDDLES[:cells], fertility.rate * fertility.female_share * CELL
         alive = mortality.survival(EDGES[:cells]) * mean_decay(mortality.hazard[:cells] * CELL)
         share = daughters / daughters.sum()
-        born = running_total(share)
-        # Twice the integral of F(1 - F), where F is straight inside each cell.
-        low, high = born[:-1], born[1:]
-        kappa = 2 * CELL * np.sum((low + high) / 2 - (low**2 + low * high + high**2) / 3)
         variance = share @ (ages - share @ ages) ** 2 + CELL**2 / 12
         return cls(
             r=lotka_r(alive * daughters, ages),
             grr=fertility.grr,
             nrr=float(alive @ daughters),
             e0=mortality.e0,
-            kappa=float(kappa),
+            kappa=kappa_of(fertility),
             sigma=float(np.sqrt(variance)),
             mortality=mortality,
             fertility=fertility,

@@ -7,7 +7,8 @@ import pandas as pd
 
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Ratio, Tally
-from genealogy_sim.rates import Regime, StablePopulation
+from genealogy_sim.rates import Regime
+from genealogy_sim.rates.stable import kappa_of
 from genealogy_sim.results.exact import Exact
 
 COLUMNS = (
@@ -66,8 +67,8 @@ def _kappa(regime: Regime, year: int | None) -> float:
     """Of the fertility realised in the year of ego's birth."""
     if year is None:
         return regime.stable.kappa
-    mortality, fertility = regime.rates.in_year(year)[0], regime.realised_in(year)
-    return StablePopulation.of(mortality, fertility).kappa if fertility.tfr else np.nan
+    fertility = regime.realised_in(year)
+    return kappa_of(fertility) if fertility.tfr else np.nan
 
 
 def goldman_summary(table: pd.DataFrame) -> dict[str, Any]:

@@ -198,3 +198,24 @@ def test_a_countrys_men_keep_the_year_of_the_womens_own_file(tmp_path):
     first = gs.expect(config, out=tmp_path / "out", report=False)
     (tmp_path / "mx.csv").unlink()
     pd.testing.assert_frame_equal(gs.expect(tmp_path / "out" / "run.json").kin, first.kin)
+
+
+def test_the_uns_single_age_files_replace_the_death_rates(tmp_path):
+    config = {"country": "Kenya"}
+    for name, sex, rate in (("mortality", "Female", 0.02), ("male_mortality", "Male", 0.025)):
+        files = [tmp_path / f"{sex}_{years[0]}.csv.gz" for years in ((2022, 2023), (2024, 2025))]
+        for file, first in zip(files, (2022, 2024), strict=True):
+            rows = [
+                (place, "Medium", year, sex, age if age < 100 else "100+", age, rate * factor)
+                for place, factor in (("Kenya", 1), ("Peru", 2))
+                for year in (first, first + 1)
+                for age in range(101)
+            ]
+            columns = ["Location", "Variant", "Time", "Sex", "AgeGrp", "AgeGrpStart", "mx"]
+            pd.DataFrame(rows, columns=columns).to_csv(file, index=False)
+        config[name] = {"file": files, "where": {"Location": "Kenya"}, "years": [2022, 2025]}
+    rates = gs.read_rates(config, sexes="both")
+    assert (rates.mortality[2025].e0, rates.male_mortality[2022].e0) == pytest.approx(
+        (50, 40), abs=0.01
+    )
+    assert rates.fertility[2025].tfr == pytest.approx(prospects.tfr(404)[75])

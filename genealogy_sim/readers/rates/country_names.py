@@ -20,7 +20,7 @@ _OTHER_NAMES = {
     "Cape Verde": 132,
     "Taiwan; China Taiwan": 158,
     "Republic of the Congo; Congo-Brazzaville": 178,
-    "DRC; DR Congo; Congo-Kinshasa; Zaire": 180,
+    "DR Congo; DRC; Congo-Kinshasa; Zaire": 180,
     "Czech Republic": 203,
     "Falklands": 238,
     "Palestine; West Bank and Gaza": 275,
@@ -58,6 +58,11 @@ class Country(NamedTuple):
     code: int
     is_region: bool = False
     has_rates: bool = True
+
+    def name_within(self, letters: int) -> str:
+        """For an axis: the UN's name, or else the first other one that is short enough."""
+        fitting = (name for name in _spellings(self) if len(name) <= letters)
+        return next(fitting, self.name[: letters - 1] + "…")
 
     def __str__(self) -> str:
         return f"{self.name} ({self.code})"

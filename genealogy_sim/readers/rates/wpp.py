@@ -88,6 +88,9 @@ class Prospects:
     def e0(self, code: int, sex: str) -> dict[int, float]:
         return self._series(code, f"e0{sex[0].upper()}", f"e0{sex[0].upper()}proj")
 
+    def tfr(self, code: int, variant: str) -> dict[int, float]:
+        return self._series(code, "tfr", _PROJECTED_TFR[variant])
+
     def death_rates(self, code: int, sex: str, years: range) -> dict[int, dict[str, Any]]:
         """For the first and last of the years, and for the two in the middle of each period.
 
@@ -102,7 +105,7 @@ class Prospects:
 
     def birth_rates(self, code: int, variant: str, years: range) -> dict[int, dict[str, Any]]:
         """Every variant has the medium one's pattern by age."""
-        tfr = self._series(code, "tfr", _PROJECTED_TFR[variant])
+        tfr = self.tfr(code, variant)
         ages, dated, percent = self._rows("percentASFR5", code)
         shares = dict(zip(dated, (percent / percent.sum(axis=0)).T, strict=True))
         width = ages[1] - ages[0]

@@ -1,7 +1,6 @@
 """Several countries beside each other: ranked at one age of ego, and by her age."""
 
 from collections.abc import Iterable
-from textwrap import shorten
 
 import numpy as np
 import pandas as pd
@@ -30,7 +29,7 @@ from genealogy_sim.report.figures.styles import (
 from genealogy_sim.results.findings import Findings
 
 Countries = str | int | Iterable[str | int] | None
-_MOST_NAMED, _LONGEST_NAME = 20, 22
+_MOST_NAMED, _LONGEST_NAME = 20, 24
 _ROW_INCHES = 0.17
 _EXACT = Style(VERMILION, marker="D")
 
@@ -48,7 +47,7 @@ def ranking(
     table, scope = choice.at_moment(_rows(findings, countries), age, year, ego_sex)
     rows, left_out = _main(table, kin, status)
     number = table["country_code"].nunique()
-    named = number if countries is not None else min(number, _MOST_NAMED)
+    named = number if countries is not None or number < 2 * _MOST_NAMED else _MOST_NAMED
     caption = "The mean number of kin in each country, from the most to the fewest."
     if named < number:
         caption += f" The line runs through all {number}, and {named} are named at even steps."
@@ -71,7 +70,7 @@ def _ranked(name: str, rows: pd.DataFrame, named: int) -> Panel:
     ]
     if named < len(rows):
         series.insert(0, Series(GUIDE, _best(rows), rank))
-    names = [shorten(each, _LONGEST_NAME, placeholder="…") for each in shown["country"]]
+    names = [each.name_within(_LONGEST_NAME) for each in _listed(shown)]
     room = 0.6 * len(rows) / named
     y = Axis("", (-room, len(rows) - 1 + room), dict(zip(at.tolist(), names, strict=True)))
     x = Axis(f"{choice.status_title(rows)}, per ego", (0, None))
@@ -117,9 +116,13 @@ def _rows(findings: Findings, countries: Countries) -> pd.DataFrame:
     if countries is None:
         return table
     given = [countries] if isinstance(countries, str | int) else countries
-    known = [Country(*each) for each in zip(listed["country"], listed["country_code"], strict=True)]
+    known = _listed(listed)
     codes = [each.code for each in countries_named(map(str, given), known, "This result has")]
     return table[table["country_code"].isin(codes)]
+
+
+def _listed(rows: pd.DataFrame) -> list[Country]:
+    return [Country(*each) for each in zip(rows["country"], rows["country_code"], strict=True)]
 
 
 def _main(table: pd.DataFrame, kin: Kin, status: str | None) -> tuple[dict[str, pd.DataFrame], str]:

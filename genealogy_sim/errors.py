@@ -6,11 +6,24 @@ from difflib import get_close_matches
 
 
 class GenealogySimError(Exception):
-    """A failure that the product can explain, so that no traceback is needed."""
+    """The base class of the failures that genealogy-sim explains in a message.
+
+    Example:
+        >>> issubclass(gs.InputError, gs.GenealogySimError)
+        True
+    """
 
 
 class InputError(GenealogySimError, ValueError):
-    """Bad input. The message names the place, the cause and the fix."""
+    """An error in the input. The message says where it is, what is wrong and how to fix it.
+
+    Example:
+        >>> try:
+        ...     gs.BirthProcess(sterile_share=10)
+        ... except gs.InputError as error:
+        ...     print(error)
+        sterile_share is 10. Give a value from 0 to 0.99.
+    """
 
 
 class NoFathersError(InputError):
@@ -18,7 +31,15 @@ class NoFathersError(InputError):
 
 
 class GenealogySimWarning(UserWarning):
-    """A note on a result that has no place for one, such as a bare table."""
+    """A note from a function that returns a plain table or a pedigree.
+
+    A `Result` keeps its notes in its summary instead.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(action="ignore", category=gs.GenealogySimWarning):
+        ...     exact = gs.expected_kin(gs.read_rates("canada_1981"), kin=["mother"])
+    """
 
 
 @contextmanager

@@ -1,16 +1,18 @@
 """The docs' examples run, and their links and tables hold.
 
-Blocks marked `python` and `sh` are run, and `toml` ones are read as configs. Those marked `bash` or
-`text` install things, take minutes, or need the reader's own files.
+Blocks marked `python`, `sh` and `r` are run, and `toml` ones are read as configs. Those marked
+`bash` or `text` install things, take minutes, or need the reader's own files.
 """
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
 from pathlib import Path
 
+import jupytext
 import pytest
 
 import genealogy_sim as gs
@@ -48,6 +50,39 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         else:
             done = subprocess.run(["sh", "-ec", code], capture_output=True, text=True)
             assert done.returncode == 0, done.stderr
+    if page.name == "tutorial.md":
+        for table in (names["high"], names["low"]):
+            assert f"{table['expected_p_none'][80]:.1%}" in page.read_text(encoding="utf-8")
+
+
+def test_the_notebook_is_the_tutorial():
+    page, notebook = (
+        [(cell.cell_type, cell.source) for cell in jupytext.read(ROOT / "docs" / name).cells]
+        for name in ("tutorial.md", "tutorial.ipynb")
+    )
+    assert notebook == page, "Run `make notebook`."
+
+
+def test_the_examples_in_r_give_the_same_exact_values_both_ways(tmp_path):
+    if not shutil.which("Rscript"):
+        pytest.skip("R is not installed")
+    script = [
+        'if (!requireNamespace("reticulate", quietly = TRUE)) quit(status = 77)',
+        *(code for _, code in blocks(ROOT / "docs" / "r.md", "r")),
+        'both <- merge(from_files, from_python, by = c("kin", "status", "age"))',
+        "stopifnot(nrow(both) == 6, abs(both$expected.x - both$expected.y) < 1e-5)",
+    ]
+    (tmp_path / "page.R").write_text("\n".join(script), encoding="utf-8")
+    done = subprocess.run(
+        ["Rscript", "page.R"],
+        cwd=tmp_path,
+        env=os.environ | {"VIRTUAL_ENV": sys.prefix},
+        capture_output=True,
+        text=True,
+    )
+    if done.returncode == 77:
+        pytest.skip("reticulate is not installed")
+    assert done.returncode == 0, done.stderr
 
 
 @each_page

@@ -16,7 +16,22 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """The outcome of `run`, `expect`, `count` or `sweep`. `print` it for a summary."""
+    """The outcome of `run`, `expect`, `count` or `sweep`. Print it to see a summary.
+
+    Attributes:
+        kin: The main table, with a row for each relation, status and age, and for each scenario of
+            a sweep.
+        distribution: A table of the probability of each number of kin. A sweep has none here, and
+            writes one in each scenario's folder.
+        tables: Every table, in a dict keyed by the name of its CSV file.
+        summary: The content of `run.json`, as a dict.
+        figures: The names of the figures that `plot` can draw.
+
+    Example:
+        >>> result = gs.expect("canada_1981")
+        >>> result.tables["goldman"]["z_expected"].round(2).item()
+        0.95
+    """
 
     def __init__(self, findings: Findings, inputs: tuple[Path, ...] = ()) -> None:
         self._findings, self._inputs = findings, inputs
@@ -52,13 +67,36 @@ class Result:
         return tuple(names(self._findings))
 
     def plot(self, figure: str | None = None, **options: Any) -> "Figure":
-        """One of `figures`, by default the main one. Its `savefig` writes PNG, SVG or PDF."""
+        """Draw one of the result's figures.
+
+        Args:
+            figure: One of the names in `figures`. By default, the first.
+            **options: What to show, such as `kin`, `status` and `age`. The manual's page on the
+                report lists each figure's options.
+
+        Returns:
+            A matplotlib `Figure`, whose `savefig` writes PNG, SVG or PDF.
+
+        Example:
+            >>> gs.expect("canada_1981").plot("kin", kin="sisters").savefig("sisters.svg")
+        """
         from genealogy_sim.report.figures import draw
 
         return draw(self._findings, figure, **options)
 
     def save(self, folder: str | Path, *, report: bool = True, force: bool = False) -> None:
-        """Write all but the pedigree, which `run` stores when it is given an `out`."""
+        """Write the tables, the summary and the report. To store a pedigree, give `run` an `out`.
+
+        Args:
+            folder: The folder to write to.
+            report: Whether to write `report.html`.
+            force: Whether to replace a different run that the folder already holds.
+
+        Example:
+            >>> gs.expect("canada_1981").save("canada", report=False)
+            >>> pd.read_csv("canada/kin.csv").columns[:3].tolist()
+            ['kin', 'status', 'age']
+        """
         output = output_to(folder, force=force, report=report, inputs=self._inputs)
         with output.opened(self._findings.job, self._findings.tables) as publish:
             publish(self._findings)

@@ -32,7 +32,7 @@ from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan, usual_method
 from genealogy_sim.studies import count as count_study
 from genealogy_sim.studies import export as export_study
-from genealogy_sim.studies.seeds import new_seed
+from genealogy_sim.studies.seeds import checked_seed, new_seed
 from genealogy_sim.system.file_names import user_path
 
 _MAX_WOMEN_IN_MEMORY = 150_000_000  # about 5 GB
@@ -70,11 +70,27 @@ def read_rates(
     country: str | int | None = None,
     variant: str | None = None,
 ) -> Rates:
-    """The rates of a config or an example, of two files, or of a country from 1950 to 2100.
+    """Read the rates of a config, of two files, or of a country.
 
-    Each file is a path, a list of them, or a config's table: `{"file": "wpp.csv", "where":
-    {...}}`. Men's rates are read too if `sexes` is "both", here or in the config, and always
-    a country's, unless it is "female".
+    Args:
+        config: A study or an example's name, in any form that `load_config` takes.
+        mortality: The life table. It is a path, a list of paths, or a dict with the keys of a
+            config's `[mortality]`, as in `{"file": "wpp.csv", "where": {"Location": "Niger"}}`.
+        fertility: The fertility rates, in the same forms.
+        year: The calendar year to take from the files or the country.
+        sexes: `"both"` reads men's rates too, and `"female"` does not. By default the config
+            decides, and a country's rates include men's.
+        country: A name or a UN code. Its rates from 1950 to 2100 come from the UN's World
+            Population Prospects, which are downloaded on first use.
+        variant: The UN's projection: `"medium"`, `"low"` or `"high"`.
+
+    Returns:
+        The `Rates`.
+
+    Example:
+        >>> rates = gs.read_rates("canada_1981")
+        >>> round(rates.fertility.tfr, 2)
+        1.67
     """
     overrides = naming_files(mortality, fertility, year) | choosing_country(country, variant)
     loaded = load_config(
@@ -99,11 +115,36 @@ def simulate(
     max_women: int = _MAX_WOMEN_IN_MEMORY,
     **asked: Unpack[Asked],
 ) -> Pedigree:
-    """A pedigree in memory, which holds in full the `kin` and `ages` that are asked for.
+    """Simulate a pedigree in memory.
 
-    With no seed, one is drawn and kept in the pedigree's `seed`. `run` gives the same pedigree for
-    the same seed, and needs little memory at any size. With `sexes="both"`, the `method` that is
-    left out is "ego", unless there are `unions`.
+    The pedigree is complete for the kin and ages that you ask for, and cannot be counted beyond
+    them. For a study too large for memory use `run`, which gives the same pedigree for the same
+    seed.
+
+    Args:
+        rates: Mortality and fertility.
+        births: How a woman's births depend on each other. By default they are a Poisson process.
+        child_mortality: How a child's risk of death depends on the family.
+        fathers: With both sexes, how the ages of fathers are chosen.
+        male_births: With both sexes, the birth process of men. By default it is that of women,
+            without the pause.
+        unions: With both sexes, how unions start and end. By default there are none.
+        egos: The number of egos. The population method gives about this many.
+        seed: The random seed. By default one is drawn, and kept in the pedigree's `seed`.
+        method: `"population"` draws whole lineages, and `"ego"` draws each ego's family separately.
+            With both sexes and no unions, the default is `"ego"`.
+        workers: The number of workers. By default, one for each core.
+        max_women: A simulation that would need more people than this is refused.
+        **asked: What to count, such as `kin` and `ages`. `count` lists these arguments.
+
+    Returns:
+        A `Pedigree`.
+
+    Example:
+        >>> rates = gs.read_rates("canada_1981")
+        >>> pedigree = gs.simulate(rates, egos=200, seed=1, method="ego", kin=["sisters"])
+        >>> int(pedigree.to_frame()["is_ego"].sum())
+        200
     """
     defaults = Query.arguments(asked)
     query = Query.of(**defaults)
@@ -118,7 +159,7 @@ def simulate(
         query,
         method=method,
         egos=egos,
-        seed=new_seed() if seed is None else seed,
+        seed=new_seed() if seed is None else checked_seed(seed),
         max_women=max_women,
     )
     notes += tuple(family_sizes_notes(regime, query))
@@ -130,14 +171,45 @@ def simulate(
 def count_kin(
     pedigree: Pedigree | str | Path, *, workers: int | None = None, **asked: Unpack[Asked]
 ) -> pd.DataFrame:
-    """Kin by ego's age: the simulated columns of `kin.csv`. `count` gives the other tables too."""
+    """Count kin by ego's age, and return only the main table of `count`.
+
+    Args:
+        pedigree: A `Pedigree`, or a path that `read_pedigree` can open.
+        workers: The number of workers. By default, one for each core.
+        **asked: What to count, such as `kin` and `ages`. `count` lists these arguments.
+
+    Returns:
+        A DataFrame with a row for each relation, status and age. It has the simulated columns of
+        `kin.csv`, such as `mean`, `se` and `p_none`.
+
+    Example:
+        >>> pedigree = gs.simulate(gs.read_rates("canada_1981"), egos=200, seed=1)
+        >>> counts = gs.count_kin(pedigree, kin=["mother"], statuses=["living"], ages=[0])
+        >>> counts[["kin", "age", "mean", "p_none"]]
+              kin  age  mean  p_none
+        0  mother    0   1.0     0.0
+    """
     opened = count_study.opened(pedigree, asked.get("sexes"))
     _warn(opened.query(**asked).notes)
     return count(opened, workers=workers, **asked).kin
 
 
 def kin_by_ego(pedigree: Pedigree, **asked: Unpack[Asked]) -> pd.DataFrame:
-    """A row for each ego and age at which she is alive, and a column for each kin and status."""
+    """Count the kin of each ego separately, for use in your own models.
+
+    Args:
+        pedigree: A simulated pedigree, or one from `read_pedigree`.
+        **asked: What to count, such as `kin` and `ages`. `count` lists these arguments.
+
+    Returns:
+        A DataFrame with a row for each ego and each age at which that ego is alive, and a column
+        for each relation and status.
+
+    Example:
+        >>> pedigree = gs.simulate(gs.read_rates("canada_1981"), egos=200, seed=1)
+        >>> list(gs.kin_by_ego(pedigree, kin=["sisters"], statuses=["living"], ages=[40]))
+        ['id', 'lineage', 'birth', 'age', 'sisters_living']
+    """
     query = pedigree.query(**asked)
     _warn(query.notes)
     return counts_by_ego(pedigree, query)
@@ -152,7 +224,29 @@ def expected_kin(
     exact_distributions: bool = True,
     **asked: Unpack[Asked],
 ) -> pd.DataFrame:
-    """The exact columns of `kin.csv`. Means alone, without `exact_distributions`, come faster."""
+    """Compute the exact numbers of kin by ego's age, without simulating.
+
+    Args:
+        rates: Mortality and fertility.
+        births: How a woman's births depend on each other. By default they are a Poisson process.
+        fathers: With both sexes, how the ages of fathers are chosen.
+        male_births: With both sexes, the birth process of men. By default it is that of women,
+            without the pause.
+        exact_distributions: Whether to add variances and the share with no kin, where they are
+            known. The means alone are faster.
+        **asked: What to count, such as `kin` and `ages`. `count` lists these arguments.
+
+    Returns:
+        A DataFrame with a row for each relation, status and age. It has the exact columns of
+        `kin.csv`, such as `expected` and `expected_p_none`.
+
+    Example:
+        >>> exact = gs.expected_kin(gs.read_rates("canada_1981"), kin=["sisters"], ages=[40])
+        >>> exact[["status", "expected"]].round(2)
+              status  expected
+        0  ever_born      0.81
+        1     living      0.79
+    """
     query = Query.of(**Query.arguments(asked))
     exact = Exact(
         _regime(rates, query, births, fathers, male_births), query, exact_distributions, whole=False
@@ -164,7 +258,18 @@ def expected_kin(
 
 
 def write_pedigree(pedigree: Pedigree, folder: str | Path) -> None:
-    """Store a simulated pedigree as Parquet, in a new or empty folder."""
+    """Store a simulated pedigree as Parquet files, which `read_pedigree` can open.
+
+    Args:
+        pedigree: The result of `simulate`.
+        folder: A new or empty folder.
+
+    Example:
+        >>> pedigree = gs.simulate(gs.read_rates("canada_1981"), egos=200, seed=1)
+        >>> gs.write_pedigree(pedigree, "stored")
+        >>> gs.read_pedigree("stored").seed
+        1
+    """
     store.save(pedigree, user_path(folder))
 
 
@@ -176,11 +281,24 @@ def export(
     add_years: int | None = None,
     force: bool = False,
 ) -> export_study.Exported:
-    """Write a pedigree as GEDCOM if `file` ends in .ged, or as SOCSIM's files if in .opop.
+    """Write a pedigree as a GEDCOM file, or as SOCSIM's population files.
 
-    `lineages` takes only those lineages or islands. `add_years` moves every date; by default whole
-    centuries are added where time starts before the year 1. The result has `files`, `people`,
-    `egos`, `added_years`, the `end` of observation, and `notes`.
+    Args:
+        pedigree: A `Pedigree`, or a path that `read_pedigree` can open.
+        file: The file to write. Its name ends in `.ged` for GEDCOM, or in `.opop` for SOCSIM.
+        lineages: The lineages or islands to include. By default, all.
+        add_years: A number of years to add to every date. By default, whole centuries are added if
+            time starts before the year 1.
+        force: Whether to replace existing files.
+
+    Returns:
+        An object with the `files` written, the numbers of `people` and `egos`, the `added_years`,
+        the `end` of observation, and any `notes`.
+
+    Example:
+        >>> pedigree = gs.simulate(gs.read_rates("canada_1981"), egos=20, seed=1, method="ego")
+        >>> gs.export(pedigree, "families.ged", lineages=[0, 1, 2]).egos
+        3
     """
     return export_study.export(export_study.opened(pedigree), file, lineages, add_years, force)
 

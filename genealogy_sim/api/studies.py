@@ -45,12 +45,34 @@ def run(
     scheduler: Any = None,
     progress: bool = False,
 ) -> Result:
-    """Simulate, count kin, and compare with the exact values.
+    """Simulate a study, count kin, and compare the counts with the exact values.
 
-    `config` is anything that `load_config` takes, and the arguments up to `siblings_share` replace
-    its keys. With `out`, the run is written to that folder, with or without its `pedigree` and
-    `report`, and resumes from what is there. `force` replaces a different run. `scheduler` is a
-    Dask client or address, in place of `workers` threads.
+    If `out` holds an interrupted run of the same study, that run is resumed.
+
+    Args:
+        config: The study, in any form that `load_config` takes.
+        egos: The number of egos. Replaces the value in the config.
+        seed: The random seed. Replaces the value in the config.
+        sexes: `"female"` for the female line, or `"both"`. Replaces the value in the config.
+        ego_sex: With both sexes, `"female"` or `"male"` keeps only the egos of that sex.
+        siblings_share: With both sexes, the parents that siblings must share: `"mother"`,
+            `"either"` or `"both"`.
+        out: The folder to write to. Without it, nothing is written.
+        report: Whether to write `report.html` in that folder.
+        force: Whether to replace a different run that the folder already holds.
+        pedigree: Whether to store the pedigree in that folder.
+        workers: The number of workers. By default, one for each core.
+        scheduler: A Dask client, or the address of a Dask scheduler, to use in place of local
+            workers.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A `Result`, with simulated and exact values side by side.
+
+    Example:
+        >>> result = gs.run("canada_1981", egos=500, seed=1)
+        >>> result.summary["agrees"]
+        True
     """
     config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
@@ -79,7 +101,34 @@ def sweep(
     scheduler: Any = None,
     progress: bool = False,
 ) -> Result:
-    """Run every scenario of the config's `[sweep]`. The options are those of `run`."""
+    """Run every scenario in the config's `[sweep]` table.
+
+    Args:
+        config: The study, in any form that `load_config` takes.
+        egos: The number of egos in each scenario. Replaces the value in the config.
+        seed: The random seed. Replaces the value in the config.
+        sexes: `"female"` for the female line, or `"both"`. Replaces the value in the config.
+        ego_sex: With both sexes, `"female"` or `"male"` keeps only the egos of that sex.
+        siblings_share: With both sexes, the parents that siblings must share: `"mother"`,
+            `"either"` or `"both"`.
+        out: The folder to write to. Without it, nothing is written.
+        report: Whether to write `report.html` in that folder.
+        force: Whether to replace a different run that the folder already holds.
+        pedigree: Whether to store the pedigree in that folder.
+        workers: The number of workers. By default, one for each core.
+        scheduler: A Dask client, or the address of a Dask scheduler, to use in place of local
+            workers.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A `Result` whose `kin` table holds all the scenarios.
+
+    Example:
+        >>> changes = {"sweep": {"fertility.tfr": [1.5, 2]}, "simulation.kin": ["sisters"]}
+        >>> result = gs.sweep(gs.load_config("canada_1981", overrides=changes), egos=500)
+        >>> result.tables["scenarios"]["fertility.tfr"].tolist()
+        [1.5, 2.0]
+    """
     config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, pedigree=pedigree, inputs=inputs_of(config))
     with Pool(workers, scheduler) as pool:
@@ -101,7 +150,28 @@ def expect(
     workers: int | None = None,
     progress: bool = False,
 ) -> Result:
-    """The exact values alone, with no simulation. The options are those of `run`."""
+    """Compute a study's exact values, without simulating.
+
+    Args:
+        config: The study, in any form that `load_config` takes.
+        sexes: `"female"` for the female line, or `"both"`. Replaces the value in the config.
+        ego_sex: With both sexes, `"female"` or `"male"` keeps only the egos of that sex.
+        siblings_share: With both sexes, the parents that siblings must share: `"mother"`,
+            `"either"` or `"both"`.
+        out: The folder to write to. Without it, nothing is written.
+        report: Whether to write `report.html` in that folder.
+        force: Whether to replace a different run that the folder already holds.
+        workers: With several countries, the number of workers. By default, one for each core.
+        progress: With several countries, whether to show progress on standard error.
+
+    Returns:
+        A `Result` whose tables have only the exact columns.
+
+    Example:
+        >>> kin = gs.expect("canada_1981").kin
+        >>> kin.query("kin == 'mother' and age == 40")["expected"].round(2).item()
+        0.89
+    """
     config = load_config(config, overrides=choosing_sexes(sexes, ego_sex, siblings_share))
     output = output_to(out, force=force, report=report, inputs=inputs_of(config))
     if countries := several(config):
@@ -130,10 +200,40 @@ def count(
     workers: int | None = None,
     progress: bool = False,
 ) -> Result:
-    """Count kin in a pedigree, or in a path that `read_pedigree` opens.
+    """Count kin in a simulated or a real pedigree.
 
-    What is left out is as the pedigree was simulated, or else the usual default. The options from
-    `out` on are those of `run`.
+    By default, a simulated pedigree is counted for the kin and ages that it was simulated for.
+    Otherwise the defaults are those of a config's `[simulation]` table.
+
+    Args:
+        pedigree: A `Pedigree`, or a path that `read_pedigree` can open.
+        kin: The relations to count, as names or `Relation` objects.
+        groups: Lists of relations to count together, each under a name of your choice.
+        statuses: Which kin to count, such as `"living"`, `"ever_born"` or `"lost"`.
+        ages: The exact ages of ego at which to count.
+        cohorts: Count the egos who were born in each of these years.
+        periods: At each age, count the egos who reach that age in each of these years.
+        kin_ages: Whether to add the mean and standard deviation of the ages of living kin.
+        sexes: `"female"` for the female line, or `"both"`.
+        ego_sex: With both sexes, `"female"` or `"male"` keeps only the egos of that sex.
+        siblings_share: With both sexes, the parents that siblings must share: `"mother"`,
+            `"either"` or `"both"`.
+        out: The folder to write to. Without it, nothing is written.
+        report: Whether to write `report.html` in that folder.
+        force: Whether to replace a different run that the folder already holds.
+        workers: The number of workers. By default, one for each core.
+        progress: Whether to show progress on standard error.
+
+    Returns:
+        A `Result` with the counts and their distributions, and no exact values.
+
+    Example:
+        >>> pedigree = gs.simulate(gs.read_rates("canada_1981"), egos=200, seed=1)
+        >>> result = gs.count(pedigree, kin=["sisters"], statuses=["living"], ages=[20, 40])
+        >>> result.kin[["kin", "status", "age"]]
+               kin  status  age
+        0  sisters  living   20
+        1  sisters  living   40
     """
     opened = count_study.opened(pedigree, sexes)
     query = opened.query(

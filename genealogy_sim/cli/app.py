@@ -70,11 +70,11 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
             )
             raise typer.Exit(2) from None
         except MemoryError:
-            hint = "Count fewer kin, ages or years, or give fewer --workers."
+            hint = "Count fewer kin, ages or years, or use fewer --workers."
             typer.echo(f"Error: There is not enough memory. {hint}", err=True)
             raise typer.Exit(1) from None
         except KeyboardInterrupt:
-            typer.echo("Stopped. Give the same command again to go on from here.", err=True)
+            typer.echo("Stopped. Run the same command again to resume.", err=True)
             raise typer.Exit(1) from None
 
     return explained

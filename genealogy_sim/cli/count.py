@@ -24,7 +24,8 @@ def count(
     ] = None,
     sexes: o.Sexes = None,
     ego_sex: Annotated[
-        str | None, Option(metavar="female|male", help="With both sexes: egos of one alone.")
+        str | None,
+        Option(metavar="female|male", help="With both sexes, keep egos of only this sex."),
     ] = None,
     siblings_share: Annotated[
         str | None,
@@ -53,7 +54,10 @@ def count(
     set_aside: o.SetAside = False,
     recorded_only: Annotated[
         bool,
-        Option("--recorded-only", help="Keep egos with unknown ancestors: count kin on record."),
+        Option(
+            "--recorded-only",
+            help="Keep egos with unknown ancestors, and count their recorded kin.",
+        ),
     ] = False,
     out: o.Out = None,
     workers: o.Workers = None,
@@ -62,7 +66,7 @@ def count(
     quiet: o.Quiet = False,
     as_json: o.Json = False,
 ) -> None:
-    """Count kin in a stored run, or in anybody's pedigree file."""
+    """Count kin in a stored run, or in your own pedigree file."""
     from genealogy_sim.config.loading import asked_in
     from genealogy_sim.studies import count as count_study
 

@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from genealogy_sim.config.loading import Config
 
 Where = Annotated[
-    list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only such rows. Repeatable.")
+    list[str] | None,
+    Option(metavar="COLUMN=VALUE", help="Keep only the rows with this value. Repeatable."),
 ]
 Column = Annotated[
     list[str] | None,
@@ -62,9 +63,7 @@ def estimate_r(
     column: Column = None,
     women: Annotated[
         list[int] | None,
-        Option(
-            help="In place of a survey: simulate surveys of this size, for their error. Repeatable."
-        ),
+        Option(help="Simulate surveys of this size and report their error. Repeatable."),
     ] = None,
     replicates: Annotated[
         int | None, Option(help="How many surveys to simulate. [default: 400]")

@@ -31,7 +31,7 @@ def init(
             if to.exists() and to.read_bytes() != source.read_bytes()
         ]
         if changed and not force:
-            raise InputError(f"{changed[0]} exists. Choose another name, or give --force.")
+            raise InputError(f"{changed[0]} exists. Choose another name, or add --force.")
         for path in changed:
             backups = (Path(f"{path}.{number or ''}bak") for number in count())
             path.rename(next(backup for backup in backups if not backup.exists()))

@@ -24,7 +24,7 @@ Out = Annotated[
 Seed = Annotated[
     int | None, Option(help="The random seed. [default: the config's, the folder's, or new]")
 ]
-Egos = Annotated[int | None, Option(help="How many girls to follow from birth.")]
+Egos = Annotated[int | None, Option(help="How many people to follow from birth.")]
 Workers = Annotated[int | None, Option(help="How many cores to use. [default: all available]")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Run the shards on a Dask cluster.")
@@ -47,7 +47,7 @@ Json = Annotated[bool, Option("--json", help="Print the summary as JSON, and not
 MortalityFile = Annotated[Path | None, Option(metavar="FILE", help="A life table, or death rates.")]
 FertilityFile = Annotated[Path | None, Option(metavar="FILE", help="Fertility rates by age.")]
 Year = Annotated[
-    int | None, Option(help="The year to take from both files or the country, and hold for ever.")
+    int | None, Option(help="Use this year's rates, from the files or the country, as fixed rates.")
 ]
 Country = Annotated[
     list[str] | None,
@@ -58,10 +58,12 @@ Variant = Annotated[
     Option(metavar="medium|low|high", help="The UN's projection of fertility. [default: medium]"),
 ]
 Period = Annotated[
-    list[int] | None, Option(metavar="YEAR", help="Count the kin of those alive then. Repeatable.")
+    list[int] | None,
+    Option(metavar="YEAR", help="Count the kin of people alive in this year. Repeatable."),
 ]
 Cohort = Annotated[
-    list[int] | None, Option(metavar="YEAR", help="Count the kin of those born then. Repeatable.")
+    list[int] | None,
+    Option(metavar="YEAR", help="Count the kin of people born in this year. Repeatable."),
 ]
 Sexes = Annotated[
     str | None,

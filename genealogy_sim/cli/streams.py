@@ -67,9 +67,9 @@ def guarded() -> Iterator[None]:
             raise
         if output.failure.errno != errno.EPIPE:  # `| head` has all that it wanted
             print(
-                f"Error: Standard output cannot be written to ({output.failure.strerror}). The job "
-                "is done, and its files are whole. To see what it printed, send the output "
-                "elsewhere and give the command again.",
+                f"Error: Standard output cannot be written to ({output.failure.strerror}). The "
+                "job is done, and its files are complete. To see what it printed, send the "
+                "output elsewhere and run the command again.",
                 file=sys.stderr,
             )
         raise SystemExit(1) from None

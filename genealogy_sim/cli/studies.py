@@ -123,7 +123,7 @@ def expect(
     workers: o.Workers = None,
     no_pedigree: o.UnusedNoPedigree = False,
 ) -> None:
-    """The exact values alone, with no simulation."""
+    """Compute the exact values, without simulating."""
     where = (country or None, variant, period or None, cohort or None)
     with (
         _loaded(config, mortality, fertility, year, column, sexes, changes, where) as loaded,

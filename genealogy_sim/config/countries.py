@@ -51,8 +51,8 @@ def require_years(config: Config) -> None:
     if changes and not (config.simulation.periods or config.simulation.cohorts):
         raise InputError(
             "A country's rates change over time, so say when: --period 2025 for those alive in "
-            "that year, --cohort 1990 for those born in it, or --year 2025 for one year's rates "
-            "held for ever. In a config, add periods or cohorts under [simulation]."
+            "that year, --cohort 1990 for those born in it, or --year 2025 to hold one year's "
+            "rates fixed. In a config, add periods or cohorts under [simulation]."
         )
 
 
@@ -74,8 +74,8 @@ def supplied(config: Config, *, with_men: bool) -> Supplied:
     if len(own) == len(tables):
         removals = " ".join(f"--set {name}=" for name in own)
         raise InputError(
-            f"The config has rates of its own, which leave nothing to take from {country.name}. "
-            f"Remove country, or remove those tables ({removals})."
+            f"The config gives all its own rates, so none would come from {country.name}. Remove "
+            f"country, or remove those tables ({removals})."
         )
     if config.variant and "fertility" in own:
         raise InputError(

@@ -33,7 +33,7 @@ def extrapolation_notes(rates: Rates, query: Query) -> list[str]:
         given = (np.minimum(last, stop) - np.maximum(first, start) + 1).clip(0)
         mostly = given < (last - first + 1) / 2
         if mostly.any():
-            note += f" {_cells(query, mostly)} rest mostly on those carried rates."
+            note += f" {_cells(query, mostly)} depend mostly on those extended rates."
         notes.append(note)
     return notes
 

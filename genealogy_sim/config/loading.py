@@ -181,7 +181,15 @@ def asked_in(overrides: Mapping[str, Any]) -> dict[str, Any]:
 
 
 class Config(_Question):
-    """A study, as its file gives it. Make one with `load_config`."""
+    """The checked description of a study. Make one with `load_config`.
+
+    It has an attribute for each table of the config file, and each of those has an attribute for
+    each key. The manual's page on commands and config lists them.
+
+    Example:
+        >>> gs.load_config("both_sexes").fathers.age_gap
+        3.0
+    """
 
     name: str = ""
     country: Annotated[tuple[str, ...], BeforeValidator(_as_list), Field(min_length=1)] | None = (
@@ -272,9 +280,20 @@ ConfigSource = Config | Rates | Mapping[str, Any] | str | Path
 
 
 def load_config(source: ConfigSource, *, overrides: Mapping[str, Any] | None = None) -> Config:
-    """A config from a TOML file, a run's `run.json`, an example's name, a dict, or `Rates`.
+    """Read and check the description of a study.
 
-    `overrides` gives other values for dotted keys: `{"births.sterile_share": 0.1}`.
+    Args:
+        source: The path of a TOML file or of a run's `run.json`, an example's name, a dict of the
+            config's tables, a `Rates`, or a `Config`.
+        overrides: Values that replace those of the source, by dotted key.
+
+    Returns:
+        A `Config`.
+
+    Example:
+        >>> config = gs.load_config("canada_1981", overrides={"births.sterile_share": 0.1})
+        >>> config.births.sterile_share
+        0.1
     """
     if isinstance(source, Config):
         return source.changed(overrides) if overrides else source
@@ -372,5 +391,7 @@ def _read(file: Path) -> dict[str, Any]:
         return record
     check_format(record["format_version"], file)
     if record.get("command") == "count":
-        raise InputError("This records a count, which has no rates. Give a run's run.json.")
+        raise InputError(
+            "This is the record of a count, so it has no rates. Give a run's run.json."
+        )
     return record.get("config", {})

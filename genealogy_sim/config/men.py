@@ -55,7 +55,10 @@ def processes_of(config: Config) -> tuple[Fathers | None, BirthProcess | None, U
 def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:
     if query.sexes != "both":
         unused = [f"[{name}]" for name in _TABLES if getattr(config, name)]
-        note = f'Not used on the female line: {", ".join(unused)}. Set sexes = "both" to count men.'
+        note = (
+            f'These are not used on the female line: {", ".join(unused)}. Set sexes = "both" to '
+            "count men."
+        )
         return [note] * bool(unused)
     men, given = regime.men(query), regime.rates.male_fertility
     notes = [f"Men's mortality: {note}" for note in men.first_mortality.notes]

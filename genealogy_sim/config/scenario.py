@@ -39,13 +39,13 @@ class Scenario:
         notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
         if config.mortality.file and not USUAL_E0[0] < rates.stable.e0 < USUAL_E0[1]:
             notes.append(
-                f"Mortality: e0 is {rates.stable.e0:.1f} years, which no population has. Check the "
+                f"Mortality: e0 is {rates.stable.e0:.1f} years, which is implausible. Check the "
                 "units, the decimal marks, and the oldest age group."
             )
         if config.fertility.file and (tfr := rates.stable.fertility.tfr) > _HIGHEST_USUAL_TFR:
             notes.append(
-                f"Fertility: the TFR is {tfr:.1f}, which hardly any population has. Check that the "
-                "rates are per year, and not per age group."
+                f"Fertility: the TFR is {tfr:.1f}, which is very unusual. Check that the rates "
+                "are per year, and not per age group."
             )
         if config.fertility.file and not (resolved.name or config.place):
             resolved = resolved.model_copy(update={"name": legible(config.stem)})

@@ -42,7 +42,7 @@ def refuse_idle_year(understood: Mapping[str, SourceDescription]) -> None:
     for name, each in understood.items():
         if each.year_is_idle and each.year not in used:
             raise InputError(
-                f"[{name}] year = {each.year} chooses nothing, as no file has that year in a "
+                f"[{name}] year = {each.year} selects nothing, because no file has that year in a "
                 "column, a sheet's name, a title or its own name. Remove it, or give a file by "
                 "year."
             )
@@ -252,7 +252,7 @@ class FertilitySettings(_Source):
         if self.tfr is not None and self.grr is not None:
             raise ValueError("tfr and grr both set the level of fertility. Keep one of them.")
         if self.model and not self._given(("tfr", "grr")):
-            raise ValueError(f"{self.model} gives the pattern by age alone. Add tfr or grr.")
+            raise ValueError(f"{self.model} gives only the age pattern. Add tfr or grr.")
         return self
 
     def _for_file_only(self) -> tuple[str, ...]:

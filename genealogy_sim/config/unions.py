@@ -36,7 +36,7 @@ class UnionSettings(Settings):
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:
         if self.file and self.in_union is not None:
-            raise ValueError("has both in_union and a file of it. Keep one of them.")
+            raise ValueError("has both in_union and file. Keep one of them.")
         if not self.file and (unused := [key for key in _FILE_KEYS if getattr(self, key)]):
             raise ValueError(f"{unused[0]} applies to a file, and there is none. Remove it.")
         return self

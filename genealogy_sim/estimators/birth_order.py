@@ -71,7 +71,7 @@ def birth_indices(
     total, first = births.sum(axis=1), births[:, 0]
     if not first.any():
         raise InputError(
-            "There are no first births, so no ratio of all births to first births. "
+            "There are no first births, so the ratio of all births to first births is undefined. "
             "Check that orders start at 1."
         )
     orders = _orders(table, open_order_mean, warnings)
@@ -130,7 +130,10 @@ def _orders(table: BirthTable, open_order_mean: float | None, warnings: list[str
     last = len(orders)
     if open_order_mean is not None:
         if not table.last_is_open:
-            raise InputError("The table has no open last order, such as 5+. Give it no mean.")
+            raise InputError(
+                "The table has no open last order, such as 5+. Leave out the mean of the open "
+                "order."
+            )
         if not last <= open_order_mean <= 30:
             raise InputError(f"The mean of order {last}+ must be from {last} to 30. Change it.")
         orders[-1] = open_order_mean
@@ -167,8 +170,9 @@ def _arithmetic(births: Floats, shares: Floats, warnings: list[str]) -> Index:
     variances = shares**2 * ratio * (ratio - 1) / first
     if variances[first < _FEW_FIRST_BIRTHS].sum() > variances.sum() / 2:
         warnings.append(
-            f"hajnal_arithmetic and its standard error rest on ages with under {_FEW_FIRST_BIRTHS} "
-            "first births. Prefer hajnal_harmonic, or a standard nearer to this population."
+            "hajnal_arithmetic and its standard error depend on ages with fewer than "
+            f"{_FEW_FIRST_BIRTHS} first births. Prefer hajnal_harmonic, or a standard nearer to "
+            "this population."
         )
     return Index("hajnal_arithmetic", float(shares @ ratio), math.sqrt(variances.sum()))
 

@@ -64,8 +64,8 @@ class Methods:
             )
         if kin == "nieces" and not regime:
             raise InputError(
-                "The ratio of nieces depends on the respondent's age, through the schedules. "
-                "Give a config."
+                "The ratio of nieces depends on the respondent's age and on the rates. Give a "
+                "config."
             )
         self.sigma, self.kappa = sigma, kappa
         if regime:
@@ -133,8 +133,8 @@ class Methods:
         clusters = survey.clusters_with(counts)
         if not clusters:
             raise InputError(
-                f"No woman in the sample has {what}, so there is no ratio to tell r. "
-                "Check the columns, or use a larger sample."
+                f"No woman in the sample has {what}, so r cannot be estimated. Check the columns, "
+                "or use a larger sample."
             )
         if clusters == 1 and survey.unit:
             raise InputError(
@@ -172,7 +172,9 @@ class Methods:
 
     def _too_young(self, survey: Survey) -> list[str]:
         if survey.age is None:
-            return [f"There are no ages, so every respondent is taken to have all her {self.kin}."]
+            return [
+                f"There are no ages, so every respondent is assumed to have all her {self.kin}."
+            ]
         if not self._regime:
             age, hint = _ALL_BORN_BY[self.kin], "Give a config, for the method 'exact', or keep"
             effect = "That lowers Z, and r with it."
@@ -185,6 +187,6 @@ class Methods:
         young = survey.count(survey.age < age)
         message = (
             f"{young:,} of {survey.count():,} respondents are under {age}, too young to have all "
-            f"their {self.kin}. {effect} {hint} older women alone with a minimum age."
+            f"their {self.kin}. {effect} {hint} only older women by setting a minimum age."
         )
         return [message] if young else []

@@ -76,7 +76,7 @@ def simulated_surveys(
     years = np.arange(low, high + 1)
     living = np.exp(-stable.r * years) * stable.mortality.survival(years + 0.5)
     if not living.sum() > 1e-9:
-        raise InputError(f"Nobody lives to age {low}. Ask younger women.")
+        raise InputError(f"Nobody lives to age {low}. Choose younger respondents.")
     query = _query(kin, high + 1)
     plan = simulation.plan(regime, query, method="ego", egos=women * replicates, seed=seed)
     rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_AGE_STREAM,)))

@@ -15,7 +15,7 @@ from genealogy_sim.errors import GenealogySimError, InputError
 _PACKAGE = __name__.partition(".")[0]
 _LIBRARIES = ("numpy", "scipy", "pyarrow")
 _CONNECT_SECONDS, _PATIENCE_SECONDS, _POLL_SECONDS = 20, 5, 0.5
-_RESUME = "give the same command again: the finished shards are kept."
+_RESUME = "run the same command again: the finished shards are kept."
 
 
 def _portable() -> tuple[Callable[[], dict[str, str]], Callable[..., Any]]:

@@ -210,7 +210,9 @@ def _prefixed(prefix: str, path: KinPath) -> KinPath:
 
 def _through(path: KinPath, link: KinPath) -> KinPath:
     if path.shape[: len(link.steps)] != link.shape:
-        raise InputError("The kin after 'via' are not on the way to them. Name kin who are.")
+        raise InputError(
+            "These kin are not reached through the kin named after 'via'. Change that part."
+        )
     for place, step in enumerate(link.steps):
         path = _narrowed(path, place, sex=step.sex, siblings=step.siblings)
     return path if link.side == "both" else path.on_side(link.side)
@@ -222,7 +224,7 @@ def _narrowed(
     step = path.steps[place]
     kinds = step.siblings & siblings if step.siblings and siblings else step.siblings | siblings
     if not step.sex & sex or (siblings and not kinds):
-        raise InputError("Its words rule each other out. Remove one.")
+        raise InputError("Two parts of the name contradict each other. Remove one.")
     return path.with_step(place, step._replace(sex=step.sex & sex, siblings=kinds))
 
 

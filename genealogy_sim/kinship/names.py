@@ -12,10 +12,21 @@ from genealogy_sim.kinship.paths import ANY_AGE, MAX_DOWN, MAX_UP, AgeRange, Kin
 
 @dataclass(frozen=True, kw_only=True)
 class Relation:
-    """Kin reached by `up` steps to an ancestor and `down` steps from her, off ego's own line.
+    """A kind of kin on the female line, given by its steps. It can be used in place of a name.
 
-    `side` keeps the branches that are older, or younger, than ego's line. `min_age` and `max_age`
-    keep living kin of those completed ages, and lost kin who died at them.
+    The steps go up from ego to an ancestor, and then down through that ancestor's other daughters.
+
+    Args:
+        up: The number of generations up to the common ancestor.
+        down: The number of generations down from her.
+        side: `"older"` or `"younger"` keeps only the branches that start with an older, or a
+            younger, sister of ego or of ego's ancestor.
+        min_age: The youngest completed age of the kin. For lost kin, it is the age at death.
+        max_age: The oldest completed age, in the same sense.
+
+    Example:
+        >>> gs.Relation(up=2, down=2, side="older").name
+        'cousins_via_older_aunts'
     """
 
     up: int
@@ -97,7 +108,9 @@ def named_relations() -> dict[str, Relation]:
 
 def _checked(ages: AgeRange) -> AgeRange:
     if not 0 <= ages[0] < ages[1] or any(age % 1 > 0 for age in ages):
-        raise InputError("Limits on the ages of kin are whole years from 0, the lower first.")
+        raise InputError(
+            "Give the limits on the ages of kin as whole years from 0, with the lower one first."
+        )
     return ages
 
 

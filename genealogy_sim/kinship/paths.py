@@ -63,7 +63,7 @@ class KinPath(NamedTuple):
 
     @classmethod
     def of(cls, up: int, down: int, side: Side = "both", sex: Sex = Sex.FEMALE) -> "KinPath":
-        """Up to a common ancestor, and down from there off ego's own line, through one `sex`."""
+        """Up to a common ancestor, then down a branch other than ego's, through one `sex`."""
         turns = bool(up and down)
         return cls(
             (Step("parent", sex & Sex.KNOWN),) * (up - turns)

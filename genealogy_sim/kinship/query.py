@@ -123,7 +123,9 @@ class Query:
             raise InputError("cohorts and periods are two ways to choose egos. Keep one of them.")
         exact_ages = _checked_ages(ages)
         if (born or seen) and any(age % 1 for age in exact_ages):
-            raise InputError("cohorts and periods go by whole years. Give whole ages with them.")
+            raise InputError(
+                "cohorts and periods are whole years, so they need whole ages. Round the ages."
+            )
         if len(born or seen) > MAX_YEARS_COUNTED:
             raise InputError(f"Give at most {MAX_YEARS_COUNTED} cohorts or periods in one run.")
         return cls(
@@ -256,8 +258,9 @@ def _measures(
         if given != statuses and not is_obvious:
             without.append(name)
     note = (
-        f"There are no `ever_born` rows for {', '.join(without)}: that status does not apply to "
-        "ancestors, to kin of limited ages, to kin by union, or to a group that holds any."
+        f"There are no `ever_born` rows for {', '.join(without)}: that status does not apply "
+        "to ancestors, to kin of limited ages, to kin by union, or to a group that includes "
+        "any of these."
         + (" Their `living` rows are given instead." if statuses == ["ever_born"] else "")
     )
     return measures, [note] if without else []

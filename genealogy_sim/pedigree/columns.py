@@ -144,12 +144,12 @@ class Coverage:
     def check(self, query: Query) -> None:
         if query.sexes == "both" and self.sexes != "both":
             raise InputError(
-                'This pedigree holds the female line alone. Simulate again with sexes = "both", '
+                'This pedigree holds only the female line. Simulate again with sexes = "both", '
                 "or read the file with it."
             )
         if self.ego_sex and [sex.label for sex in query.ego_sexes] != [self.ego_sex]:
             raise InputError(
-                f"This pedigree has {self.ego_sex} egos alone. Count both sexes with ego_sex = "
+                f"This pedigree has only {self.ego_sex} egos. Count both sexes with ego_sex = "
                 f'"{self.ego_sex}", or simulate again without ego_sex.'
             )
         query.check_unions(self.unions)
@@ -158,7 +158,7 @@ class Coverage:
                 raise InputError(
                     f"The ego method does not draw the fathers of siblings, which {measure.kin} "
                     'needs. Simulate with method = "population", or count siblings through the '
-                    "mother alone, as is the default."
+                    "mother only, which is the default."
                 )
             by_blood = (path for path in measure.paths if path.union_step is None)
             if not all(self.holds(path.up, path.down) for path in by_blood):
@@ -182,7 +182,18 @@ class Coverage:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Pedigree:
-    """Women and their mothers. The parts of a stored pedigree are read one at a time."""
+    """People and their parents, from `simulate` or `read_pedigree`.
+
+    A stored pedigree is read one part at a time, so it can be larger than memory.
+
+    Attributes:
+        seed: The random seed, if the pedigree was simulated.
+        notes: Remarks on the simulation, or on how the file was read.
+
+    Example:
+        >>> gs.simulate(gs.read_rates("canada_1981"), egos=200, seed=7).seed
+        7
+    """
 
     parts: Sequence[Part]
     coverage: Coverage
@@ -208,7 +219,16 @@ class Pedigree:
         return query
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each woman, with the columns of the Parquet store, and a file's own ids."""
+        """List the people.
+
+        Returns:
+            A DataFrame with a row for each person, and the columns of the Parquet files. For a
+            pedigree read from your own file, `label` holds that file's ids.
+
+        Example:
+            >>> list(gs.simulate(gs.read_rates("canada_1981"), egos=200, seed=1).to_frame())
+            ['id', 'mother_id', 'birth', 'death', 'lineage', 'is_ego']
+        """
         import pyarrow as pa
 
         frame = pa.concat_tables(part.to_arrow() for part in self.parts).to_pandas()
@@ -216,7 +236,22 @@ class Pedigree:
         return frame if labels is None else frame.assign(label=list(labels))
 
     def unions_frame(self) -> "pd.DataFrame":
-        """A row for each union: `woman_id`, `man_id`, `start`, `end` and `ended_by`."""
+        """List the unions of a pedigree that has them.
+
+        Returns:
+            A DataFrame with the columns `woman_id`, `man_id`, `start`, `end` and `ended_by`.
+
+        Example:
+            >>> with open("couple.ged", "w") as file:
+            ...     print("0 HEAD", file=file)
+            ...     print("0 @A@ INDI", "1 SEX F", "1 BIRT", "2 DATE 1950", sep="\\n", file=file)
+            ...     print("0 @B@ INDI", "1 SEX M", "1 BIRT", "2 DATE 1948", sep="\\n", file=file)
+            ...     print("0 @C@ INDI", "1 SEX M", "1 BIRT", "2 DATE 1978", sep="\\n", file=file)
+            ...     print("0 @F@ FAM", "1 WIFE @A@", "1 HUSB @B@", sep="\\n", file=file)
+            ...     print("1 CHIL @C@", "1 MARR", "2 DATE 1975", "0 TRLR", sep="\\n", file=file)
+            >>> len(gs.read_pedigree("couple.ged", sexes="both").unions_frame())
+            1
+        """
         import pyarrow as pa
 
         if not self.coverage.unions:

@@ -20,7 +20,7 @@ class DamagedError(InputError):
 
     @classmethod
     def of(cls, path: Path, cause: object) -> "DamagedError":
-        return cls(f"{path} is damaged: {cause}. Give the run's command again to rebuild it.")
+        return cls(f"{path} is damaged: {cause}. Repeat the run's command to rebuild it.")
 
 
 def write_table(path: Path, table: "pa.Table", description: Mapping[str, Any]) -> None:

@@ -58,12 +58,10 @@ def read_json(path: Path) -> dict[str, Any]:
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError, RecursionError) as error:
-        raise DamagedError(f"{path} is damaged ({error}). Give the run's command again.") from None
+        raise DamagedError(f"{path} is damaged ({error}). Repeat the run's command.") from None
     is_sealed = isinstance(content, dict) and content.keys() & {safe_files.SEAL_KEY, CHECKSUMS}
     if is_sealed and content != safe_files.sealed_json(content):
-        raise DamagedError(
-            f"{path} is damaged (its checksum differs). Give the run's command again."
-        )
+        raise DamagedError(f"{path} is damaged (its checksum differs). Repeat the run's command.")
     check_format(content.get("format_version") if isinstance(content, dict) else None, path)
     return content
 
@@ -257,8 +255,8 @@ class StoredParts(Sequence[Part]):
 def open_store(folder: Path) -> Pedigree:
     if not (folder / MANIFEST).is_file():
         raise InputError(
-            f"{folder} holds no finished pedigree. If a run was stopped, give its command again "
-            "to finish it; a run with --no-pedigree stores none."
+            f"{folder} holds no finished pedigree. If a run was stopped, repeat its command to "
+            "finish it; a run with --no-pedigree stores none."
         )
     manifest = read_json(folder / MANIFEST)
     try:
@@ -271,7 +269,7 @@ def open_store(folder: Path) -> Pedigree:
         return Pedigree(parts, coverage, manifest["defaults"], manifest["seed"])
     except (AttributeError, KeyError, TypeError) as error:
         raise DamagedError(
-            f"{folder / MANIFEST} is damaged ({error!r}). Give the run's command again."
+            f"{folder / MANIFEST} is damaged ({error!r}). Repeat the run's command."
         ) from None
 
 

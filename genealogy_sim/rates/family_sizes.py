@@ -53,7 +53,9 @@ class SizeFit:
     def caution(self) -> str | None:
         if self.misfit <= _USUAL_MISFIT:
             return None
-        return f"family_sizes is missed by up to {self.misfit:.3f} in a share. {self.means}"
+        return (
+            f"The fitted shares differ from family_sizes by up to {self.misfit:.3f}. {self.means}"
+        )
 
 
 def _unfitted(process: BirthProcess) -> BirthProcess:
@@ -77,7 +79,7 @@ def fit_family_sizes(rate: Floats, process: BirthProcess) -> SizeFit:
     if (misfit := float(np.abs(fitted - given).max())) > _MOST_MISFIT:
         nearest = ", ".join(f"{share:.3f}" for share in fitted)
         if process.sibling_factor > 1:
-            advice += " If the means do agree, make people differ less in their multipliers."
+            advice += " If the means do agree, narrow the spread of the multipliers."
         raise InputError(
             f"The rates rule out these family_sizes: the nearest are {nearest}. "
             f"{fit.means} {advice}"

@@ -21,12 +21,22 @@ _GAP_TO, _PATTERN_TO, _PATTERN_AT_WORST = 1e-6, 1e-6, 1e-3
 
 @dataclass(frozen=True, kw_only=True)
 class Fathers:
-    """How fathers' ages follow from mothers'.
+    """How the ages of fathers depend on those of mothers, when both sexes are counted.
 
-    `age_gap` is the mean age of men's fertility schedule less that of women's, and is not given
-    with men's own rates. `age_gap_sd` is the spread of the gap between a child's parents. Left out,
-    each follows from the TFR. A father need only be alive `gestation_months` before the birth.
-    `keep_level` gives men's descendants the level of men's own rates, whatever women bear.
+    Args:
+        age_gap: The mean age of men's fertility schedule minus that of women's. By default it is
+            predicted from the TFR. Leave it out if the rates include men's fertility.
+        age_gap_sd: The standard deviation of the age gap between a child's parents. By default it
+            is predicted from the gap.
+        gestation_months: A father need only be alive this long before the birth.
+        keep_level: Whether men have children at the level of their own given rates. By default,
+            that level is adjusted to match women's births.
+
+    Example:
+        >>> rates, fathers = gs.read_rates("both_sexes"), gs.Fathers(age_gap=10)
+        >>> asked = {"sexes": "both", "ego_sex": "female", "kin": ["father"], "ages": [40]}
+        >>> gs.expected_kin(rates, fathers=fathers, **asked)["expected"].round(2).item()
+        0.45
     """
 
     age_gap: float | None = None
@@ -103,9 +113,9 @@ class Preference:
             before, off = off, excess(found)
             slope = max((off - before) / step, 1e-3)
         raise InputError(
-            f"No men can fill this age gap: fathers are aged {YOUNGEST_FATHER} to {OLDEST_FATHER}, "
-            f"and their schedule would need a mean age of {target:.1f}. Under [fathers], give an "
-            "age_gap nearer to 3."
+            f"This age gap is not possible: fathers are aged {YOUNGEST_FATHER} to "
+            f"{OLDEST_FATHER}, and their schedule would need a mean age of {target:.1f}. Under "
+            "[fathers], give an age_gap nearer to 3."
         )
 
     def with_pattern(self, rates: Floats, births: Floats, men: Floats) -> "Preference":

@@ -31,7 +31,18 @@ _CELLS = OLDEST_MOTHER * CELLS_PER_YEAR
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fertility:
-    """A schedule f(x) of births of both sexes. Build one with a `from_` method."""
+    """A fertility schedule, f(x). Make one with a `from_` method, or with `coale_trussell`.
+
+    Attributes:
+        tfr: The total fertility rate, which counts sons and daughters.
+        grr: The gross reproduction rate, which counts only daughters.
+        female_share: The share of births that are daughters.
+        notes: Remarks on how the schedule was fitted.
+
+    Example:
+        >>> round(gs.Fertility.from_asfr([20, 30], [0.15, 0.10]).grr, 2)
+        1.22
+    """
 
     rate: Floats  # births per woman per year, in each cell of the grid up to OLDEST_MOTHER
     female_share: float = FEMALE_SHARE
@@ -60,14 +71,32 @@ class Fertility:
         female_share: float = FEMALE_SHARE,
         interpolation: str = "smooth",
     ) -> Self:
-        """From yearly rates in groups that start at `ages`.
+        """Make a schedule from age-specific fertility rates.
 
-        Without `widths`, a group runs to the next, and the last is as wide as the one before.
+        Args:
+            ages: The first age of each group.
+            asfr: Births per woman per year in each group.
+            widths: The width of each group. By default a group lasts until the next, and the last
+                is as wide as the one before it.
+            per: The number of women that the rates refer to, such as 1000.
+            daughters_only: Whether the rates count only daughters.
+            female_share: The share of births that are daughters. The default is 100/205.
+            interpolation: `"smooth"`, `"step"` for a constant rate in each group, or `"burch"` to
+                fit Burch's function.
+
+        Returns:
+            A `Fertility`.
+
+        Example:
+            >>> gs.Fertility.from_asfr([20, 25, 30, 35], [80, 140, 120, 60], per=1000)
+            Fertility(tfr=2.000, female_share=0.4878)
         """
         starts = checked_ages(ages)
         rates = checked_column("The fertility rate", asfr, starts) / per
         if widths is None and len(starts) < 2:
-            raise InputError("One age group alone has no known end. Give its width in widths.")
+            raise InputError(
+                "With only one age group, its end is unknown. Give its width in widths."
+            )
         if widths is None:
             widths = np.append(np.diff(starts), starts[-1] - starts[-2])
         spans = checked_column("widths", widths, starts)
@@ -89,7 +118,21 @@ class Fertility:
     def from_counts(
         cls, ages: ArrayLike, births: ArrayLike, exposure: ArrayLike, **options: Any
     ) -> Self:
-        """From births and woman-years. Options are those of `from_asfr`."""
+        """Make a schedule from numbers of births and woman-years.
+
+        Args:
+            ages: The first age of each group.
+            births: The births in each group.
+            exposure: The woman-years lived in each group.
+            **options: Any other arguments of `from_asfr`.
+
+        Returns:
+            A `Fertility`.
+
+        Example:
+            >>> gs.Fertility.from_counts([20, 30], births=[300, 100], exposure=[2000, 1000])
+            Fertility(tfr=2.500, female_share=0.4878)
+        """
         starts = checked_ages(ages)
         return cls.from_asfr(starts, checked_ratio("births", births, exposure, starts), **options)
 
@@ -103,7 +146,22 @@ class Fertility:
         daughters_only: bool = False,
         female_share: float = FEMALE_SHARE,
     ) -> Self:
-        """From f(x), births per woman per year, which is taken as 0 outside the two ages."""
+        """Make a schedule from a function of age.
+
+        Args:
+            rate: f(x), the births per woman per year at exact age x.
+            first_age: There are no births before this age.
+            last_age: There are no births after this age.
+            daughters_only: Whether the function counts only daughters.
+            female_share: The share of births that are daughters. The default is 100/205.
+
+        Returns:
+            A `Fertility`.
+
+        Example:
+            >>> gs.Fertility.from_function(lambda age: 0.1, first_age=20, last_age=40)
+            Fertility(tfr=2.000, female_share=0.4878)
+        """
         if not 0 <= first_age < last_age - CELL <= OLDEST_MOTHER - CELL:
             raise InputError(f"Give a first_age below last_age, both from 0 to {OLDEST_MOTHER}.")
         ages = MIDDLES[:_CELLS]
@@ -119,7 +177,19 @@ class Fertility:
         return cls(rate / female_share if daughters_only else rate, female_share)
 
     def rescaled(self, *, tfr: float | None = None, grr: float | None = None) -> Self:
-        """The same age pattern at another level."""
+        """Keep the age pattern and change the level. Give one of the two arguments.
+
+        Args:
+            tfr: The new total fertility rate.
+            grr: The new gross reproduction rate.
+
+        Returns:
+            A new `Fertility`.
+
+        Example:
+            >>> gs.Fertility.from_asfr([20, 30], [0.15, 0.10]).rescaled(tfr=1.5)
+            Fertility(tfr=1.500, female_share=0.4878)
+        """
         if (tfr is None) == (grr is None):
             raise InputError("tfr and grr both set the level of fertility. Give one of them.")
         target = tfr if tfr is not None else (grr or 0) / self.female_share
@@ -128,7 +198,19 @@ class Fertility:
         return replace(self, rate=self.rate * target / self.tfr)
 
     def asfr(self, age: ArrayLike) -> Floats:
-        """f(x): births of both sexes per woman per year, at each exact age."""
+        """Evaluate f(x).
+
+        Args:
+            age: An exact age, or an array of them.
+
+        Returns:
+            The births of both sexes per woman per year, at each age.
+
+        Example:
+            >>> fertility = gs.Fertility.from_asfr([20, 30], [0.15, 0.10], interpolation="step")
+            >>> fertility.asfr([15, 25, 35]).round(2).tolist()
+            [0.0, 0.15, 0.1]
+        """
         cell = np.floor(np.asarray(age, dtype=float) * CELLS_PER_YEAR + 1e-9).astype(int)
         return np.append(self.rate, 0)[np.clip(cell, 0, _CELLS)]
 

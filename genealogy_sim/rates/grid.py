@@ -71,8 +71,8 @@ def checked_ages(ages: ArrayLike) -> Floats:
     starts = np.round(starts * CELLS_PER_YEAR) / CELLS_PER_YEAR
     if (stalls := np.flatnonzero(np.diff(starts) <= 0)).size:
         raise InputError(
-            f"Age {starts[stalls[0] + 1]:g} follows age {starts[stalls[0]]:g}. "
-            "Give each age once, in rising order, and half a month apart at least."
+            f"Age {starts[stalls[0] + 1]:g} follows age {starts[stalls[0]]:g}. Give each age "
+            "once, in rising order, and at least half a month apart."
         )
     return starts
 
@@ -99,7 +99,7 @@ def checked_column(name: str, values: ArrayLike, ages: Floats, most: float = np.
 def checked_ratio(name: str, events: ArrayLike, exposure: ArrayLike | None, ages: Floats) -> Floats:
     """A rate from counts."""
     if exposure is None:
-        raise InputError(f"{name} needs exposure beside it. Add the person-years lived.")
+        raise InputError(f"{name} also needs exposure. Add the person-years lived.")
     counts, years = checked_column(name, events, ages), checked_column("exposure", exposure, ages)
     if (years == 0).any():
         raise InputError(

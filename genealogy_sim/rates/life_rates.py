@@ -93,7 +93,8 @@ class LifeRates:
                 raise
             raise InputError(
                 f"The parity factors that fit family_sizes, {list(self.births.parity_factors)}, "
-                f"do not suit every cohort's rates. Give them as parity_factors to adjust. {error}"
+                "do not suit every cohort's rates. Give them as parity_factors and adjust them. "
+                f"{error}"
             ) from None
 
     def year_row(self, time: Floats) -> np.ndarray:

@@ -43,8 +43,8 @@ def without_parity(women: BirthProcess) -> tuple[BirthProcess, str] | None:
     """In a whole population, what men take over from women's process; None if that is all of it."""
     inherited = process_for_men(women, None)
     note = (
-        "Men's births do not take the women's parity_factors, which the population method cannot "
-        "apply to men. They take the rest of the women's birth process."
+        "The population method cannot apply parity_factors to men, so men follow the women's "
+        "birth process without them."
     )
     if women.family_sizes:
         note = note.replace("parity_factors", "parity factors (from family_sizes)")
@@ -156,8 +156,8 @@ class Men(LifeRates):
         tfr = float(rate.sum()) / per_year
         if not (found.reaches(births, men) and tfr < _MOST_CHILDREN):
             raise InputError(
-                f"No men can fill an age gap of {gap:.1f} years with an age_gap_sd of "
-                f"{found.spread:.2g}: too few are alive at the ages that it needs. Under "
+                f"An age gap of {gap:.1f} years is not possible with an age_gap_sd of "
+                f"{found.spread:.2g}: too few men are alive at the ages that it needs. Under "
                 "[fathers], give an age_gap nearer to 3, or a wider age_gap_sd."
             )
         at_births = mean_age(rate * men, per_year, YOUNGEST_FATHER) - mean_age(births, per_year)

@@ -13,7 +13,22 @@ _GREATEST_HAZARD = 1000.0
 
 
 def siler(*, a1: float, b1: float, a2: float, a3: float, b3: float) -> Mortality:
-    """Siler's hazard of death: a1 exp(-b1 x) + a2 + a3 exp(b3 x)."""
+    """Make Siler's model of mortality, whose hazard is a1 exp(-b1 x) + a2 + a3 exp(b3 x).
+
+    Args:
+        a1: The level of infant mortality.
+        b1: The rate at which it falls with age.
+        a2: The hazard that does not depend on age.
+        a3: The level of old-age mortality.
+        b3: The rate at which it rises with age.
+
+    Returns:
+        A `Mortality`.
+
+    Example:
+        >>> gs.siler(a1=0.015, b1=2, a2=0.0003, a3=0.000016, b3=0.1)
+        Mortality(e0=80.03)
+    """
     if not (min(a1, b1, a2, a3, b3) >= 0 and b3 <= 1):
         raise InputError("Siler's a1, b1, a2, a3 and b3 cannot be negative, nor b3 above 1.")
     starts = EDGES[:-1]
@@ -31,10 +46,22 @@ def coale_trussell(
     female_share: float = FEMALE_SHARE,
     interpolation: str = "smooth",
 ) -> Fertility:
-    """Coale and Trussell's fertility: the share ever married, times marital fertility.
+    """Make Coale and Trussell's model of fertility: the share ever married times marital fertility.
 
-    Marriage starts at age `a0` and takes `k` times as long as the standard; `m` is the degree of
-    birth control.
+    Args:
+        a0: The age at which marriages start.
+        k: How long marriage takes, as a multiple of the standard schedule's time.
+        m: The degree of birth control. Natural fertility is 0.
+        tfr: The total fertility rate.
+        female_share: The share of births that are daughters. The default is 100/205.
+        interpolation: How single years of age are joined, as in `Fertility.from_asfr`.
+
+    Returns:
+        A `Fertility`.
+
+    Example:
+        >>> gs.coale_trussell(a0=16, k=0.8, m=1.0, tfr=2.2)
+        Fertility(tfr=2.200, female_share=0.4878)
     """
     from scipy.special import gammaincc
 

@@ -33,7 +33,16 @@ _LEAST_SURVIVAL = 1e-18
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mortality:
-    """A survival curve l(x). Build one with a `from_` method."""
+    """A survival curve, l(x). Make one with a `from_` method, or with `siler`.
+
+    Attributes:
+        e0: Life expectancy at birth.
+        notes: Remarks on how the curve was fitted.
+
+    Example:
+        >>> gs.Mortality.from_table([0], mx=[0.02])
+        Mortality(e0=50.00)
+    """
 
     hazard: Floats  # deaths per year, in each cell of the grid
     notes: tuple[str, ...] = ()
@@ -61,11 +70,33 @@ class Mortality:
         open_ended: bool | None = None,
         interpolation: str = "smooth",
     ) -> Self:
-        """From any columns of a life table whose groups start at `ages`.
+        """Make a survival curve from any columns of a life table.
 
-        The curve follows the first given of lx, qx, px, mx, deaths and Lx. The others place deaths
-        inside groups and give the open group its person-years. The last group is open unless its
-        qx is below 1 or `open_ended` is False.
+        The curve follows the first of `lx`, `qx`, `px`, `mx`, `deaths` and `Lx` that is given. The
+        other columns place deaths within age groups, and give the open group its person-years.
+
+        Args:
+            ages: The first age of each group, starting at 0.
+            lx: Survivors to each age, on any radix.
+            Lx: Person-years lived in each group.
+            qx: The probability of dying in each group.
+            px: The probability of surviving each group.
+            mx: Death rates.
+            ax: The mean years lived in a group by those who die in it.
+            ex: Remaining life expectancy.
+            deaths: Numbers of deaths, which need `exposure`.
+            exposure: Person-years at risk.
+            open_ended: Whether the last group is open. By default it is, unless its `qx` is below
+                1.
+            interpolation: `"smooth"`, `"step"` for a constant hazard in each group, or `"burch"` to
+                fit Burch's function.
+
+        Returns:
+            A `Mortality`.
+
+        Example:
+            >>> gs.Mortality.from_table([0, 5, 60], mx=[0.01, 0.002, 0.05], interpolation="step")
+            Mortality(e0=71.46)
         """
         starts = checked_ages(ages)
         if starts[0] != 0:
@@ -93,12 +124,37 @@ class Mortality:
 
     @classmethod
     def from_lx(cls, ages: ArrayLike, lx: ArrayLike, **options: Any) -> Self:
-        """From survivors at exact ages, on any radix. Options are those of `from_table`."""
+        """Make a survival curve from the numbers who survive to exact ages.
+
+        Args:
+            ages: The exact ages, starting at 0.
+            lx: Survivors to each age, on any radix.
+            **options: Any other arguments of `from_table`.
+
+        Returns:
+            A `Mortality`.
+
+        Example:
+            >>> gs.Mortality.from_lx([0, 1, 50, 80, 100], [1000, 960, 860, 400, 0])
+            Mortality(e0=68.69)
+        """
         return cls.from_table(ages, lx=lx, **options)
 
     @classmethod
     def from_function(cls, survival: Callable[[Any], Any], *, last_age: float = OLDEST) -> Self:
-        """From l(x), the share alive at age x. Where l(0) is below 1, the rest die at birth."""
+        """Make a survival curve from a function of age.
+
+        Args:
+            survival: l(x), the share alive at age x. If l(0) is below 1, the rest die at birth.
+            last_age: Nobody lives beyond this age.
+
+        Returns:
+            A `Mortality`.
+
+        Example:
+            >>> gs.Mortality.from_function(lambda age: 1 - age / 100, last_age=100)
+            Mortality(e0=50.00)
+        """
         alive = np.zeros(len(EDGES))
         within = last_age >= EDGES
         alive[within] = sampled("The survival function", survival, EDGES[within])
@@ -119,7 +175,18 @@ class Mortality:
         return running_total(self.hazard * CELL)
 
     def survival(self, age: ArrayLike) -> Floats:
-        """l(x): the chance that a girl lives to each exact age."""
+        """Evaluate l(x).
+
+        Args:
+            age: An exact age, or an array of them.
+
+        Returns:
+            The probability of living from birth to each age.
+
+        Example:
+            >>> gs.Mortality.from_table([0], mx=[0.02]).survival([0, 50]).round(3).tolist()
+            [1.0, 0.368]
+        """
         ages = np.asarray(age, dtype=float)
         beyond = np.maximum(ages - OLDEST, 0) * self.hazard[-1]
         return np.exp(-np.interp(ages, EDGES, self._cumulative) - beyond)

@@ -48,7 +48,7 @@ class Multipliers:
             return given
         if not isinstance(given, Mapping) or set(given) - {"shares"} != {"values"}:
             raise InputError(
-                "multipliers needs values, and their shares unless those are equal. Give it like "
+                "multipliers needs values, and their shares unless those are equal. For example: "
                 '{"values": [0.5, 1.5], "shares": [0.6, 0.4]}.'
             )
         values = _listed("multipliers.values", given["values"])
@@ -78,18 +78,35 @@ class Multipliers:
 
 @dataclass(frozen=True, kw_only=True)
 class BirthProcess:
-    """How a woman's births depend on each other. The defaults are Poisson births.
+    """How a woman's births depend on each other. The defaults give a Poisson process.
 
-    Her hazard of a birth is a baseline for her age, times her own gamma multiplier (mean 1,
-    coefficient of variation `heterogeneity_cv`, or 0 if she is sterile), times the entry of
-    `parity_factors` for her births so far (the last repeats). It is 0 for `non_susceptible_months`
-    after a birth of either sex. With `calibrate` the baseline is set so that the realised rates
-    are the given ones; without, the given rates are the baseline.
+    Her hazard of a birth is the product of a baseline for her age, a multiplier that she keeps for
+    life, and a factor for the number of births that she has had.
 
-    `multipliers`, such as `{"values": [0.5, 1.5], "shares": [0.6, 0.4]}`, replaces the gamma.
-    `family_sizes` are the shares who end with 0, 1, 2 ... children, the last class open. The parity
-    factors are then fitted to them; where rates change, in the cohort `family_sizes_cohort`.
-    `inheritance` is the correlation of a daughter's multiplier with her mother's, before selection.
+    Args:
+        non_susceptible_months: The pause after a birth of either sex, during which she cannot have
+            another.
+        heterogeneity_cv: The coefficient of variation of the multiplier, which has a gamma
+            distribution with mean 1.
+        sterile_share: The share of women who never give birth.
+        parity_factors: The factors after 0, 1, 2 ... births. The last one repeats.
+        calibrate: Whether to adjust the baseline so that the resulting rates equal the given ones.
+            If false, the given rates are the baseline.
+        multipliers: A discrete distribution to use in place of the gamma, as in `{"values": [0.5,
+            1.5], "shares": [0.6, 0.4]}`.
+        family_sizes: The shares of women who end with 0, 1, 2 ... children, where the last class is
+            open. The parity factors are fitted to them.
+        family_sizes_cohort: If the rates change, the year of birth of the women who have those
+            family sizes.
+        inheritance: The correlation of a daughter's multiplier with her mother's, before selection.
+
+    Example:
+        >>> rates, births = gs.read_rates("canada_1981"), gs.BirthProcess(non_susceptible_months=18)
+        >>> exact = gs.expected_kin(rates, births=births, kin=["sisters"], ages=[40])
+        >>> exact[["status", "expected", "classical"]].round(2)
+              status  expected  classical
+        0  ever_born      0.69       0.81
+        1     living      0.68       0.79
     """
 
     non_susceptible_months: float = 0
@@ -121,7 +138,9 @@ class BirthProcess:
         if self.family_sizes is not None:
             self._check_family_sizes()
         elif self.family_sizes_cohort is not None:
-            raise InputError("family_sizes_cohort says whose family_sizes are given. Add those.")
+            raise InputError(
+                "family_sizes_cohort applies to family_sizes, which is missing. Add it."
+            )
         require("inheritance", self.inheritance, 0, 0.8)
         if self.inheritance:
             self._check_inheritance()
@@ -188,10 +207,18 @@ class BirthProcess:
 
 @dataclass(frozen=True, kw_only=True)
 class ChildMortality:
-    """How a girl's hazard of death before `until_age` depends on her family.
+    """How a child's hazard of death depends on the family. It needs the population method.
 
-    It is multiplied by `older_sibling_factor` once for each child, of either sex, that her mother
-    bore before her, and by a gamma frailty of mean 1 that she shares with her sisters.
+    Args:
+        older_sibling_factor: Multiplies the hazard once for each earlier birth, of either sex, to
+            the same mother.
+        frailty_cv: The coefficient of variation of a gamma multiplier, with mean 1, that siblings
+            share.
+        until_age: Both effects last until this age.
+
+    Example:
+        >>> rates, shared = gs.read_rates("canada_1981"), gs.ChildMortality(frailty_cv=1)
+        >>> pedigree = gs.simulate(rates, child_mortality=shared, egos=200, seed=1)
     """
 
     older_sibling_factor: float = 1

@@ -18,11 +18,28 @@ Schedule = TypeVar("Schedule", Mortality, Fertility)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rates:
-    """Each part is one schedule, or a mapping from consecutive years to schedules.
+    """Mortality and fertility, either fixed or changing by calendar year.
 
-    A year's rates hold from 1 January to 31 December. Before the first year the population is
-    stable at that year's rates, and after the last year its rates stay. Counting both
-    sexes needs `male_mortality`. `male_fertility` is optional, and gives the fathers' ages.
+    Each argument is one schedule, or a dict from consecutive years to schedules. A year's rates
+    hold from 1 January to 31 December. Before the first year, the population is stable at that
+    year's rates. After the last year, its rates continue.
+
+    Args:
+        mortality: Women's mortality.
+        fertility: Women's fertility.
+        male_mortality: Men's mortality, which is needed to count both sexes.
+        male_fertility: Men's fertility. It is optional, and gives the ages of fathers.
+
+    Attributes:
+        stable: The stable population, for the first year if the rates change. It has `r`, `grr`,
+            `nrr`, `e0`, `kappa`, `sigma` and `mother_age_density(age)`.
+        years: The calendar years that have rates. It is empty if the rates are fixed.
+
+    Example:
+        >>> mortality = gs.Mortality.from_lx([0, 1, 50, 80, 100], [1000, 960, 860, 400, 0])
+        >>> fertility = gs.Fertility.from_asfr([20, 30], [0.15, 0.10])
+        >>> round(gs.Rates(mortality, fertility).stable.r, 4)
+        0.0031
     """
 
     mortality: Mortality | Mapping[int, Mortality]

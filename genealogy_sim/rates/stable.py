@@ -23,8 +23,8 @@ def lotka_r(net_maternity: Floats, ages: Floats) -> float:
 
     if not surplus(_FASTEST) < 0 < surplus(-_FASTEST):
         raise InputError(
-            f"A girl can expect {net_maternity.sum():.3g} daughters, which no population can "
-            "follow. Check the units of fertility, and that girls survive to bear children."
+            f"A girl can expect {net_maternity.sum():.3g} daughters, which is implausible for any "
+            "population. Check the units of fertility, and that girls survive to bear children."
         )
     return root(surplus, -_FASTEST, _FASTEST)
 

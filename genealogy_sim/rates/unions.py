@@ -14,12 +14,21 @@ OLDEST_BRIDE = 100
 
 @dataclass(frozen=True, kw_only=True)
 class Unions:
-    """Partners, in a whole population. Women's lives and births stay as they were drawn.
+    """The rules by which unions start and end, when a whole population is simulated.
 
-    A union ends at either partner's death, or by separation at `separation_rate` a year. A woman
-    who conceives with no partner starts a union. `in_union` maps exact ages to the share of women
-    who have a partner, and further unions start so as to bring the share up to it. The share is 0
-    below the first age, straight between the ages, and stays after the last.
+    A woman who conceives without a partner starts a union. A union ends by separation, or when
+    either partner dies. Unions never change women's births or deaths.
+
+    Args:
+        separation_rate: The yearly rate at which unions end by separation.
+        in_union: The share of women who have a partner, by exact age. Further unions start until
+            this share is reached. It is 0 below the first age, linear between the ages, and
+            constant after the last.
+
+    Example:
+        >>> unions = gs.Unions(separation_rate=0.015, in_union={15: 0, 30: 0.75, 90: 0.1})
+        >>> unions.in_union[30]
+        0.75
     """
 
     separation_rate: float = 0

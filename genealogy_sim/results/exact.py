@@ -106,8 +106,8 @@ class Exact:
     def notes(self) -> list[str]:
         names = dict.fromkeys(each.kin for each in self.query.measures if not each.has_formula)
         note = (
-            f"There is no exact value for {', '.join(names)}: the formulas know no unions, "
-            "nor which siblings share a father."
+            f"There is no exact value for {', '.join(names)}: the formulas do not model unions, "
+            "or which siblings share a father."
         )
         unions = (
             "With unions, kin who are reached through a man's fatherhood have no exact value. "
@@ -119,7 +119,7 @@ class Exact:
     def _notes_on_the_regime(self) -> list[str]:
         if not self.regime.child_mortality.is_independent:
             return [
-                "`expected` is empty but for a woman's own children ever born: no exact mean "
+                "`expected` is empty except for a woman's own children ever born: no exact mean "
                 "is known when a child's survival depends on the family. `classical` and the "
                 "stable figures are those of the given life table, which this dependence changes."
             ]

@@ -167,7 +167,7 @@ def claimed(
         raise GenealogySimError(
             f"{folder} could not be written: {error}. "
             f"{'Free some space' if full else 'Close any program that has its files open'}, and "
-            "give the same command again: the finished shards are kept."
+            "run the same command again: the finished shards are kept."
         ) from None
     finally:
         lock.release()
@@ -187,7 +187,7 @@ def _check(
     ownership.check_free(folder, {RECORD, *files}, earlier)
     if difference and not force:
         raise InputError(
-            f"{folder} holds a different run ({difference}). Choose another --out, or give --force "
+            f"{folder} holds a different run ({difference}). Choose another --out, or add --force "
             "to replace it."
         )
     return earlier

@@ -66,8 +66,8 @@ def check_free(folder: Path, names: Iterable[str], earlier: Job | None) -> None:
             if not has_checksums(earlier) or is_as_written(path, earlier):
                 continue
             raise InputError(
-                f"{path} is in the way: it is not as genealogy-sim wrote it, so it may hold your "
-                "own work. Move it, or choose another --out."
+                f"{path} is in the way: it has changed since genealogy-sim wrote it, so it may "
+                "hold your own work. Move it, or choose another --out."
             )
         raise InputError(
             f"{path} is in the way, and genealogy-sim has no record of writing it. Move it, or "

@@ -62,8 +62,9 @@ class Agreement:
             return "The simulation agrees with the exact values, within Monte Carlo error."
         return (
             f"The simulation DISAGREES with the exact values: {self.furthest} is further off than "
-            f"chance allows among {self.compared:,} figures (p = {self.smallest_p:.1g}). A correct "
-            f"run does so once in {1 / FALSE_ALARMS:,.0f}; if another seed does too, it is a bug."
+            f"chance allows among {self.compared:,} figures (p = {self.smallest_p:.1g}). This "
+            f"happens to one correct run in {1 / FALSE_ALARMS:,.0f}. If it also happens with "
+            "another seed, it is a bug."
         )
 
 

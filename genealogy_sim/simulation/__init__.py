@@ -31,7 +31,7 @@ def plan(
     planned = (IslandMethod if has_islands else _METHODS[method])(regime, query, egos, seed)
     hint = "Ask for fewer egos, closer kin or lower ages"
     if method == "population" and not (regime.unions or regime.births.inheritance):
-        hint = f'Set method = "ego", which draws egos\' own families alone. Or {hint.lower()}'
+        hint = f'Set method = "ego", which draws only the egos\' families. Or {hint.lower()}'
     elif method == "population" and regime.unions:
         hint += ', or leave out [unions] and set method = "ego"'
     people = "people" if query.sexes == "both" else "women"

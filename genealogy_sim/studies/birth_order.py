@@ -64,13 +64,32 @@ def birth_order(
     columns: Mapping[str, str] | None = None,
     seed: int | None = None,
 ) -> BirthOrderIndices:
-    """Gabriel and Falk's indices, from births by mother's age and order of birth.
+    """Compute Gabriel and Falk's fertility indices from births by the mother's age and order.
 
-    `table` is long (age, order, births) or wide. Given a config or `Rates`, one calendar year of
-    births is simulated, to `simulation.egos` women. With `exposure`, woman-years by age, F, F1 and
-    F/F1 are added. `standard` is another population's rates by age and order, which weight the
-    ages. Births of an open last order such as 5+ count at its lower limit, or `open_order_mean`.
-    `columns` gives the table's own names, by role or by order: `{"age": "Alter", "1": "Erste"}`.
+    Args:
+        table: A file or DataFrame, either long (age, order, births) or wide. Given a config or
+            `Rates` instead, one year of births to `simulation.egos` women is simulated.
+        year: The calendar year to use.
+        exposure: A table of woman-years by age. With it, F, F1 and F/F1 are added.
+        standard: Another population's rates by age and order, which weight the age groups.
+        standard_year: The year to take from the standard.
+        open_order_mean: The mean order of the births in an open last order such as 5+. By default
+            they count at its lower limit.
+        where: Keeps only the rows with these labels, as in `{"country": "Peru"}`.
+        sheet: The sheet of a workbook, or the table in an archive.
+        columns: The table's own names for columns or orders, as in `{"age": "Alter", "1":
+            "Erste"}`.
+        seed: The random seed, if the births are simulated.
+
+    Returns:
+        An object with the DataFrames `indices` (`index`, `value`, `se`) and `births`, the name of
+        the `standard`, and any `warnings`.
+
+    Example:
+        >>> births = pd.DataFrame({"age": ["20-24", "25-29"], "B1": [300, 200], "B2": [100, 200]})
+        >>> indices = gs.birth_order(births).indices.set_index("index")
+        >>> print(indices.loc["gini", "value"])
+        1.6
     """
     if standard is None and standard_year is not None:
         raise InputError("standard_year needs a standard. Give one, or remove the year.")
@@ -118,8 +137,8 @@ def _simulated(
     notes = list(scenario.notes)
     if scenario.regime.births.non_susceptible_months < _LEAST_REAL_PAUSE:
         notes.append(
-            "The standard errors suppose one birth to a woman in a year, and these women can have "
-            "more, so they are too small. Set births.non_susceptible_months to 12."
+            "The standard errors assume at most one birth to a woman in a year, and these women "
+            "can have more, so they are too small. Set births.non_susceptible_months to 12."
         )
     return births, Exposure(births.edges, woman_years), notes
 
@@ -171,12 +190,25 @@ def calibrate_index(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> pd.DataFrame:
-    """Regressions of F and of F/F1 on an index, which give them where exposure is unknown.
+    """Regress F and F/F1 on an index, so that they can be estimated where exposure is unknown.
 
-    `series` has a row for each year or population, with `F`, with `F1` or `F/F1`, and with indices.
-    `index` names some of those columns; by default, all that are numbers. A target is `intercept`
-    plus `slope` times the index, give or take `se_of_estimate`. `columns` gives the series' own
-    names for `F`, `F1` and `F/F1`.
+    Args:
+        series: A file or DataFrame with a row for each year or population. It has the columns `F`
+            and either `F1` or `F/F1`, and a column for each index.
+        index: The columns to use as indices. By default, all the other numeric ones.
+        where: Keeps only the rows with these labels, as in `{"country": "Peru"}`.
+        sheet: The sheet of a workbook, or the table in an archive.
+        columns: The table's own names for `F`, `F1` and `F/F1`.
+
+    Returns:
+        A DataFrame with a row for each target and index. The target is estimated as `intercept`
+        plus `slope` times the index, with the standard error `se_of_estimate`.
+
+    Example:
+        >>> series = pd.DataFrame({"F": [3.2, 2.9, 2.4], "gini": [3.6, 3.1, 2.6]})
+        >>> gs.calibrate_index(series)[["target", "index", "slope"]].round(2)
+          target index  slope
+        0      F  gini    0.8
     """
     named = Roles(dict.fromkeys(("f", "f1", "f/f1"), ()), columns).named
     table = table_from(series, Selection(where=where, sheet=sheet)).renamed(named)

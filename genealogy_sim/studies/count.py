@@ -34,14 +34,31 @@ def read_pedigree(
     sexes: str | None = None,
     recorded_only: bool = False,
 ) -> Pedigree:
-    """Open a run's folder, a stored pedigree, a table of people, a GEDCOM or a SOCSIM `.opop`.
+    """Open a stored run, or read a real genealogy from a file.
 
-    The options are for a file. `columns` gives its own names for any of id, mother, father, family,
-    sex, birth, baptism, death, burial, exit, alive, dead and ego. `born` is the first and last year
-    of birth of egos, and `end` the end of observation. `set_aside` leaves out impossible records
-    that would otherwise be refused. `sexes="both"` keeps men and fathers. `recorded_only` counts
-    the kin on record of an ego with an unknown ancestor, who is otherwise left out. The result's
-    `notes` say how the file was understood.
+    The arguments after `path` apply to a file, and not to a stored run.
+
+    Args:
+        path: A run's folder, a stored pedigree, a table of people, a GEDCOM file, or a SOCSIM
+            `.opop` file.
+        sheet: The sheet of a workbook, or the file in an archive.
+        columns: The file's own names for any of id, mother, father, family, sex, birth, baptism,
+            death, burial, exit, alive, dead and ego.
+        born: The first and last years of birth of the egos. By default, all years.
+        end: The date at which observation ends, in years. By default, the last date in the file.
+        set_aside: Whether to leave out impossible records, instead of refusing the file.
+        sexes: `"both"` keeps men and fathers.
+        recorded_only: Whether to count the recorded kin of an ego with an unknown ancestor. By
+            default such an ego is left out.
+
+    Returns:
+        A `Pedigree`, whose `notes` say how the file was read.
+
+    Example:
+        >>> people = {"id": ["ann", "bea"], "mother": [None, "ann"], "birth": [1900, 1925]}
+        >>> pd.DataFrame(people).to_csv("family.csv", index=False)
+        >>> gs.read_pedigree("family.csv").to_frame()["label"].tolist()
+        ['ann', 'bea']
     """
     path = user_path(path)
     options: dict[str, Any] = {"sheet": sheet, "columns": columns, "born": born, "end": end}
@@ -127,10 +144,11 @@ def _cautions(pedigree: Pedigree, query: Query, tally: Tally) -> list[str]:
         left_out[measure.kin] = max(egos, left_out.get(measure.kin, 0))
     if listed := [f"{kin} {egos:,}" for kin, egos in left_out.items() if egos]:
         notes.append(
-            f"Egos with an unknown ancestor or date were left out of these relations, of "
-            f"{tally.egos:,} in all: {', '.join(listed)}. This biases the counts: known "
-            "ancestors are more often young mothers, and of well-recorded families. Egos born "
-            "later (--born) lose fewer, and --recorded-only counts whatever kin are on record."
+            "Egos with an unknown ancestor or date were left out of these relations, of "
+            f"{tally.egos:,} in all: {', '.join(listed)}. This biases the counts: known ancestors "
+            "are more often young mothers, and of well-recorded families. Fewer are left out if "
+            "you choose egos born later (--born), and --recorded-only counts whatever kin are on "
+            "record."
         )
     if any(left_out[each.kin] for each in query.measures if each.needs_unions):
         notes.append(

@@ -60,13 +60,32 @@ def estimate_r(
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
 ) -> GrowthEstimate:
-    """The intrinsic rate of increase, from women's older and younger sisters ever born.
+    """Estimate the intrinsic rate of increase from women's older and younger sisters ever born.
 
-    `survey` has a row for each woman, or is a tally, totals by age, a sibling history, a simulated
-    pedigree or a run's folder. `config` (or `Rates`) gives the life table and the age pattern of
-    fertility; a run's folder has its own. Without one, `sigma` or `kappa` gives Goldman's formula
-    alone. `kin` may be "aunts" or "nieces" in place of sisters. `columns` gives the table's own
-    names for columns, by role: `{"weight": "pond"}`.
+    Args:
+        survey: A file or DataFrame of women's answers, totals by age, or sibling histories. It may
+            also be a simulated pedigree, or a run's folder.
+        config: A config or `Rates` that gives the life table and the age pattern of fertility. A
+            run's folder has its own.
+        sigma: The standard deviation of the fertility schedule. It is enough for Goldman's equation
+            21 when there is no config.
+        kappa: The mean gap between two births. It is enough for her equation 20.
+        kin: `"sisters"`, `"aunts"` or `"nieces"`.
+        min_age: Respondents younger than this are left out.
+        weighted: Whether to use the survey's weights.
+        where: Keeps only the rows with these labels, as in `{"country": "Peru"}`.
+        sheet: The sheet of a workbook, or the table in an archive.
+        columns: The table's own names for its columns, as in `{"weight": "pond"}`.
+
+    Returns:
+        An object with Goldman's ratio `z` and its `z_se`, the DataFrames `estimates` (`method`,
+        `r`, `se`) and `by_age`, and any `warnings`.
+
+    Example:
+        >>> survey = pd.DataFrame({"older_sisters": [1, 0, 2, 1], "younger_sisters": [2, 3, 0, 1]})
+        >>> estimate = gs.estimate_r(survey, sigma=6.5)
+        >>> print(f"Z = {estimate.z:.2f}, r = {estimate.estimates['r'].item():.3f}")
+        Z = 1.50, r = 0.057
     """
     sides = sides_of(kin)
     notes: list[str] = []
@@ -118,7 +137,7 @@ def _regime_of_run(folder: Path, notes: list[str]) -> Regime | None:
         return None
     regime = Scenario.of(load_config(record)).regime
     if regime.is_changing:
-        notes.append("The run's rates change, so it has no one r. Z is over all its cohorts.")
+        notes.append("The run's rates change, so it has no single r. Z pools all its cohorts.")
     return None if regime.is_changing else regime
 
 
@@ -178,12 +197,28 @@ def survey_error(
     ages: tuple[int, int] | None = None,
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Each method's bias and spread, over simulated surveys of a number of `women`, or of several.
+    """Measure the bias and precision of each method of `estimate_r` in simulated surveys.
 
-    Respondents are a simple random sample of the stable population between two completed `ages`;
-    by default they have all their sisters. `surveys` counts those that gave an estimate, `sd` is
-    the spread of the estimates, `mean_se` the standard error that they report, and `coverage` the
-    share whose 95% interval holds the true r. The seed is the config's, or else drawn.
+    The respondents are a simple random sample of the stable population.
+
+    Args:
+        config: The population, in any form that `load_config` takes.
+        women: The number of respondents, or a list of numbers to compare.
+        replicates: The number of surveys of each size.
+        kin: `"sisters"`, `"aunts"` or `"nieces"`.
+        ages: The youngest and oldest completed ages of respondents. By default, they are old enough
+            for all their sisters to have been born.
+        seed: The random seed. By default it is the config's, or else one is drawn.
+
+    Returns:
+        A DataFrame with a row for each method and size. `surveys` is the number that gave an
+        estimate, `bias` and `sd` describe the estimates, `mean_se` is the standard error that they
+        report, and `coverage` is the share whose 95% interval contains the true r.
+
+    Example:
+        >>> errors = gs.survey_error("fast_growing", women=100, replicates=10, seed=1)
+        >>> errors["method"].tolist()
+        ['goldman_kappa', 'goldman_sigma', 'exact', 'oldest_youngest']
     """
     study = load_config(config)
     regime, seed = Scenario.of(study).regime, seed_for(study, seed)
@@ -212,7 +247,9 @@ def survey_error(
             if len(each) > 1
         ]
         if not found:
-            raise InputError(f"Surveys of {size} women hold too few {kin} to tell r. Give more.")
+            raise InputError(
+                f"Surveys of {size} women hold too few {kin} to estimate r. Use more women."
+            )
         rows += found
     return pd.DataFrame(rows)
 

@@ -15,11 +15,24 @@ from genealogy_sim.theory import households as theory
 
 
 def eventual_kin(rates: Rates, *, births: BirthProcess | None = None) -> pd.DataFrame:
-    """The kin ever born to a newborn girl's family, however long she lives (GKP, section 7).
+    """Compute the kin ever born into a newborn girl's family, whether or not she sees them.
 
-    A row for each relation, as far as third cousins: `expected` under `births`, and `classical`
-    under Poisson births. `two_sex_approximation` is `expected` times `two_sex_multiplier`, for kin
-    of either sex through either parent. It is exact for ancestors alone.
+    This is section 7 of Goodman, Keyfitz and Pullum (1974).
+
+    Args:
+        rates: Fixed mortality and fertility.
+        births: How a woman's births depend on each other. By default they are a Poisson process.
+
+    Returns:
+        A DataFrame with a row for each relation, as far as third cousins. `expected` is the number
+        under `births`, and `classical` under Poisson births. `two_sex_approximation` is `expected`
+        times `two_sex_multiplier`. It stands for kin of either sex through either parent, and is
+        exact only for ancestors.
+
+    Example:
+        >>> kin = gs.eventual_kin(gs.read_rates("canada_1981")).set_index("kin")
+        >>> print(kin.loc["sisters", "expected"].round(2))
+        0.81
     """
     return _eventual_kin(_stable_regime(rates, births))
 
@@ -30,12 +43,27 @@ def household_size(
     married: Mapping[float, float] | Callable[[float], float] | pd.DataFrame | str | Path,
     births: BirthProcess | None = None,
 ) -> pd.DataFrame:
-    """The mean size of nuclear and of extended households (GKP, section 8).
+    """Compute the mean size of nuclear and of extended households.
 
-    `married` is the share of women who are married: a mapping from the first age of each group, a
-    function of age, or a table. Nobody is married before the first group, and the last is open.
-    Each wife heads a nuclear household, and an extended one only once her mother is dead. `size`
-    is twice `females`, which takes the sexes to be equally many.
+    This is section 8 of Goodman, Keyfitz and Pullum (1974). Every married woman heads a nuclear
+    household. She heads an extended one only after her mother's death.
+
+    Args:
+        rates: Fixed mortality and fertility.
+        married: The share of women who are married. It is a dict keyed by the first age of each
+            group, a function of age, a DataFrame or a file. Nobody is married before the first
+            group, and the last group is open.
+        births: How a woman's births depend on each other. By default they are a Poisson process.
+
+    Returns:
+        A DataFrame with a row for each kind of household. `females` is the mean number of females
+        in one, and `size` is twice that.
+
+    Example:
+        >>> gs.household_size(gs.read_rates("fast_growing"), married={20: 0.8}).round(1)
+          household  size  females
+        0   nuclear   5.8      2.9
+        1  extended  12.0      6.0
     """
     if isinstance(married, pd.DataFrame | str | Path):
         shares = married_in_cells(*read_married(married))
@@ -46,7 +74,7 @@ def household_size(
         ages = sorted(married.keys())
         shares = married_in_cells(ages, [married[age] for age in ages])
     else:
-        raise InputError("married needs ages. Give it like {15: 0.1, 20: 0.5, 25: 0.8}.")
+        raise InputError("married needs ages. For example: {15: 0.1, 20: 0.5, 25: 0.8}.")
     return _household_size(_stable_regime(rates, births), shares)
 
 
@@ -105,8 +133,8 @@ def _household_size(regime: Regime, married: Floats) -> pd.DataFrame:
     headship = theory.headship(regime, married)
     if not min(headship) > 1e-6:
         raise InputError(
-            "Next to no woman is married, or none outlives her mother, so there are no households "
-            "to divide by. Check the proportions married."
+            "Almost no woman is married, or none outlives her mother, so there are no "
+            "households. Check the proportions married."
         )
     females = 1 / np.array(headship)
     return pd.DataFrame({"household": headship._fields, "size": 2 * females, "females": females})

@@ -80,7 +80,7 @@ def _check_outcome(scenario: Scenario, counted: int, number: int, outcome: Outco
     if not fits:
         raise GenealogySimError(
             f"Shard {number} is not the one that was planned, so it was not used. Install the "
-            "same versions on every worker, and give the command again with --force."
+            "same versions on every worker, and run the command again with --force."
         )
 
 

@@ -10,7 +10,7 @@ from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, EDGES, MIDDLES, Floats, mean_decay
 from genealogy_sim.theory.means import Means
 
-# Figure 2: ego's own line, and the lines of her sisters and of her first to third cousins, from
+# Figure 2: ego's direct line, and the lines of her sisters and of her first to third cousins, from
 # three generations above ego to three below.
 EVENTUAL_RELATIONS = (
     *(Relation(up=up, down=0) for up in (3, 2, 1)),

@@ -21,14 +21,14 @@ def notes(given, **asked):
 def test_a_schedule_that_starts_later_than_the_other_is_named_with_the_results_that_rest_on_it():
     (note,) = notes(rates((1922, 2020), (1974, 2020)), cohorts=[1960, 2000], ages=[0, 10])
     assert note.startswith("Fertility: the rates are for 1974 to 2020, so those of 1974 are used")
-    assert "2 of the 4 pairs of cohort and age (cohort 1960; ages 0, 10) rest mostly" in note
+    assert "2 of the 4 pairs of cohort and age (cohort 1960; ages 0, 10) depend mostly" in note
 
 
 def test_rates_carried_forward_are_named_in_a_runs_notes():
     asked = {"simulation": {"cohorts": [2000], "ages": [80], "kin": "daughters"}}
     config = gs.load_config(rates((2000, 2002), (2000, 2002)), overrides=asked)
     for note in gs.expect(config).summary["notes"][:2]:
-        assert "those of 2002 are used up to 2080. All the results rest mostly" in note
+        assert "those of 2002 are used up to 2080. All the results depend mostly" in note
 
 
 @pytest.mark.filterwarnings("error")

@@ -55,7 +55,7 @@ def test_any_grid_of_likely_cells_gives_a_table_or_our_error(read_every_way, row
     st.sampled_from(SAMPLES),
     st.lists(st.tuples(st.integers(0, 30), st.integers(0, 9), CELLS), max_size=4),
 )
-def test_a_table_with_spoilt_cells_gives_a_table_or_our_error(read_every_way, sample, changes):
+def test_a_table_with_corrupted_cells_gives_a_table_or_our_error(read_every_way, sample, changes):
     rows = [line.split(",") for line in sample[0].splitlines()]
     for row, column, cell in changes:
         cells = rows[row % len(rows)]

@@ -80,7 +80,9 @@ def test_under_a_sharp_change_the_named_cohort_has_the_sizes():
 
 def test_a_mean_that_does_not_quite_match_gives_tame_factors_and_a_note():
     births = gs.BirthProcess(family_sizes=SIZES)
-    with pytest.warns(gs.GenealogySimWarning, match=r"missed by up to 0\.0.*rates give 2\.15"):
+    with pytest.warns(
+        gs.GenealogySimWarning, match=r"differ from family_sizes by up to 0\.0.*rates give 2\.15"
+    ):
         gs.expected_kin(model_rates(2.15), births=births, kin="mother", ages=[0])
     assert max(fit_of(2.15, family_sizes=SIZES).parity_factors) < 5
 
@@ -111,7 +113,7 @@ def test_in_a_whole_population_women_are_fitted_and_men_are_refused():
         (2, {"calibrate": False}, "Remove calibrate"),
         (2, {"sterile_share": 0.2}, "Lower sterile_share"),
         (2, {"non_susceptible_months": 400}, "longest pause possible"),
-        (2, {"family_sizes": None, "family_sizes_cohort": 1960}, "Add those"),
+        (2, {"family_sizes": None, "family_sizes_cohort": 1960}, "which is missing"),
         ({1990: 2, 2000: 2.1}, {}, "Give family_sizes_cohort"),
         ({1990: 2, 2000: 2.1}, {"family_sizes_cohort": 60}, "Give family_sizes_cohort"),
     ],

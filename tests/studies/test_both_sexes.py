@@ -66,9 +66,9 @@ def test_a_store_refuses_what_it_does_not_hold(stored, asked, message):
 
 def test_a_pedigree_without_men_or_without_male_egos_refuses_them():
     rates = gs.read_rates(families())
-    with pytest.raises(gs.InputError, match="female line alone"):
+    with pytest.raises(gs.InputError, match="only the female line"):
         gs.count(gs.simulate(rates, egos=10, seed=1), sexes="both")
-    with pytest.raises(gs.InputError, match="female egos alone"):
+    with pytest.raises(gs.InputError, match="only female egos"):
         gs.count(
             gs.simulate(rates, egos=10, seed=1, sexes="both", ego_sex="female"), ego_sex="male"
         )
@@ -78,9 +78,9 @@ def test_a_pedigree_without_men_or_without_male_egos_refuses_them():
     ("config", "message"),
     [
         (study(simulation={"sexes": "both"}), r"Add \[male_mortality\]"),
-        (families(gap=60), "No men can fill"),
-        (families(gap=-20), "No men can fill"),
-        (families(6, gap=45), "No men can fill"),
+        (families(gap=60), "age gap.* is not possible"),
+        (families(gap=-20), "age gap.* is not possible"),
+        (families(6, gap=45), "age gap.* is not possible"),
         (families(male_births={"non_susceptible_months": 9}), "no pause"),
         (families(male_fertility=families()["fertility"]), "Keep one"),
         (families(male_births={"parity_factors": [1, 1, 0]}), r"\[male_births\]"),

@@ -143,12 +143,12 @@ def test_a_damaged_part_is_named_and_rebuilt(tmp_path):
     options = {"egos": 70_000, "out": tmp_path, "report": False}
     gs.run("canada_1981", **options)
     before = contents(tmp_path)
-    (tmp_path / "pedigree" / "part-000001.parquet").write_bytes(b"spoilt")
-    (tmp_path / ".genealogy-sim" / "tally.npz").write_bytes(b"spoilt")
+    (tmp_path / "pedigree" / "part-000001.parquet").write_bytes(b"corrupted")
+    (tmp_path / ".genealogy-sim" / "tally.npz").write_bytes(b"corrupted")
     notes = gs.run("canada_1981", **options).summary["notes"]
     assert any("part-000001.parquet was damaged" in note for note in notes)
     kept = tmp_path / "pedigree" / "_part-000001.parquet.bak"
-    assert kept.read_bytes() == b"spoilt"
+    assert kept.read_bytes() == b"corrupted"
     kept.unlink()
     assert contents(tmp_path) | {"run.json": 0} == before | {"run.json": 0}
 

@@ -92,7 +92,7 @@ class Tree:
             else:
                 disputed.add(child)
         self._note(not_by_birth, "Adoptive, foster and step parents are not counted, for {}")
-        self._note(disputed, "Of two mothers or two fathers neither is taken, for {}")
+        self._note(disputed, "Two mothers or two fathers are recorded, and neither is used, for {}")
         self._note(absent, "The family is not in the file, for {}")
         if no_record:
             children = so_many(len(no_record), "child", "children")

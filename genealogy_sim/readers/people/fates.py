@@ -56,8 +56,9 @@ def read_fates(table: Table, roles: Mapping[str, int], undated: Mask, notes: lis
         name = table.names[roles[role]]
         if (yes & ~undated).sum() > (no & ~undated).sum():
             raise InputError(
-                f"by '{name}', most of those with a date of death are alive. If its codes mean the "
-                f"opposite, give --column {'dead' if role == 'alive' else 'alive'}={name}."
+                f"according to '{name}', most of those with a date of death are alive. If its "
+                "codes mean the opposite, give --column "
+                f"{'dead' if role == 'alive' else 'alive'}={name}."
             )
         other = undated & ~yes & ~no & ~table.missing(roles[role])
         if other.any():

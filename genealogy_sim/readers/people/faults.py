@@ -31,7 +31,9 @@ def settle_faults(people: People, set_aside: bool) -> None:
     no_id = found(people.ids == "", "rows with no id", "The rows were left out.")
     repeated, unusable = _repeated(people)
     found(
-        repeated, "duplicate ids", "One of identical rows was kept, and none of rows that differ."
+        repeated,
+        "duplicate ids",
+        "Identical rows were kept once, and rows that differ were all left out.",
     )
     people.usable &= ~(no_id | unusable)
     for parent in people.parents.values():
@@ -129,4 +131,6 @@ def note_doubts(people: People, counted: Mask) -> None:
             (posthumous, f"over a year after their {role}'s death"),
         ):
             if (children := rows & counted).any():
-                people.notes.append(f"Kept, though born {doubt}: {people.naming(children)}.")
+                people.notes.append(
+                    f"These people were kept, though born {doubt}: {people.naming(children)}."
+                )

@@ -77,7 +77,8 @@ def read_gedcom(lines: Iterable[str], source: str) -> Register:
         tree.notes.append("The last line is not '0 TRLR', so the file may be cut short.")
     if stray:
         tree.notes.append(
-            f"Left out as no GEDCOM: {so_many(len(stray), 'line', 'lines')} ({listing(stray, 5)})."
+            f"Left out because they are not GEDCOM: {so_many(len(stray), 'line', 'lines')} "
+            f"({listing(stray, 5)})."
         )
     if phrases:
         tree.notes.append(

@@ -60,7 +60,9 @@ def read_links(table: Table, roles: Mapping[str, int], by_family: bool, notes: l
     if family is not None and (by_family or _hold_within(family, ids, named["mother"])):
         ids = np.where(ids == "", ids, family + ids)
         named = {role: family + each for role, each in named.items()}
-        notes.append(f"Ids are taken to hold within each '{table.names[roles['family']]}'.")
+        notes.append(
+            f"Ids are treated as unique only within each '{table.names[roles['family']]}'."
+        )
     links = Links(ids, {}, {role: [] for role in named})
     for role, parents in named.items():
         rows = links.parents[role] = rows_of(ids, parents)

@@ -141,8 +141,8 @@ class _Observed:
             marks = listing(map(repr, people.table.take(unknown).labels(people.roles["sex"])))
             who = f"{links.people(unknown.sum())} of unknown sex"
             self.notes.append(
-                f"Not among the egos: {who} (marked {marks}). They count among kin of either sex, "
-                "and make a count of one sex unknown."
+                f"Not among the egos: {who} (marked {marks}). They count among kin of either "
+                "sex, but any count of one sex that might include them is unknown."
                 if self.both
                 else f"Left out {who}, who may be female (marked {marks})."
             )
@@ -168,9 +168,9 @@ class _Observed:
         left = (people.exit < self.end) & ~(people.death <= people.exit) & kept
         if left.any():
             self.notes.append(
-                f"By '{people.table.names[people.roles['exit']]}', {self._some(left.sum())} left "
-                "observation. An ego is counted up to her own exit, or that of a relative whose "
-                "later fate the count needs."
+                f"According to '{people.table.names[people.roles['exit']]}', "
+                f"{self._some(left.sum())} left observation. An ego is counted up to her own "
+                "exit, or that of a relative whose later fate the count needs."
             )
         birth, death = people.birth[kept], self._deaths()[kept]
         allowed = (people.may_be_ego & (people.sex != Sex.UNKNOWN))[kept]
@@ -214,12 +214,14 @@ class _Observed:
         if presumed.any():
             self.notes.append(
                 f"Taken to be alive at the end: {self._some(presumed.sum())} with no date of "
-                "death. If any is not, living kin are overcounted: mark them as dead in the file."
+                "death. If any have died, living kin are overcounted: mark them as dead in the "
+                "file."
             )
         if unknown := (undated & ~presumed).sum():
             self.notes.append(
-                f"An unknown death for {self._some(unknown)} with no date of death: marked as "
-                f"dead or gone, with no date of birth, or over {LONGEST_UNRECORDED_LIFE} if alive."
+                f"Survival is unknown for {self._some(unknown)} with no date of death, who are "
+                "marked as dead or gone, have no date of birth, or would be over "
+                f"{LONGEST_UNRECORDED_LIFE}."
             )
         alive = fates.alive | presumed | seen_alive | (people.death > self.end)
         return np.where(alive, np.inf, people.death)

@@ -113,7 +113,7 @@ def _events(table: Table, roles: Roles, in_months: bool, notes: list[str]) -> _E
     if in_months:
         dates["death"].years[dates["death"].years == 0] = np.nan
         dates = {role: each._replace(years=each.years / 12) for role, each in dates.items()}
-        notes.append("This is a SOCSIM population: a year is the number of the month over 12.")
+        notes.append("This is a SOCSIM population: its months are divided by 12 to give years.")
     else:
         _blank_codes(table, dates, roles, notes)
     events = {role: np.full(len(table), np.nan) for role in ("birth", "death", "exit")}

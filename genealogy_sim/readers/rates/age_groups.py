@@ -88,6 +88,6 @@ def _hole(start: float, end: float) -> InputError:
     if start > end:
         return InputError(f"two age groups overlap at age {end:g}. Correct or remove one of them.")
     return InputError(
-        f"there is a hole: nothing is given from age {start:g} until age {end:g}. Add the missing "
+        f"there is a gap: nothing is given from age {start:g} until age {end:g}. Add the missing "
         "rows. If the groups are meant to be uneven, label them as ranges, such as 15-24."
     )

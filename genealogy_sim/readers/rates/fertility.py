@@ -36,7 +36,9 @@ def read_fertility(
     With `has_level` the caller will rescale them, so shares of the TFR will do.
     """
     if per is not None and not 0 < per < math.inf:
-        raise InputError(f"per = {per:g} is no number of women. Use, for example: per = 1000")
+        raise InputError(
+            f"per = {per:g} is not a valid number of women. Use, for example: per = 1000"
+        )
     pages = Pages(path, selection)
 
     def read(fix: Fix) -> Reading:
@@ -192,7 +194,7 @@ def _check_edges(data: ByAge, table: dict[str, Any], blank: list[float]) -> None
         if early and rate > max(rates) / 10:
             if is_blank:
                 raise InputError(
-                    f"there is a hole: the rates {side} are missing. Fill them in, with 0 if none."
+                    f"there is a gap: the rates {side} are missing. Fill them in, with 0 if none."
                 )
             data.notes.append(f"There are no rows {side}, so no births are assumed there.")
 

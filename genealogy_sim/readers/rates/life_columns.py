@@ -155,7 +155,10 @@ def _settle_one(data: ByAge, candidate: Candidate, found: Found) -> Candidate:
     elif _is_radix(first) or not 0.7 < share < 1:
         return candidate
     elif width > 1 or second > 2 * first:
-        measure, reason = "Lx", f"it starts at {first:g}, which is person-years and no radix"
+        measure, reason = (
+            "Lx",
+            f"it starts at {first:g}, which looks like person-years and not a radix",
+        )
     elif any(c.measure in ("qx", "px") for c in found.candidates):
         return candidate.measuring("Lx")
     else:

@@ -101,10 +101,14 @@ def _gap_notes(
     if 0.4 < gaps[year] < 0.6:
         cause = "The file's ex most likely counts whole years only (it is curtate)."
     elif abs(gaps[year]) < 1:
-        cause = "The publisher may have placed deaths otherwise within age groups, or in the last."
+        cause = (
+            "The publisher may have distributed deaths differently within age groups, or in the "
+            "last group."
+        )
     else:
         cause = (
-            f"Check that {curve} and ex are of one table, and that the columns are named rightly."
+            f"Check that {curve} and ex come from the same table, and that the columns are named "
+            "correctly."
         )
     when = f" in {year}" if year else ""
     others = f" They differ in {len(wide) - 1} more of the years." * (len(wide) > 1)
@@ -164,7 +168,7 @@ def _cut_after_gaps(data: ByAge, curve: Candidate) -> set[int | None]:
         extinct = any(values[a] == 0 and a.start < gap for a in given) and curve.measure == "lx"
         if gap < OLD and not extinct:
             raise InputError(
-                f"{data.place(year)}: there is a hole: '{curve.label}' has no value at age "
+                f"{data.place(year)}: there is a gap: '{curve.label}' has no value at age "
                 f"{gap:g}. Fill it in, or choose another column or year."
             )
         data.rows_of_year[year] = data.rows_of_year[year] & (starts < gap)

@@ -18,7 +18,7 @@ def life_table(schedule: Schedule, curve: str) -> dict[str, Any]:
             "rows from age 0, or choose another table."
         )
     if len(ages) == 1 and curve == "lx":
-        raise InputError("lx is given at age 0 alone. Add the other ages, or change `where`.")
+        raise InputError("lx is given only at age 0. Add the other ages, or change `where`.")
     columns = {name: list(values) for name, values in schedule.values.items()}
     size = _sound_rows(ages, columns, curve)
     cut = size < len(ages)

@@ -79,7 +79,10 @@ def several_columns(found: list[Candidate], what: str) -> ChoiceError:
     labels = list(dict.fromkeys(candidate.label for candidate in found))
     cause = f"several columns may hold {what}: {listing(labels)}."
     if len(labels) == 1:
-        cause = f"several columns are called '{labels[0]}', and nothing says whose each is."
+        cause = (
+            f"several columns are called '{labels[0]}', and nothing says which population each is "
+            "for."
+        )
     return ChoiceError(cause, _choices(found), "Rename or remove all but one.")
 
 

@@ -36,7 +36,7 @@ def sheet_asked(selection: Selection) -> str | None:
 
 def sheets_of_sex(sheets: list[str], selection: Selection) -> list[str]:
     if letters_mislead(sheets):
-        cause = f"the sheets' names do not show which is whose: {listing(sheets, 60)}."
+        cause = f"the sheets' names do not show which sex each is for: {listing(sheets, 60)}."
         raise ChoiceError(cause, [{"sheet": sheet} for sheet in sheets], "Choose with `sheet`.")
     own = [sheet for sheet in sheets if _sex_of(sheet) == selection.sex]
     if selection.sheet != sheet_asked(selection):
@@ -88,4 +88,4 @@ def years_of_page(
 def idle_year_note(source: str, titles: Sequence[str], year: int) -> str:
     stated = period_of_page(source, titles)
     other = f" The table seems to be for {stated}." if stated else ""
-    return f"There is no column of years, so year = {year} chose nothing.{other}"
+    return f"There is no column of years, so year = {year} selected nothing.{other}"

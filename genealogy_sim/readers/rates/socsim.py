@@ -66,7 +66,7 @@ def read_rate_file(path: str | Path) -> RateFile | None:
             is_in_block = True
         elif words and words[0] in ("death", "birth"):
             raise InputError(
-                f"line {number} is no heading of a block. Write it like: death 1 F single"
+                f"line {number} is not a valid heading. Write it like: death 1 F single"
             )
         elif words and re.fullmatch(r"[a-z_]{3,}\d*", words[0]):
             is_in_block = False  # a directive, as in a supervisory file
@@ -159,8 +159,8 @@ def _block(file: RateFile, event: str, selection: Selection) -> tuple[Block, lis
                 f"{listing(keys)}, if everyone is to have those rates.)"
             )
         raise ChoiceError(
-            f"the {event} rates differ by {' and '.join(keys)}, and one schedule has to serve "
-            "everyone.",
+            f"the {event} rates differ by {' and '.join(keys)}, and everyone must have the same "
+            "schedule.",
             [{"where": {**where, **{key: b.labels[key] for key in keys}}} for b in blocks],
         )
     if not block.rates:

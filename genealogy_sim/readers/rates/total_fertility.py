@@ -131,8 +131,8 @@ def _levels(
     for period, level in levels.items():
         if not 0 <= level <= HIGHEST_TFR:
             raise InputError(
-                f"{table.place(rows[period][0])}: {level:g} in {period} is no total fertility. "
-                "Give births a woman."
+                f"{table.place(rows[period][0])}: {level:g} in {period} is not a plausible TFR. "
+                "Give births per woman."
             )
     return sorted(levels.items(), key=lambda each: each[0].last - each[0].first)
 
@@ -151,7 +151,7 @@ def _column(table: Table, years: int, selection: Selection) -> int:
     if len(found := named or plain or numeric) == 1:
         return found[0]
     raise ChoiceError(
-        f"no one column is named for the TFR. The columns are: {listing(table.names, 30)}.",
+        f"no single column is named for the TFR. The columns are: {listing(table.names, 30)}.",
         [{"column": table.names[column]} for column in found],
     )
 
@@ -170,5 +170,5 @@ def _reading(levels: dict[int, float], selection: Selection, chosen: list[str]) 
     tables = {None if is_one else year: {"tfr": x} for year, x in zip(years, values, strict=True)}
     span = f"year {years[0]}" if is_one else f"years {years[0]} to {years[-1]}"
     gaps = [year for year in years if year not in levels]
-    note = f"There is no TFR for {listing(gaps, 4)}, so it goes in a straight line there."
+    note = f"There is no TFR for {listing(gaps, 4)}, so it is interpolated linearly there."
     return Reading(tables, "; ".join([*chosen, span]), (note,) * bool(gaps))

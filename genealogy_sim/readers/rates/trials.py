@@ -67,7 +67,7 @@ class Trials:
         if len(confirmed) != 1 or not self._is_whole or set(confirmed[0][0]) != {"column"}:
             return None
         fix, reading = confirmed[0]
-        note = f"'{fix['column']}' is taken, as it alone gives the file's own TFR."
+        note = f"'{fix['column']}' is used, because only it gives the file's own TFR."
         return replace(reading, notes=(*reading.notes, note))
 
     def _advice(self, found: list[tuple[Fix, Reading, str]]) -> str:

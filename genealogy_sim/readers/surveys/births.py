@@ -87,7 +87,8 @@ def read_births(
             elif rest.any():
                 births, last_is_open = np.column_stack([births, rest]), True
                 data.notes.append(
-                    f"What the total has beyond the orders is taken as order {births.shape[1]}+."
+                    "Births in the total but in none of the orders are counted as order "
+                    f"{births.shape[1]}+."
                 )
         if not last_is_open and births[:, -1].sum() > _ROUNDING * births.sum():
             last = births.shape[1]
@@ -198,7 +199,8 @@ def _wide(data: ByAge) -> dict[Order | str, Series]:
         if meaning is None:
             if not data.is_key(column) and re.search(r"\d", table.names[column]):
                 data.notes.append(
-                    f"The column '{table.names[column]}' names no one order, and is left out."
+                    f"The column '{table.names[column]}' does not name a single order, and is "
+                    "left out."
                 )
         elif meaning in series:
             raise InputError(

@@ -70,7 +70,9 @@ def _weights(table: Table, column: int | None) -> Floats:
     if column is None:
         return np.ones(len(table))
     weights = table.numbers(column)
-    refuse(table, column, ~(weights >= 0), "is no weight. Give every woman one, from 0 up.")
+    refuse(
+        table, column, ~(weights >= 0), "is not a valid weight. Give every woman one, from 0 up."
+    )
     refuse(table, column, np.array([not weights.any()]), "is every woman's weight. Correct them.")
     return weights / weights.max()
 
@@ -78,5 +80,5 @@ def _weights(table: Table, column: int | None) -> Floats:
 def _clusters(table: Table, column: int | None) -> np.ndarray:
     if column is None:
         return np.arange(len(table))
-    refuse(table, column, table.missing(column), "is no cluster. Give every woman one.")
+    refuse(table, column, table.missing(column), "is not a valid cluster. Give every woman one.")
     return np.unique(table.parsed(column, as_id), return_inverse=True)[1]

@@ -54,7 +54,8 @@ def read_survey(
     if roles.find(table, names[0]) is None and siblings.is_history(table, roles):
         if names[0] != "older_sisters":
             raise InputError(
-                f"{table.source}: a sibling history tells of sisters alone. Use those."
+                f"{table.source}: a sibling history covers only sisters. Estimate from sisters "
+                "instead."
             )
         history = siblings.read_history(table, roles, _ITEMS)
         table, found = history.respondents, _sisters_in_history(history, notes)
@@ -147,8 +148,10 @@ def _counted(table: Table, roles: Roles, names: tuple[str, str]) -> tuple[dict[s
 def _women(table: Table, column: int) -> Floats:
     women = table.numbers(column, counts=True)
     wrong = ~((women >= 0) & (women <= MOST_PEOPLE))
-    refuse(table, column, wrong, "is no number of women. Give every row one, from 0 up.")
-    cause = f"is no number of women. For shares, add {option('weight', table.names[column])}."
+    refuse(table, column, wrong, "is not a valid number of women. Give every row one, from 0 up.")
+    cause = (
+        f"is not a valid number of women. For shares, add {option('weight', table.names[column])}."
+    )
     refuse(table, column, (women > 0) & (women < 1), cause)
     return women
 
@@ -159,7 +162,7 @@ def _counts(table: Table, column: int) -> Floats:
     if np.median(np.nan_to_num(counts)) >= _LEAST_TOTAL:
         hint += f" Totals need their numbers of women: {option('women', 'NAME')}."
         refuse(table, column, counts >= _LEAST_TOTAL, f"is too many kin for one woman. {hint}")
-    refuse(table, column, (counts < 0) | (counts % 1 > 0), f"is no number of kin. {hint}")
+    refuse(table, column, (counts < 0) | (counts % 1 > 0), f"is not a valid number of kin. {hint}")
     refuse(table, column, counts >= _LEAST_CODE, f"looks like a code for no answer. {hint}")
     return counts
 
@@ -207,7 +210,10 @@ def _sisters_in_history(history: siblings.SiblingHistory, notes: list[str]) -> d
     if name.lower() != "mm1" and "1" in history.siblings.labels(sex):
         notes.append(f"In '{name}', 1 is taken as male and 2 as female.")
     if twins := np.count_nonzero((female == 1) & (gap == 0)):
-        notes.append(f"Sisters born in the respondent's own month ({twins}) count on neither side.")
+        notes.append(
+            f"Sisters born in the respondent's own month ({twins}) count as neither older nor "
+            "younger."
+        )
     if unknown := np.count_nonzero(np.isnan(female) | ((female == 1) & np.isnan(born))):
         notes.append(f"Siblings of unknown sex or date of birth ({unknown}) are left out.")
     return {

@@ -22,7 +22,8 @@ class Roles:
         self.named = {str(role).lower(): str(name) for role, name in (named or {}).items()}
         if unknown := sorted(self.named.keys() - aliases.keys()):
             raise InputError(
-                f"'{unknown[0]}' is no role of a column. {suggestion(unknown[0], aliases)}"
+                f"'{unknown[0]}' is not a role that a column can have. "
+                f"{suggestion(unknown[0], aliases)}"
             )
 
     def names(self, role: str) -> Sequence[str]:

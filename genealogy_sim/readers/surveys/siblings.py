@@ -153,7 +153,7 @@ def _wide(table: Table, roles: Roles, slots: dict[tuple[str, int], int]) -> Sibl
         item, number = min(lacking)
         raise InputError(
             f"{table.source}: there is no column '{stems[item]}_{number:02d}', though other "
-            "columns tell of that sibling. Add it."
+            "columns describe that sibling. Add it."
         )
     columns = np.array([[slots[item, number] for item in stems] for number in numbers])
     given = [np.any([~table.missing(column) for column in each], axis=0) for each in columns]
@@ -177,20 +177,22 @@ def _long(table: Table, roles: Roles) -> SiblingHistory:
     for column in keys:
         refuse(table, column, table.missing(column), "names no respondent. Give every row one.")
     first, respondent = _groups(table, keys)
-    mend = (
+    joining = (
         "If it takes several columns to tell respondents apart, join them, as in "
         f"{option('respondent', 'cluster+household+line')}."
     )
     for role in _OF_RESPONDENT:
         if (own := roles.find(table, role)) is not None:
             differs = table.text(own) != table.text(own)[first][respondent]
-            cause = f"is read as the respondent's {role}, and differs from her first row's. {mend}"
-            refuse(table, own, differs, f"{cause} If that is another column: {hint(role)}")
+            cause = f"is read as the respondent's {role}, and differs from her first row's."
+            refuse(
+                table, own, differs, f"{cause} {joining} If that is another column: {hint(role)}"
+            )
     if (number := roles.find(table, "sibling")) is not None:
         repeated = ~table.missing(number)
         repeated[_groups(table, [*keys, number])[0]] = False
         refuse(
-            table, number, repeated, f"is given twice for one respondent. Remove the row. {mend}"
+            table, number, repeated, f"is given twice for one respondent. Remove the row. {joining}"
         )
     items = [found for item in ITEMS if (found := roles.find(table, item)) is not None]
     given = np.any([~table.missing(column) for column in items], axis=0)

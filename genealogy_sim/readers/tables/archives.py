@@ -109,7 +109,7 @@ def no_one_part(whole: str, part: str, names: Collection[str], sheet: str | None
     choices = f"{listing(names, 60)}. Name one as the `sheet`."
     if sheet is None:
         return SeveralSheetsError(f"{whole} holds several {part}s: {choices}", list(names))
-    return InputError(f"{whole} has no one {part} called '{sheet}'. It has: {choices}")
+    return InputError(f"{whole} has no single {part} called '{sheet}'. It has: {choices}")
 
 
 def _spellings(name: str) -> set[str]:

@@ -37,8 +37,10 @@ def data_rows(
                     + (
                         "Write NA in empty cells, or save the table as CSV."
                         if aligned
-                        else "Put quotation marks round any cell that holds the separator, such "
-                        "as a decimal comma, or name the extra column."
+                        else (
+                            "Put quotation marks around any cell that holds the separator, "
+                            "such as a decimal comma, or name the extra column."
+                        )
                     )
                 )
             cells = (cells + [""] * width)[:width]

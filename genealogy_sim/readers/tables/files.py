@@ -68,7 +68,8 @@ def opening(path: str | Path) -> Iterator[None]:
             raise InputError("this is a folder. Name a file in it.") from None
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
             raise InputError(
-                f"the file cannot be read ({error}). Check that it is complete and open to you."
+                f"the file cannot be read ({error}). Check that it is complete and that you may "
+                "read it."
             ) from None
 
 

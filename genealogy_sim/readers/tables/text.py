@@ -44,7 +44,7 @@ def find_encoding(path: Path) -> str:
             return encoding
     if 0 in start.rstrip(b"\0"):
         raise InputError(
-            "this is not text, or any other kind of file that is read. Save it as CSV."
+            "this is not text, or any other kind of file that genealogy-sim reads. Save it as CSV."
         )
     if start.lstrip(codecs.BOM_UTF8 + b" \r\n").lower().startswith((b"<!doctype", b"<html")):
         raise InputError("this is a web page, not a table. Download the data file again.")

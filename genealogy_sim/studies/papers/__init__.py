@@ -22,13 +22,24 @@ WITH_DATA = "gkp-1974"
 def reproduce(
     paper: str | None = None, *, data: "str | Path | pd.DataFrame | None" = None
 ) -> "pd.DataFrame":
-    """A row for each printed figure of one paper, or of all five.
+    """Compute the figures of the original papers, and set them beside the printed ones.
 
-    `difference` is `ours` less `printed`. Where that is beyond `tolerance`, `cause` says why, and
-    `emulated` is our figure with the paper's own method put in. `agrees` is whether that one is
-    within the tolerance. `data` holds the counts behind the 1974 tables, with the columns
-    population, age, exposure, deaths and births. Without them, its Table VIII is computed from its
-    own S and N.
+    Args:
+        paper: `"gkp-1974"`, `"goldman-1978"`, `"keyfitz-1986"`, `"burch-1995"` or `"gabriel-falk"`.
+            By default, all five.
+        data: A file or DataFrame of the counts behind the 1974 tables, with the columns population,
+            age, exposure, deaths and births. Without it, only Table VIII is computed, from the
+            paper's own S and N.
+
+    Returns:
+        A DataFrame with a row for each printed figure. `difference` is `ours` minus `printed`. If
+        it exceeds `tolerance`, `cause` says why, and `emulated` is our figure by the paper's own
+        method. `agrees` says whether that figure is within the tolerance.
+
+    Example:
+        >>> figures = gs.reproduce("burch-1995")
+        >>> len(figures), bool(figures["agrees"].all())
+        (16, True)
     """
     import pandas as pd
 

@@ -6,7 +6,7 @@ from genealogy_sim.studies.papers.figures import Figure, printed
 _TOLERANCE = 0.012
 _STATISTICS = ("mean", "slope", "intercept", "se_of_estimate", "correlation")
 _CAUSE = (
-    "Table A-1 does not give the printed regressions exactly. The scan has slips, which show in "
+    "Table A-1 does not give the printed regressions exactly. The scan has errors, which show in "
     "two columns' means; other columns keep their means and still differ, for a reason that is "
     "not known."
 )

@@ -24,8 +24,8 @@ _EVER_BORN, _LIVING = 0.01, 0.015  # tolerances, as shares of the curve's peak
 _ANCESTORS, _E0 = 0.03, 0.1
 _SLIP = 5  # years
 _SLIP_CAUSE = (
-    "The printed kin have the survival of women five years older, which points to a slip of one "
-    "age group in the original program."
+    "The printed kin have the survival of women five years older, which suggests an offset of "
+    "one age group in the original program."
 )
 _PRODUCT_CAUSE = "The text's product is not that of the GRR in Table IIa and the N in Table VIII."
 

@@ -19,7 +19,7 @@ _MEAN_AGES, _SPREADS = (24, 34), (4, 7.5)
 _CELLS_PER_YEAR = 2
 _TOLERANCE, _TOLERANCE_OF_FIT = 0.015, 0.1
 _KAPPA_SIGMA_CORRELATION = 0.998  # in her text, under equation 16
-_PATTERNS_CAUSE = "She does not list her 49 patterns of fertility, so ours are others like them."
+_PATTERNS_CAUSE = "She does not list her 49 patterns of fertility, so we use similar ones."
 _KAPPA_CAUSE = (
     "Her kappa is a sum over single years that counts same-age pairs in full, which makes it 5% "
     "smaller than the integral of equation 16."

@@ -141,7 +141,7 @@ def test_a_plain_table_with_surnames_is_not_taken_for_gramps(saved):
 
 @pytest.fixture(scope="module")
 def scratch(tmp_path_factory):
-    return tmp_path_factory.mktemp("spoilt") / "tree"
+    return tmp_path_factory.mktemp("corrupted") / "tree"
 
 
 @given(
@@ -149,7 +149,7 @@ def scratch(tmp_path_factory):
     st.lists(st.tuples(st.integers(0, 50), st.integers(0, 50), st.integers(0, 40)), max_size=6),
     st.sampled_from(["female", "both"]),
 )
-def test_a_spoilt_genealogy_gives_a_pedigree_or_our_error(scratch, text, changes, sexes):
+def test_a_corrupted_genealogy_gives_a_pedigree_or_our_error(scratch, text, changes, sexes):
     lines = text.splitlines()
     for place, source, length in changes:
         lines[place % len(lines)] = lines[source % len(lines)][:length]

@@ -174,7 +174,7 @@ def test_no_date_of_death_is_not_life_for_a_woman_who_would_be_over_110(saved):
     path = saved(FAMILY + "old,,F,1880,\n")
     assert np.isnan(women(path)["old"][2])
     assert "old" not in counts(path, "daughters", 0)
-    assert "unknown death" in notes(path)
+    assert "is unknown for" in notes(path)
 
 
 @pytest.mark.parametrize(

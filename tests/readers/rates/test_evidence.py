@@ -111,10 +111,10 @@ def test_where_no_choice_works_the_fault_is_named_and_nothing_is_offered(saved):
 
 def test_a_year_that_chooses_nothing_in_any_file_is_an_error(saved):
     undated = {"file": saved(WOMEN), "year": 2019}
-    with pytest.raises(InputError, match=r"\[mortality\] year = 2019 chooses nothing"):
+    with pytest.raises(InputError, match=r"\[mortality\] year = 2019 selects nothing"):
         rates_and_notes(undated)
     dated = saved("age,2018,2019\n" + lines("{label},0.1,{f}", F), "asfr.csv")
-    assert "chose nothing" in rates_and_notes(undated, {"file": dated, "year": 2019})[1]
+    assert "selected nothing" in rates_and_notes(undated, {"file": dated, "year": 2019})[1]
     assert not rates_and_notes({"file": saved(WOMEN, "life_2019.csv"), "year": 2019})[1]
 
 

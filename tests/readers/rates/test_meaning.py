@@ -163,7 +163,7 @@ def test_the_lines_that_messages_offer_lead_to_a_table(saved, read, layout):
     ("text", "selection", "message"),
     [
         (without(QX, 0), {}, "starts at age 1"),
-        (without(QX, 40), {}, "hole: nothing is given from age 40 until age 41"),
+        (without(QX, 40), {}, "gap: nothing is given from age 40 until age 41"),
         (re.sub(r"\n40,.*", "\n40,", QX), {}, "no value at age 40"),
         (re.sub(r"\n40,.*", "\n40,#DIV/0!", QX), {}, "line 42, column 'qx': '#DIV/0!'"),
         (QX.replace("\n40,", "\n4O,"), {}, "line 42, column 'age': '4O' is not an age"),
@@ -176,7 +176,7 @@ def test_the_lines_that_messages_offer_lead_to_a_table(saved, read, layout):
         ("age,value\n" + lines("{age},{mx}", WOMEN_5), {}, 'column = "mx"'),
         ("age,deaths\n" + lines("{age},{dx}", WOMEN_5), {}, "no exposure"),
         ("age,Sx,Sx\n" + lines("{age},{m_lx},{lx}", beside(WOMEN_5, MEN_5)), {}, "called 'Sx'"),
-        ("age,lx\n0,100000\n", {}, "age 0 alone"),
+        ("age,lx\n0,100000\n", {}, "only at age 0"),
         (
             ",umri,lx\n" + "".join(f"{i},{r['age']},{r['lx']}\n" for i, r in enumerate(WOMEN_5)),
             {},
@@ -208,8 +208,8 @@ def test_unclear_mortality_is_refused_with_the_cause(saved, text, selection, mes
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (without(RATES, "25-29"), "hole: nothing is given from age 25 until age 30"),
-        (without("age,asfr\n" + lines("{age},{f}", F), 25), "hole"),
+        (without(RATES, "25-29"), "gap: nothing is given from age 25 until age 30"),
+        (without("age,asfr\n" + lines("{age},{f}", F), 25), "gap"),
         (RATES.replace("0.0214", ""), "rates before age 20 are missing"),
         (RATES.replace("0.0214", "#DIV/0!"), "line 2, column 'asfr'"),
         (RATES.replace("0.0006", "too few to show"), "line 8, column 'asfr'"),

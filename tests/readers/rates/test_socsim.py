@@ -59,7 +59,7 @@ def test_marital_fertility_is_never_offered_as_everyones(saved):
         ("50 6 0.0005", "0 6 0.0005", "line 8 is not above"),
         ("50 6 0.0005", "50 6 5", "line 8 has a monthly rate above 1"),
         ("50 6 0.0005", "run", "line 9 has a rate outside any block"),
-        ("death 1 F married", "death 1 married", "line 11 is no heading"),
+        ("death 1 F married", "death 1 married", "line 11 is not a valid heading"),
         ("death 1 F", "divorce 1 F", "no death rates for females"),
     ],
 )

@@ -135,7 +135,7 @@ def test_exposure_is_read_beside_the_births_or_from_its_own_file(file):
         (wide().replace("400", ""), "nothing is given for order 1 at age 20"),
         (long().replace("25-29,2,500\n", ""), "nothing is given for order 2 at age 25"),
         (wide("age,B1,B2,B3,total", (",500", ",900", ",600")), "more than the total, 900"),
-        (wide().replace("25-29,300,500,200\n", ""), "there is a hole"),
+        (wide().replace("25-29,300,500,200\n", ""), "there is a gap"),
         (long(("0", "1", "2")), "a first birth has order 1"),
         (long(("1", "2", "3-4")), "'3-4' is not an order of birth"),
         (long() + "20-24,1,7\n", "more than once"),

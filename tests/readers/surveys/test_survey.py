@@ -57,13 +57,13 @@ def test_women_with_a_missing_answer_are_left_out_and_counted(read):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("-1,2,40,1,a", "line 3, column 'older_sisters': '-1' is no number of kin"),
-        ("1,2.5,40,1,a", "'2.5' is no number of kin"),
+        ("-1,2,40,1,a", "line 3, column 'older_sisters': '-1' is not a valid number of kin"),
+        ("1,2.5,40,1,a", "'2.5' is not a valid number of kin"),
         ("1,99,40,1,a", "'99' looks like a code for no answer"),
         ("1,2,old,1,a", "'old' is not an age"),
-        ("1,2,40,-1,a", "'-1' is no weight"),
-        ("1,2,40,,a", "'' is no weight"),
-        ("1,2,40,1,", "'' is no cluster"),
+        ("1,2,40,-1,a", "'-1' is not a valid weight"),
+        ("1,2,40,,a", "'' is not a valid weight"),
+        ("1,2,40,1,", "'' is not a valid cluster"),
     ],
 )
 def test_a_bad_cell_is_named(read, row, message):
@@ -89,7 +89,7 @@ def test_a_sibling_history_counts_sisters_by_month_of_birth(read, mark):
 def test_a_sibling_history_needs_dates_and_holds_no_nieces(read):
     with pytest.raises(InputError, match="no column 'mm4_03'"):
         read(HISTORY.replace("mm4_03", "mm5_03"))
-    with pytest.raises(InputError, match="sisters alone"):
+    with pytest.raises(InputError, match="only sisters"):
         read(HISTORY, names=("older_aunts", "younger_aunts"))
 
 

@@ -32,12 +32,12 @@ CELLS += ["1975-01-20", "female", "age", "n", "women", "mm1", "mm4_03", "weight"
     st.sampled_from(SURVEYS + BIRTHS),
     st.lists(st.tuples(st.integers(-1, 25), st.integers(0, 9), st.sampled_from(CELLS)), max_size=4),
 )
-def test_spoilt_cells_give_an_answer_or_our_error(tmp_path_factory, text, changes):
+def test_corrupted_cells_give_an_answer_or_our_error(tmp_path_factory, text, changes):
     rows = [line.split(",") for line in text.splitlines()]
     for row, column, cell in changes:
         for cells in rows[1:] if row < 0 else [rows[row % len(rows)]]:  # -1 is a whole column
             cells[column % len(cells)] = cell
-    path = tmp_path_factory.getbasetemp() / "spoilt.csv"
+    path = tmp_path_factory.getbasetemp() / "corrupted.csv"
     path.write_text("\n".join(map(",".join, rows)))
     try:
         found = (

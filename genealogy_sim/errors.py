@@ -27,7 +27,7 @@ class InputError(GenealogySimError, ValueError):
 
 
 class NoFathersError(InputError):
-    """A file of people can be read for the female line alone."""
+    """Raised when a file of people can be read only for the female line."""
 
 
 class GenealogySimWarning(UserWarning):

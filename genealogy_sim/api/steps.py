@@ -39,7 +39,7 @@ _MAX_WOMEN_IN_MEMORY = 150_000_000  # about 5 GB
 
 
 class _Default(str):
-    """A default that can be told from the same word given as an argument."""
+    """A default that can be distinguished from the same word passed as an argument."""
 
 
 _USUAL_METHOD = _Default("population")
@@ -304,7 +304,7 @@ def export(
 
 
 def _warn(notes: Iterable[str]) -> None:
-    """A bare table has no place for the notes that a `Result` carries."""
+    """Issue notes as warnings, since a plain table has nowhere to keep them."""
     for note in notes:
         warnings.warn(note, GenealogySimWarning, stacklevel=3)
 

@@ -1,4 +1,4 @@
-"""The commands, and what becomes of their errors."""
+"""The commands, and how their errors are reported."""
 
 import atexit
 import gc
@@ -43,7 +43,10 @@ def _top(
 
 
 def _import_the_library() -> None:
-    """Modules are never garbage, and searching them for it takes a tenth of a small run's time."""
+    """Hide modules from the garbage collector.
+
+    Scanning them takes a tenth of a small run's time.
+    """
     if "genealogy_sim.api" not in sys.modules:
         gc.disable()
         import_module("genealogy_sim.api")

@@ -1,4 +1,4 @@
-"""The readers word a hint as a line of a config. With no config, it has to be an option."""
+"""Turn the readers' hints, which are config lines, into options for runs with no config."""
 
 import re
 import shlex

@@ -47,7 +47,7 @@ def _guard(name: str) -> _Forgiving:
 
 
 def _fill_closed_descriptors() -> None:
-    """Else a result file could get number 2, and with it any library's messages."""
+    """Otherwise a result file could get descriptor 2, and receive libraries' messages."""
     while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
         os.set_inheritable(descriptor, True)
     os.close(descriptor)

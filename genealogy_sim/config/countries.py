@@ -45,7 +45,7 @@ def several(config: Config) -> list[Country]:
 
 
 def require_years(config: Config) -> None:
-    """Said in the words of the command line."""
+    """Refuse a study with no years, in a message that names the command line's options."""
     tables = (config.mortality, config.fertility)
     changes = any(each.from_country and each.year is None for each in tables)
     if changes and not (config.simulation.periods or config.simulation.cohorts):
@@ -110,7 +110,7 @@ def supplied(config: Config, *, with_men: bool) -> Supplied:
 
 
 def mens_table(config: Config) -> MaleMortalitySettings:
-    """The country's men are of the women's years, unless they have their own."""
+    """The country's rates for men, in the women's years unless the men's table names others."""
     men = config.male_mortality or MaleMortalitySettings(from_country=True)
     if men.year is not None or men.years or not men.from_country:
         return men
@@ -152,7 +152,7 @@ def _with_deaths(table: MortalitySettings, country: Country, years: range) -> Mo
 
 
 def _female_share(country: Country, table: FertilitySettings) -> tuple[float, list[str]]:
-    """The model has one for all years: the mean of those that were observed."""
+    """The mean over the observed years, since the model has one share for all years."""
     by_year = wpp.prospects().female_shares(country.code)
     first, last = (table.year,) * 2 if table.year is not None else table.years or (None, None)
     years = [year for year in by_year if first is None or first <= year <= (last or first)]

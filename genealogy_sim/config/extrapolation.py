@@ -12,7 +12,7 @@ _GENERATION = 30  # years
 
 
 def extrapolation_notes(rates: Rates, query: Query) -> list[str]:
-    """A count rests on the years from a generation before ego's birth to the count itself."""
+    """A count depends on the years from a generation before ego's birth to the count itself."""
     if not (rates.years and query.years):
         return []
     years, ages = np.array(query.years)[:, None], np.array(query.ages, dtype=int)

@@ -223,7 +223,7 @@ class Config(_Question):
     @model_validator(mode="before")
     @classmethod
     def _leaves_rates_to_country(cls, given: Any) -> Any:
-        """Mark afresh each table that has no rates, as a change may have given it some."""
+        """Recheck which tables have no rates, since a change may have given them some."""
         if not isinstance(given, Mapping):
             return given
         tables, sweep = dict(given), given.get("sweep")
@@ -322,7 +322,7 @@ def choosing_sexes(
 def choosing_country(
     country: Any, variant: str | None = None, periods: Any = None, cohorts: Any = None
 ) -> dict[str, Any]:
-    """The overrides for those that are given. Periods take the place of cohorts, and so back."""
+    """The overrides for those that are given. Periods replace cohorts, and the reverse."""
     given = {"country": country, "variant": variant}
     chosen = {key: value for key, value in given.items() if value is not None}
     if periods is None and cohorts is None:
@@ -331,7 +331,7 @@ def choosing_country(
 
 
 def dated(config: Config, year: int | None) -> Config:
-    """A year that goes with one file goes to the country's other rates too."""
+    """Apply a year that was given for one file to the country's other rates too."""
     left = [name for name in ("mortality", "fertility") if getattr(config, name).from_country]
     if year is None or len(left) != 1 or getattr(config, left[0]).year is not None:
         return config

@@ -37,7 +37,7 @@ def resolved(config: Config) -> tuple[Config, list[str]]:
 
 
 def processes_of(config: Config) -> tuple[Fathers | None, BirthProcess | None, Unions | None]:
-    """Of a config that is resolved. All are None on the female line."""
+    """The processes of a resolved config. All are None on the female line."""
     if config.simulation.sexes != "both":
         return None, None, None
     with located("[fathers]"):

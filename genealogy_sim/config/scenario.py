@@ -91,7 +91,7 @@ class Scenario:
 def rates_of(
     config: Config, cache: RatesCache | None = None, *, with_men: bool = False
 ) -> tuple[Rates, Config, dict[str, SourceDescription]]:
-    """With them, the config that names no file, and how its tables were understood."""
+    """The rates, the config with values in place of files, and how those files were read."""
     cache = cache or RatesCache()
     with located(config.place):
         config, from_country = countries.supplied(config, with_men=with_men)

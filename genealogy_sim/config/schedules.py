@@ -37,7 +37,7 @@ class SourceDescription(NamedTuple):
 
 
 def refuse_idle_year(understood: Mapping[str, SourceDescription]) -> None:
-    """`--year` goes to every file, so it is enough that it chooses in one of them."""
+    """Refuse a year that selects nothing in any file. `--year` applies to them all."""
     used = {each.year for each in understood.values() if not each.year_is_idle}
     for name, each in understood.items():
         if each.year_is_idle and each.year not in used:
@@ -192,7 +192,7 @@ class MortalitySettings(_Source):
         return table, understood._replace(source=source)
 
     def build(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
-        """Of settings that are resolved."""
+        """Make the schedules. The settings must already be resolved."""
         pattern = self._pattern(cache)
         if self.e0 is None:
             return pattern
@@ -324,7 +324,7 @@ class FertilitySettings(_Source):
         )
 
     def build(self, cache: RatesCache) -> Fertility | dict[int, Fertility]:
-        """Of settings that are resolved."""
+        """Make the schedules. The settings must already be resolved."""
         pattern = self._pattern(cache)
         key, level = ("tfr", self.tfr) if self.grr is None else ("grr", self.grr)
         assert not isinstance(level, FileChoice)

@@ -52,7 +52,7 @@ class Index(NamedTuple):
 
 
 def model_standard() -> Standard:
-    """A middling schedule, with first births as Poisson births give them."""
+    """A typical schedule, with the first births of a Poisson process."""
     rate = coarsen(coale_trussell(**_MODEL, interpolation="step").rate, 1)  # type: ignore[arg-type]
     name = ", ".join(f"{key} = {value}" for key, value in _MODEL.items())
     first_births = -np.diff(np.exp(-running_total(rate)))
@@ -102,7 +102,7 @@ def birth_indices(
 def _shared_out(table: BirthTable) -> tuple[Floats, Floats]:
     """By group: the births by order, and all births, with those of unknown order.
 
-    These are like the others of their age. They tell nothing of order, so they do not add to the
+    These are like the others of their age. They say nothing about order, so they do not add to the
     first of the two, whose size gives the standard errors.
     """
     known = table.births.sum(axis=1)
@@ -237,7 +237,7 @@ def total_fertility(table: BirthTable, exposure_edges: Floats, exposure: Floats)
     unsure_share *= ordered > 0
 
     def se(of_births: float, of_first: float) -> float:
-        """Of the sum, over ages, of these multiples of the two rates."""
+        """The standard error of the sum, over ages, of these multiples of the two rates."""
         from_births = (of_births + of_first * first_share) ** 2 * rate * (1 - rate)
         return math.sqrt(scale @ (from_births + of_first**2 * unsure_share))
 

@@ -116,7 +116,7 @@ class Register:
         self._sizes = lexis.births[cells] / lexis.births[cells].sum()
 
     def draw(self, rng: Generator, women: int) -> tuple[BirthTable, Floats]:
-        """For this many women ever born into those cohorts."""
+        """Draw the births and exposure of this many women, ever born into those cohorts."""
         sizes = np.diff([*range(0, women, _WOMEN_AT_ONCE), women])
         ages, parities, exposures = zip(*(self._draw(rng, size) for size in sizes), strict=True)
         age, parity = np.concatenate(ages), np.concatenate(parities)

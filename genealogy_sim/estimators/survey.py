@@ -23,7 +23,7 @@ _SIDES = {
 
 
 def sides_of(kin: str) -> Sides:
-    """The two relations whose ratio tells r."""
+    """The two relations whose ratio is used to estimate r."""
     if kin not in _SIDES:
         raise InputError(f"r cannot be estimated from '{kin}'. {suggestion(kin, _SIDES)}")
     return _SIDES[kin]
@@ -60,7 +60,7 @@ class Survey:
         return replace(self, **columns)
 
     def ratio(self, numerator: np.ndarray, denominator: np.ndarray) -> tuple[float, float]:
-        """Of two weighted totals, and its standard error from the variation between units."""
+        """The ratio of two weighted totals, and its standard error between units."""
         if self.unit == "woman" and self.women is not None:
             own = (self.weight / self.women * each for each in (numerator, denominator))
             sums = self.women @ ratio_sums(*(each[None] for each in own))

@@ -1,4 +1,4 @@
-"""Named arrays in a file with a checksum, from which a stopped job goes on."""
+"""Named arrays in a file with a checksum, from which a stopped job resumes."""
 
 import io
 from collections.abc import Mapping

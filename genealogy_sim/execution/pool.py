@@ -27,7 +27,7 @@ def available_cores() -> int:
 
 
 def _cpu_quotas(root: Path = Path("/")) -> Iterator[float]:
-    """In cores, of this process's control group and those above it, in either version of cgroup."""
+    """The quotas, in cores, of this process's cgroup (version 1 or 2) and those above it."""
     try:
         memberships = (root / "proc/self/cgroup").read_text(errors="replace").splitlines()
     except OSError:
@@ -79,7 +79,10 @@ class Pool:
                 self._processes.close()
 
     def prepare_for(self, shards: int, preload: tuple[str, ...]) -> None:
-        """Start the processes, if so many shards repay it. They import `preload` first."""
+        """Start the processes, if there are enough shards to justify it.
+
+        They import `preload` first.
+        """
         if self._client is None and self.workers > 1 and shards >= FEWEST_SHARDS_FOR_PROCESSES:
             with self._starting:
                 number = min(self.workers - 1, shards // _SHARDS_PER_PROCESS)

@@ -57,7 +57,7 @@ _OPEN = Siblings(0)  # no word of the name says which siblings, so `siblings_sha
 
 
 class Kin(NamedTuple):
-    """Those whom a name stands for."""
+    """The relatives that a name stands for."""
 
     name: str
     paths: tuple[KinPath, ...]

@@ -1,6 +1,6 @@
 """A relation as a path from ego: steps to a parent, a sibling or a child, each with a sex.
 
-The counter and the theory both walk these steps, so neither has a line for any one kind of kin.
+The counter and the theory both walk these steps, so neither has code for a particular kind of kin.
 """
 
 import math

@@ -142,7 +142,7 @@ class Query:
 
     @staticmethod
     def arguments(asked: Mapping[str, Any]) -> dict[str, Any]:
-        """Those for `of` that are not None, as plain lists and names that JSON can hold."""
+        """The arguments for `of` that are not None, as lists and names that JSON can hold."""
 
         def names(given: Any) -> list[str]:
             return [
@@ -186,7 +186,7 @@ class Query:
 
     @property
     def paths(self) -> list[KinPath]:
-        """All that are walked. Goldman's Z always needs sisters."""
+        """Every path that is walked. Goldman's Z always needs sisters."""
         return [KinPath.of(1, 1), *(path for each in self.measures for path in each.paths)]
 
     def without_sides(self) -> "Query":
@@ -242,7 +242,7 @@ def _listed(given: Any) -> list[Any]:
 def _measures(
     rows: Mapping[str, list[Kin]], statuses: list[str]
 ) -> tuple[list[Measure], list[str]]:
-    """With them, a note on the kin for whom `ever_born` was asked and has no meaning."""
+    """The measures, and a note on the kin for whom `ever_born` was asked and has no meaning."""
     measures, without = [], []
     instead = [status for status in statuses if status != "ever_born"] or ["living"]
     for name, relations in rows.items():

@@ -20,12 +20,12 @@ _THROUGH = {Sex.FEMALE: Siblings.SAME_MOTHER, Sex.MALE: Siblings.PATERNAL_HALF}
 
 
 def kin_of_each(part: Part, egos: Integers, paths: Iterable[KinPath]) -> Floats:
-    """About as many pairs as counting makes for each ego, on the high side."""
+    """A generous estimate of the number of pairs that counting makes for each ego."""
     # Place 0 stands for an unknown parent, who has no kin.
     parents = {role: np.append(0, rows + 1) for role, rows in part.parents.items()}
 
     def pairs_from(paths: set[tuple[Step, ...]]) -> Floats:
-        """For each person, who is one pair already."""
+        """The pairs for each person, counting that person as one."""
         total = np.ones(len(part) + 1)
         for first in {steps[0] for steps in paths if steps}:
             onward = pairs_from({steps[1:] for steps in paths if steps[:1] == (first,)})
@@ -48,7 +48,7 @@ def kin_of_each(part: Part, egos: Integers, paths: Iterable[KinPath]) -> Floats:
 
 
 def is_surely_small(children: Children, egos: int, paths: Iterable[KinPath]) -> bool:
-    """A quick guess on the high side, for a simulated part, whose families are all alike."""
+    """A quick and cautious guess, for a simulated part, whose families are all alike."""
     sibship, parents = children.mean_sibship(), 1 + children.has_fathers
     shapes = {path.shape for path in paths}
     each = sum(math.prod(parents if to == "parent" else sibship for to in one) for one in shapes)
@@ -92,5 +92,5 @@ def in_order(kin: Floats) -> list[Integers]:
 
 
 def _chunk_numbers(sizes: np.ndarray) -> np.ndarray:
-    """Half the allowance to a chunk, which leaves room for the item that overruns it."""
+    """Fill each chunk to half its limit, to leave room for the item that overruns it."""
     return (sizes.cumsum() - sizes) // (_PAIRS_AT_ONCE / 2)

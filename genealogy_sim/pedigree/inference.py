@@ -1,4 +1,4 @@
-"""Intervals and tests for a mean count, which stay honest where events are few.
+"""Intervals and tests for a mean count, which remain valid where events are few.
 
 A standard error from a handful of events is itself unreliable, and is 0 when there are none. So a
 rare cell is treated as a number of independent clumps of events, Poisson or binomial, where a clump

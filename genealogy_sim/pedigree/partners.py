@@ -103,7 +103,7 @@ class Partners:
         return separated, until
 
     def _is_own(self, pairs: Pairs, by_blood: KinPath) -> np.ndarray:
-        """Whether each is ego, or is reached by the same path without its union."""
+        """Whether each person is ego, or is reached by the same path without its union."""
         is_own, people = pairs.kin == self._egos.take(pairs.ego), len(self._part)
         if not by_blood.steps:
             return is_own

@@ -144,7 +144,7 @@ class Relatives:
         return [spans]
 
     def unknown(self, measure: Measure) -> NDArray[np.bool_]:
-        """The egos whose count cannot be known, for want of a parent, a sex or a date."""
+        """The egos whose count cannot be known, because a parent, a sex or a date is missing."""
         unknown = np.zeros(len(self.egos), dtype=bool)
         for path, ages in measure.members:
             ties = self._by_union(path)

@@ -1,8 +1,8 @@
 """Pedigrees as a folder of Parquet parts.
 
 The manifest is written last and lists every part, so an unfinished or incomplete folder is never
-taken for a whole one. Its name starts with `_`, which Parquet readers pass over. Each file
-holds a checksum of itself, except those of release 1.0.0, whose layout and values are checked.
+taken for a whole one. Its name starts with `_`, which Parquet readers ignore. Each file holds a
+checksum of itself, except those of release 1.0.0, whose layout and values are checked.
 """
 
 import json
@@ -116,7 +116,7 @@ def read_part(
     seal: str | None = None,
     coverage: Coverage | None = None,
 ) -> Part:
-    """The other arguments say what it must hold, so that no other part passes for it."""
+    """The other arguments say what it must hold, so that no other part is mistaken for it."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 

@@ -1,4 +1,4 @@
-"""What counting one part leaves behind: sums that merge by adding, whatever the parts' sizes."""
+"""The result of counting one part: sums that merge by adding, whatever the parts' sizes."""
 
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple

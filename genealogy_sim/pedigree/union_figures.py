@@ -1,4 +1,4 @@
-"""What the unions of a population came to, as sums over its islands."""
+"""Statistics of a population's unions, as sums over its islands."""
 
 import numpy as np
 

@@ -1,6 +1,6 @@
 """The unions of a stored part, in a file of the same name in the folder `_unions`.
 
-It is written first, and the part records its checksum, so neither passes without the other.
+It is written first, and the part records its checksum, so neither is accepted without the other.
 """
 
 from contextlib import suppress

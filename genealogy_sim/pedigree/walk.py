@@ -77,7 +77,7 @@ def sort_nearly_sorted(values: Integers) -> None:
 
 
 def nearer(path: KinPath) -> list[KinPath]:
-    """Kin of the same generation through a nearer ancestor: a sibling is no cousin as well.
+    """Kin of the same generation through a nearer ancestor: a sibling is not also a cousin.
 
     The female line has none, so that it counts the same with men as without.
     """
@@ -192,7 +192,7 @@ class Walk:
         return _Reached(anyone.pairs.where((sex & int(wanted)) > 0), doubted, anyone.parents)
 
     def _to_siblings(self, path: KinPath) -> None:
-        """For one side, the other is found at once."""
+        """When one side is asked for, the other is found at the same time."""
         of, kinds = self._reach(path.without_last).pairs, path.steps[-1].siblings
         doubted: list[Integers] = []
         parents, both, older, younger = [], [], [], []

@@ -32,7 +32,7 @@ class Cohorts:
         self._born = (start + np.arange(rows) * self.step)[:, None]
 
     def rows_before_change(self, years: int = 0) -> int:
-        """So many first rows lie these years or more before the rates change, and so are alike."""
+        """How many rows lie these years or more before the rates change, and so are identical."""
         return int(self.node(self.life.first_year - 1 - years).clip(0, len(self._born) - 1))
 
     @property

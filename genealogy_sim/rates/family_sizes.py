@@ -1,7 +1,7 @@
 """Fit parity factors to the shares who end with 0, 1, 2 ... children, keeping the rates as given.
 
-The rates fix the mean, so an exact solve would leave the whole of any mismatch to the last factor.
-The last two are tied instead, and the fit is by least squares.
+The rates fix the mean, so an exact solution would leave the whole of any mismatch to the last
+factor. The last two are tied instead, and the fit is by least squares.
 """
 
 from dataclasses import dataclass, replace
@@ -23,7 +23,7 @@ _MOST_MISFIT, _USUAL_MISFIT = 0.05, 0.01
 
 @dataclass(frozen=True)
 class SizeFit:
-    """Of people who live through their fertile ages."""
+    """The fitted family sizes of people who live through their fertile ages."""
 
     cohort: int | None
     given: tuple[float, ...]
@@ -101,7 +101,7 @@ def _search(rate: Floats, process: BirthProcess, given: Floats) -> Floats:
 
     @lru_cache(maxsize=2)
     def trials(*logs: float) -> Floats:
-        """The point and its neighbours go through the ages together."""
+        """Evaluate the point and its neighbours in one pass through the ages."""
         nudged = np.array(logs) + _NUDGE * np.eye(free + 1, free, -1)
         return completed_parities(rate, process, factors(nudged), _SEARCH_PER_YEAR)
 

@@ -38,7 +38,7 @@ def years_lived(hazard: Floats, edges: Floats) -> Floats:
 
 
 def time_deaths(hazard: Floats, edges: Floats, mean_wait: Floats) -> Floats:
-    """Lean each group's hazard early or late, until those who die in it live `mean_wait` years.
+    """Tilt each group's hazard early or late, until those who die in it live `mean_wait` years.
 
     A group keeps its total hazard, and one with a `mean_wait` of NaN keeps its shape too.
     """

@@ -29,7 +29,7 @@ _MOST_CHILDREN = 60  # of a man; the highest known in any country is under 14
 
 
 class Figures(NamedTuple):
-    """Of the middle of one year. They are NaN in a year with no births."""
+    """Men's figures at the middle of one year. They are NaN in a year with no births."""
 
     tfr: float  # over the men alive at the conception
     mean_age: float  # of men's schedule

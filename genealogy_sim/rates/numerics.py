@@ -1,7 +1,7 @@
 """A root, a monotone curve and a least-squares fit, for the rates that every run builds.
 
-SciPy has all three, but importing them from it takes a sixth of a small run's time. The tests hold
-these against SciPy's.
+SciPy has all three, but importing them from it takes a sixth of a small run's time. The tests
+compare these with SciPy's.
 """
 
 from collections.abc import Callable

@@ -38,7 +38,7 @@ def kappa_of(fertility: Fertility) -> float:
 
 @dataclass(frozen=True, eq=False)
 class StablePopulation:
-    """Lotka's r and its companions.
+    """Lotka's r and the related measures.
 
     `kappa` is the mean gap between two ages drawn from m(x), and `sigma` their standard deviation.
     """

@@ -64,7 +64,7 @@ def goldman_table(
 
 
 def _kappa(regime: Regime, year: int | None) -> float:
-    """Of the fertility realised in the year of ego's birth."""
+    """Kappa of the fertility realised in the year of ego's birth."""
     if year is None:
         return regime.stable.kappa
     fertility = regime.realised_in(year)
@@ -72,7 +72,7 @@ def _kappa(regime: Regime, year: int | None) -> float:
 
 
 def goldman_summary(table: pd.DataFrame) -> dict[str, Any]:
-    """For `run.json`. Several cohorts have no one Z."""
+    """For `run.json`. Several cohorts have no single Z."""
     rows = table.to_dict("records")
     if "cohort" not in table:
         return {"goldman": rows[0]}

@@ -1,4 +1,4 @@
-"""What the unions of a run came to, for its summary and its table."""
+"""Statistics of a run's unions, for its summary and its table."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ def unions_table(tally: Tally, rules: Unions) -> pd.DataFrame:
 
 
 def unions_summary(tally: Tally, table: pd.DataFrame) -> tuple[dict[str, Any], list[str]]:
-    """For `run.json`, and notes on what came out otherwise than a user would expect."""
+    """For `run.json`, and notes on results that a user would not expect."""
     found = Ratio.of(tally.unions[: len(FIGURES)])
     summary: dict[str, Any] = dict(zip(FIGURES, found.value, strict=True))
     summary |= {f"{name}_se": se for name, se in zip(FIGURES, found.se, strict=True)}

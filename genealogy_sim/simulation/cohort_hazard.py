@@ -1,7 +1,7 @@
 """An upper bound of a changing hazard along each cohort's life, to propose deaths from.
 
-A bound over all years would make everybody pay for the worst one. This follows each year of birth,
-and is constant in each year of age, so that its table stays small.
+A bound over all years would be as loose in every year as in the worst one. This follows each year
+of birth, and is constant in each year of age, so that its table stays small.
 """
 
 import numpy as np

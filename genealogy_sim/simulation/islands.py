@@ -2,7 +2,7 @@
 
 Women drive each island as they do the female line. Fathers tie lineages together, so the island is
 the independent unit. Kin through men differ from those of an endless population by an amount in
-proportion to one over the island's size, so islands have a least size, and grow with the run.
+proportion to one over the island's size, so islands have a minimum size, and grow with the run.
 """
 
 import math
@@ -89,7 +89,7 @@ class IslandMethod(PopulationMethod):
         return float(np.max(births * self._regime.female_share / np.maximum(girls, 1e-30)))
 
     def _window(self, warm_up: int) -> float:
-        """The widest in which the smallest islands give no more egos than were asked for."""
+        """The widest window in which the smallest islands give no more egos than were asked for."""
         low, high = 0.0, self._widest_window()
         for _ in range(30):
             width = (low + high) / 2

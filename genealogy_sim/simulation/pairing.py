@@ -1,7 +1,7 @@
 """Give each birth of a whole population its father: drawn afresh, or the mother's partner.
 
 With unions, the man's year of birth is chosen first, by the weights over all living men, and only
-then a single man born in that year. Choosing straight among single men would favour the young.
+then a single man born in that year. Choosing directly among single men would favour the young.
 """
 
 import math

@@ -1,6 +1,6 @@
 """Whole populations: founders' lineages grow forward in time.
 
-The distribution of mothers' ages is never put in. It has to emerge, which is what makes this
+The distribution of mothers' ages is never assumed. It has to emerge, which is what makes this
 method a real check of the formulas.
 """
 
@@ -66,7 +66,7 @@ class PopulationMethod(Plan):
         return years, tuple(MAX_DOWN if needed(up, 1) <= years else 0 for up in heights)
 
     def _settling_years(self) -> int:
-        """With family mortality, founders are only nearly stable, so let that wear off."""
+        """With family mortality, founders are only nearly stable, so allow time to converge."""
         return 0 if self._regime.child_mortality.is_independent else 3 * self._regime.last_age
 
     def _lay_out(self, egos_each: float, births_each: float) -> None:

@@ -106,7 +106,7 @@ class Suitors:
     def __init__(
         self, part: Part, weights: Weights, multipliers: Floats | None, barred: Barred | None = None
     ) -> None:
-        """`multipliers` are by row. A man whose own is 0 is never chosen."""
+        """`multipliers` are by row. A man whose multiplier is 0 is never chosen."""
         self._part, self._weights, self._barred = part, weights, barred
         self.gestation = weights.men.gestation
         rows = np.flatnonzero(part.has_sex(Sex.MALE, np.arange(len(part))))

@@ -1,4 +1,4 @@
-"""The job of counting kin in a pedigree that exists: a stored run, or anybody's file."""
+"""The job of counting kin in a pedigree that exists: a stored run, or a user's file."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -82,7 +82,7 @@ def read_pedigree(
 
 
 def opened(pedigree: Pedigree | str | Path, sexes: str | None, **options: Any) -> Pedigree:
-    """For counting these sexes. A file is read for them; a stored run holds what it holds."""
+    """Open a pedigree. A file is read for these sexes, and a stored run is opened as it is."""
     if isinstance(pedigree, Pedigree):
         return pedigree
     return read_pedigree(pedigree, sexes=None if user_path(pedigree).is_dir() else sexes, **options)

@@ -69,7 +69,7 @@ def _exact(config: Config, output: Output, run: sweep.Run) -> Findings:
 
 
 def _finished(folder: Path | None) -> Findings | None:
-    """What an earlier try left. It was of this job, or else the outer folder would be refused."""
+    """The result of an earlier attempt. It belongs to this job, or the outer folder is refused."""
     if folder is None or not ownership.is_as_written(folder / ownership.RECORD, {}):
         return None
     record = store.read_json(folder / ownership.RECORD)

@@ -94,7 +94,7 @@ def _numbers(lineages: Iterable[int] | None) -> list[int] | None:
 
 
 def _centuries(chosen: Chosen) -> int:
-    """Under fixed rates, time runs from before 0. Neither format takes that well."""
+    """Under fixed rates, time runs from before 0. Neither format handles negative dates well."""
     if chosen.earliest >= 1:
         return 0
     to_usual_end = math.floor((_USUAL_END - chosen.end) / _CENTURY)

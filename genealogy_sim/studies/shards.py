@@ -1,4 +1,4 @@
-"""Run a scenario's shards, merging their tallies in order, and take up where a run stopped.
+"""Run a scenario's shards, merging their tallies in order, and resume a stopped run.
 
 A checkpoint holds the merged tally of the first shards. A later shard whose part is already stored
 is counted from it, so stopping loses no more than the shards in hand.
@@ -67,7 +67,7 @@ def _planned(scenario: Scenario) -> tuple[float, ...]:
 
 
 def _check_outcome(scenario: Scenario, counted: int, number: int, outcome: Outcome) -> None:
-    """A worker makes its own plan from the config, so what it returns is held against ours."""
+    """A worker makes its own plan from the config, so what it returns is checked against ours."""
     plan, query, tally = scenario.plan, scenario.query, outcome.tally
     fits = outcome.number == number and (tally is None) == (number < counted)
     fits = fits and np.allclose(outcome.planned, _planned(scenario), rtol=1e-6, atol=0)

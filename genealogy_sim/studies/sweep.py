@@ -169,7 +169,7 @@ def simulated(
 
 
 def brief(found: Findings, tables: Sequence[str]) -> Findings:
-    """Without what would fill the memory, were it kept of every run."""
+    """A run's findings, without the parts that are too large to keep for every run."""
     summary = {key: value for key, value in found.summary.items() if key != "config"}
     return Findings(summary, {name: found.tables[name] for name in tables if name in found.tables})
 

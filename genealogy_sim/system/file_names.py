@@ -30,5 +30,5 @@ def _is_too_long(path: Path) -> bool:
 
 
 def legible(name: str | Path) -> str:
-    """Text that can be written as UTF-8. A byte of a file's name that is no letter becomes `?`."""
+    """Text that can be written as UTF-8. An invalid byte of a file's name becomes `?`."""
     return str(name).encode("utf-8", "replace").decode()

@@ -9,7 +9,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def memory_limit() -> float:
-    """In bytes: the least of the machine's, a container's and `ulimit -v`. Windows tells none."""
+    """In bytes: the least of the machine's, a container's and `ulimit -v`. Windows reports none."""
     limits = [math.inf]
     with suppress(ImportError, ValueError):
         import resource

@@ -1,4 +1,4 @@
-"""GEDCOM 5.5.1. Tags of our own start with `_`, and other programs pass over them."""
+"""GEDCOM 5.5.1. Tags of our own start with `_`, and other programs ignore them."""
 
 import calendar
 import math

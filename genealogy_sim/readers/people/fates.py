@@ -1,4 +1,4 @@
-"""What a table says of those with no date of death: alive, dead, or gone from view."""
+"""What a table says of those with no date of death: alive, dead, or no longer observed."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -45,7 +45,7 @@ def require_truths(table: Table, column: int) -> None:
 
 
 def read_fates(table: Table, roles: Mapping[str, int], undated: Mask, notes: list[str]) -> Fates:
-    """Of the `undated`, from a column of status and from what stands in place of a date."""
+    """The fates of the `undated`, from a status column or from words in place of a date."""
     alive, dead, in_doubt = (np.zeros_like(undated) for _ in range(3))
     for role in {"death", "burial"} & roles.keys():
         said = np.array(table.take(undated).parsed(roles[role], _in_place_of_a_date), dtype=str)

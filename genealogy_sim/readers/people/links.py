@@ -51,7 +51,7 @@ def _is_plink(table: Table, roles: Mapping[str, int]) -> bool:
 
 
 def read_links(table: Table, roles: Mapping[str, int], by_family: bool, notes: list[str]) -> Links:
-    """With `by_family`, ids hold within a family whether or not they repeat."""
+    """With `by_family`, ids are local to a family whether or not they repeat."""
     ids = _ids(table, roles["id"])
     ids[np.isin(ids, _NO_ID)] = ""
     named = {role: _ids(table, roles[role]) for role in ("mother", "father") if role in roles}
@@ -97,7 +97,7 @@ def _ids(table: Table, column: int) -> NDArray[Any]:
 
 
 def _hold_within(family: NDArray[Any], ids: NDArray[Any], mothers: NDArray[Any]) -> bool:
-    """Ids recur in other families, and mothers are in their children's: these are no households."""
+    """Whether ids recur across families while mothers are in their children's family."""
     given = ids != ""
     if len(set(ids[given].tolist())) == len(set((family + ids)[given].tolist())):
         return False

@@ -1,4 +1,4 @@
-"""Anybody's pedigree as the part that the counter walks, up to an end of observation."""
+"""A user's pedigree as the part that the counter walks, up to an end of observation."""
 
 import math
 from collections.abc import Mapping
@@ -82,7 +82,7 @@ def read_pedigree(
 
 
 def _as_one_family(part: Part, notes: list[str]) -> Part:
-    """One great family beside a few strays would give a standard error that means nothing."""
+    """One huge family and a few unrelated people would give a meaningless standard error."""
     largest = np.bincount(part.lineage[part.is_ego]).max() / part.is_ego.sum()
     if largest <= 0.5:
         return part

@@ -150,7 +150,7 @@ def _events(table: Table, roles: Roles, in_months: bool, notes: list[str]) -> _E
 
 
 def _blank_codes(table: Table, dates: Mapping[str, Dates], roles: Roles, notes: list[str]) -> None:
-    """Among years of the last millennium, 0 and -9 are no years."""
+    """Among years of the last millennium, 0 and -9 are codes for a missing value."""
     coded = {
         role: np.isin(each.years - 0.5 * each.rough, _CODES_FOR_NONE)
         for role, each in dates.items()

@@ -1,4 +1,4 @@
-"""From a set of age labels to one run of groups with no overlap and no hole."""
+"""From a set of age labels to one run of groups with no overlap and no gap."""
 
 import math
 from functools import lru_cache
@@ -21,7 +21,7 @@ class Group(NamedTuple):
 def finest_groups(ages: tuple[Age, ...], *, any_spacing: bool = False) -> tuple[Group, ...]:
     """The finest groups that cover the ages, youngest first.
 
-    A bare age lasts until the next one, so a lost row would pass for a wide group. Uneven steps
+    A bare age lasts until the next one, so a missing row would look like a wide group. Uneven steps
     are therefore refused, unless the values are at exact ages and `any_spacing` will do.
     """
     ends = _ends(ages)

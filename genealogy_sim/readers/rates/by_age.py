@@ -86,7 +86,7 @@ class ByAge:
     ) -> dict[int | None, Schedule]:
         """The ages are those at which the first series has a value.
 
-        With `fertile`, ages far from any birth are left out, so that 0, 15, 20 has no hole.
+        With `fertile`, ages far from any birth are left out, so that 0, 15, 20 has no gap.
         """
         values = {name: self._numbers(one) for name, one in series.items()}
         schedules = {}

@@ -52,7 +52,7 @@ _OTHER_NAMES = {
 
 
 class Country(NamedTuple):
-    """Or a region."""
+    """A country, an area or a region in the UN's list."""
 
     name: str
     code: int

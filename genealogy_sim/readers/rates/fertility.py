@@ -170,7 +170,7 @@ def _table(schedule: Schedule, blank: list[float]) -> dict[str, Any]:
 
 
 def _settle_midpoints(data: ByAge, table: dict[str, Any]) -> None:
-    """Taken for starts, the middles of groups would make every mother older."""
+    """Detect the midpoints of groups. Read as starts, they would make every mother older."""
     groups = list(zip(table["ages"], table["widths"], strict=True))
     if all(age % 1 == 0.5 and width % 2 == 1 for age, width in groups):
         table["ages"] = [age - width / 2 for age, width in groups]
@@ -183,7 +183,7 @@ def _settle_midpoints(data: ByAge, table: dict[str, Any]) -> None:
 
 
 def _check_edges(data: ByAge, table: dict[str, Any], blank: list[float]) -> None:
-    """A blank at either end is a zero, unless the schedule is then cut off in its prime."""
+    """A blank at either end is a zero, unless that would cut the schedule off near its peak."""
     ages, rates = table["ages"], table["asfr"]
     end = ages[-1] + table["widths"][-1]
     edges = (

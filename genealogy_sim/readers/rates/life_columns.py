@@ -211,7 +211,7 @@ def _total_hazard(measure: str, width: float, value: float) -> float:
 
 
 def unit_from_curve(schedule: Schedule, companion: str, curve: str, curve_unit: int) -> int | None:
-    """The unit in which qx or mx tells of the same mortality as the curve, if there is one."""
+    """The unit in which qx or mx gives the same mortality as the curve, if there is one."""
 
     def cumulative(measure: str, unit: int) -> list[float]:
         values = [value / unit for value in schedule.values[measure]]

@@ -38,7 +38,7 @@ def as_list(paths: Paths) -> list[str | Path]:
 
 @dataclass(frozen=True)
 class _Part:
-    """What may hold the table of some years: a file, or the sheets of one that are rivals."""
+    """What may hold the table of some years: a file, or its candidate sheets."""
 
     path: str | Path
     sheets: tuple[str | None, ...]

@@ -87,7 +87,7 @@ def several_columns(found: list[Candidate], what: str) -> ChoiceError:
 
 
 def _choices(found: list[Candidate]) -> list[dict[str, str]]:
-    """Each by a name that is its alone, or else by its column's number."""
+    """Each candidate by a unique name, or else by its column's number."""
 
     def name(one: Candidate) -> str:
         others = {name_key(label) for c in found if c is not one for label in c.labels}
@@ -147,7 +147,7 @@ def find_series(data: ByAge, measures: Collection[str], what: str) -> Found:
 def _refuse_unlabelled(
     everything: list[Candidate], measures: Collection[str], sexes: set[str | None], wanted: str
 ) -> None:
-    """Beside a block with a label, one without may be anyone's."""
+    """Refuse an unlabelled block beside a labelled one, since it could be for either sex."""
     blocks = [
         same
         for measure in (*measures, None)

@@ -1,4 +1,4 @@
-"""Whose table it is: which sex to take from a file, and what in the file says so."""
+"""Which sex to take from a file, and what in the file says so."""
 
 import re
 from collections.abc import Collection
@@ -19,7 +19,7 @@ _WHOSE = {"female": "women", "male": "men", "total": "both sexes together"}
 
 
 def men_beside(women: Selection) -> Selection:
-    """The same choice of year and population, less whatever chooses the sex."""
+    """The same choice of year and population, without whatever chooses the sex."""
     where = {
         name: value
         for name, value in (women.where or {}).items()
@@ -34,7 +34,7 @@ def preferred(sexes: Collection[str | None], wanted: str) -> str | None:
 
 
 def settle_sex(data: ByAge, labelled: str | None) -> str | None:
-    """Whose the chosen columns are, given their own label. Women's are refused as men's."""
+    """Decide which sex the chosen columns are for. A women's table is refused for men."""
     selection = data.selection
     sex = labelled or _sex_of_page(data)
     if labelled:

@@ -131,7 +131,7 @@ def _by_age_with(source: Source, selection: Selection, columns: Columns | None) 
 
 
 def _order_column(table: Table) -> int | None:
-    """One with a usual name, or else the first whose name speaks of order and no one order."""
+    """The column with a usual name, or the first that mentions order but no particular one."""
     if (column := table.find(*_ORDER_COLUMN)) is not None:
         return column
     for column, name in enumerate(table.names):
@@ -179,7 +179,7 @@ def _year(data: ByAge) -> int | None:
 
 
 def _meaning(label: str) -> Order | str | None:
-    """An order, the total or the unknown order, from the like of "B5p", "3rd" or "births_2"."""
+    """An order, the total or the unknown order, from a label such as "B5p", "3rd" or "births_2"."""
     text = " ".join(_FILLER.sub(" ", fold(label).replace("_", " ")).split())
     for number, word in enumerate(_ORDINALS, start=1):
         text = re.sub(rf"^{word}\b", str(number), text)
@@ -255,7 +255,7 @@ def _checked_orders(data: ByAge, orders: list[Order]) -> list[Order]:
 
 
 def _age_groups(data: ByAge) -> tuple[Group, ...]:
-    """A tally of a few births has no row for a single age without any. That is no hole."""
+    """A tally of a few births has no row for a single age without any. That is not a gap."""
     ages = {age for age in data.ages if age}
     if not ages:
         raise InputError("no row has an age. Write ages like 23 or 20-24.")
@@ -304,7 +304,7 @@ def _refuse_lost_births(
     groups: tuple[Group, ...],
     given: dict[Age, float],
 ) -> None:
-    """A blank is no zero between two sizeable counts, nor for first births beside later ones."""
+    """Refuse a blank between two sizeable counts, or for first births beside later ones."""
     blank = np.isnan([given.get(group.age, np.nan) for group in groups])
     sizeable = np.pad(columns[order] >= _SIZEABLE, 1)
     lost = sizeable[:-2] & sizeable[2:]

@@ -1,1 +1,1 @@
-"""Any container into a table of text cells, and what one cell says."""
+"""Read a file of any format into a table of text cells, and interpret each cell."""

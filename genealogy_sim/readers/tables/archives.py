@@ -36,7 +36,7 @@ def open_bytes(path: Path) -> IO[bytes]:
 
 
 def is_archive(path: Path) -> bool:
-    """Whether this is a sound zip file, and no workbook, which is one too."""
+    """Whether this is a valid zip file other than a workbook."""
     with path.open("rb") as file:
         if file.read(2) != b"PK":
             return False
@@ -73,7 +73,7 @@ def unpacked(path: Path, sheet: str | None) -> Iterator[tuple[Path, str, str | N
 
 @contextmanager
 def copied(file: IO[bytes]) -> Iterator[Path]:
-    """A stream as a passing file, for readers that seek."""
+    """A stream as a temporary file, for readers that seek."""
     with tempfile.TemporaryDirectory(prefix="genealogy-sim-") as folder:
         with (path := Path(folder) / "table").open("wb") as copy:
             while block := file.read(1 << 20):

@@ -1,6 +1,6 @@
 """What one cell says: a number in any country's spelling, a missing mark, or a word.
 
-Most numbers explain themselves ("0,25", "1.234,5"). Only the like of "1,234" needs the rest of
+Most numbers explain themselves ("0,25", "1.234,5"). Only a number such as "1,234" needs the rest of
 the file, so a parsed number keeps both readings and the table chooses between them.
 """
 

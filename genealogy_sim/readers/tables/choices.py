@@ -17,7 +17,7 @@ class ChoiceError(InputError):
 
     @property
     def cause(self) -> str:
-        """With the places that were put in front of it since."""
+        """The cause, with any file or table names that have since been put in front of it."""
         return str(self).removesuffix(self._untried).rstrip()
 
 

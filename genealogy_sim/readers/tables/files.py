@@ -1,4 +1,4 @@
-"""`read_table`: any file that holds a table, whatever its container, as a `Table`.
+"""`read_table`: any file that holds a table, whatever its format, as a `Table`.
 
     table = read_table(path, sheet=sheet, where={"country": "Niger"})
     weight = table.find("weight", "v005")           # a position, or None; any case

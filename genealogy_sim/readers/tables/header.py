@@ -106,7 +106,7 @@ def _is_heading(page: list[list[str]], index: int, numeric: list[int]) -> bool:
 
 
 def opens_notes(cells: Sequence[str], layout: Layout) -> bool:
-    """Whether a row of a plain table is beyond doubt no data, as a lone name might be."""
+    """Whether a row of a plain table is certainly not data. A lone name might be."""
     filled = [cell for cell in cells if cell]
     if len(cells) < len(layout.headings) or not filled:
         return True

@@ -110,7 +110,7 @@ def _plain(label: str) -> str:
 
 @lru_cache(maxsize=1 << 14)
 def parse_age(label: str) -> Age | None:
-    """The ages that a label covers, or None if it is no label of age."""
+    """The ages that a label covers, or None if it is not a label of age."""
     text = _plain(label)
     for made, spellings in _MADE_DATES.items():
         if re.fullmatch(spellings, text):
@@ -190,7 +190,10 @@ def sex_within(heading: str) -> str | None:
 
 
 def letters_mislead(labels: Iterable[str]) -> bool:
-    """Beside H, an M is for mujeres. Beside N, an F is the Hungarian for men; after E, no sex."""
+    """Beside H, an M is for mujeres.
+
+    Beside N, an F is the Hungarian for men; after E, it is not a sex.
+    """
     letters = set(filter(None, map(sex_letter, labels)))
     return letters in ({"h", "m"}, {"f", "n"}) or letters >= {"e", "f"}
 

@@ -182,7 +182,7 @@ class Table:
         return values if np.isfinite(values[present]).all() else None
 
     def _decimal_mark(self, column: int, numbers: dict[str, Number | None], counts: bool) -> str:
-        """How to read the like of "1,234": as its column does, or else as the file does."""
+        """How to read a number such as "1,234": as its column does, or else as the file does."""
         doubtful = {label: n.mark for label, n in numbers.items() if n and n.doubtful}
         if not doubtful:
             return ""
@@ -202,7 +202,7 @@ class Table:
         )
 
     def _groups_integers(self) -> bool:
-        """Whether any column has the like of "1.234" among the like of "987".
+        """Whether any column mixes numbers such as "1.234" and "987".
 
         All columns are asked, so that deaths and exposure are not read on different scales.
         """

@@ -62,7 +62,7 @@ def text_lines(path: Path) -> Iterator[str]:
 
 
 def find_separator(path: Path) -> str:
-    """The one that makes a plain table; or else lays bare the most numbers below a header."""
+    """The separator that makes a plain table, or else reveals the most numbers below a header."""
     head = list(islice((line for line in text_lines(path) if line.strip()), HEAD_ROWS))
     head = head[: max(40, 100_000 // max(map(len, head), default=1))]
     pages = {}

@@ -21,7 +21,7 @@ _OPENED: ContextVar[dict[Path, Any] | None] = ContextVar("opened", default=None)
 
 @contextmanager
 def opened_once() -> Iterator[None]:
-    """Inside, a workbook stays open from one sheet to the next: opening may parse all of it."""
+    """Keep a workbook open from one sheet to the next, since opening may parse all of it."""
     token = _OPENED.set({})
     try:
         yield

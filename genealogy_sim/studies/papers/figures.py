@@ -27,7 +27,7 @@ class Figure:
     cause: str = ""  # of a difference, if there is one
 
     def judged(self) -> dict[str, Any]:
-        """A cause that the emulation does not bear out is not offered."""
+        """Compare the figures. A cause is given only if the emulation confirms it."""
         emulated = self.ours if self.emulated is None else self.emulated
         parts = abs(self.ours - self.printed) > self.tolerance
         agrees = not parts or abs(emulated - self.printed) <= self.tolerance

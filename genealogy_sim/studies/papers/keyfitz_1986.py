@@ -38,7 +38,7 @@ def figures() -> list[Figure]:
 
 
 def _steps(alive: np.ndarray) -> Mortality:
-    """No survival function, since it rises in places: the formulas can take it, but no life can."""
+    """The paper's steps for l(x). They rise in places, so they suit formulas but not simulation."""
     drops = -np.diff(np.log([1, *alive, 1e-12]))
     hazard = np.zeros(len(MIDDLES))
     hazard[np.arange(len(drops)) * _GROUP * CELLS_PER_YEAR] = drops / CELL

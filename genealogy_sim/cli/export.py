@@ -22,10 +22,14 @@ def export(
     ] = None,
     add_years: Annotated[
         int | None,
-        Option(metavar="N", help="Move every date. [default: by centuries, if any is before 1]"),
+        Option(
+            metavar="N",
+            help="Add this to every date. [default: whole centuries, if a date is before year 1]",
+        ),
     ] = None,
     sexes: Annotated[
-        str | None, Option(metavar="female|both", help="Whom to take from a file. [default: both]")
+        str | None,
+        Option(metavar="female|both", help="The sexes to read from a file. [default: both]"),
     ] = None,
     column: o.PedigreeColumn = None,
     sheet: o.Sheet = None,

@@ -78,7 +78,7 @@ PedigreeColumn = Annotated[
     Option(metavar="ROLE=NAME", help="The file's name for a column: mother=momID."),
 ]
 SetAside = Annotated[
-    bool, Option("--set-aside", help="Go on past impossible records and unreadable dates.")
+    bool, Option("--set-aside", help="Skip impossible records and unreadable dates.")
 ]
 Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
 # `expect` takes these and has no use for them, so that one line of options serves it and `run`.

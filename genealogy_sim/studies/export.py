@@ -66,7 +66,7 @@ def export(
             what = "a folder" if taken.is_dir() else "the pedigree itself"
             raise InputError(f"{taken} is {what}. Choose another name.")
         if not force:
-            raise InputError(f"{taken} exists. Choose another name, or give --force.")
+            raise InputError(f"{taken} exists. Choose another name, or add --force.")
     if not isinstance(add_years, Integral | None):
         raise InputError(f"add_years is {add_years!r}. Give a whole number.")
     chosen = Chosen.of(pedigree, _numbers(lineages))

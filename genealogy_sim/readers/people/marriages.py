@@ -109,7 +109,7 @@ def _ended(found: _Marriages, part: Part, end: float, notes: list[str]) -> Union
     first_known = np.fmin(hers, his)
     is_divorce = ~(found.divorce > np.fmin(first_known, end))
     is_late = np.isfinite(found.divorce) & (found.divorce > first_known)
-    found.note(notes, is_late, "A divorce after a partner's death is passed over, for {}")
+    found.note(notes, is_late, "A divorce after a partner's death is ignored, for {}")
     stop = np.where(is_divorce, found.divorce, np.minimum(hers, his))
     ended_by = np.select(
         [is_divorce, stop == np.inf, np.isnan(hers) | (hers == stop)],

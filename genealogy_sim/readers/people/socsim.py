@@ -39,6 +39,6 @@ def with_companions(people: Table, opop: Path, with_marriages: bool) -> Register
 
 def _with_egos(people: Table, ids: Table) -> Table:
     if not np.array_equal(ids.text(ids.require("pid")), people.text(people.require("pid"))):
-        raise InputError(f"{ids.source} lists other people than this file does. Move it away.")
+        raise InputError(f"{ids.source} does not list the same people as this file. Move it away.")
     cells = np.column_stack([people.cells, ids.text(ids.require("is_ego"))])
     return replace(people, headings=(*people.headings, ("is_ego",)), cells=cells)

@@ -27,6 +27,8 @@ from genealogy_sim.rates import (
 from genealogy_sim.rates.models import coale_trussell, siler
 from genealogy_sim.studies.birth_order import birth_order, calibrate_index
 from genealogy_sim.studies.count import read_pedigree
+from genealogy_sim.studies.estimate_mortality import estimate_mortality
 from genealogy_sim.studies.estimate_r import estimate_r, survey_error
 from genealogy_sim.studies.households import eventual_kin, household_size
+from genealogy_sim.studies.mortality_error import mortality_error
 from genealogy_sim.studies.papers import reproduce

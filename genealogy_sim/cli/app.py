@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import genealogy_sim
-from genealogy_sim.cli import count, estimators, export, init, papers, studies
+from genealogy_sim.cli import count, estimators, export, init, mortality, papers, studies
 from genealogy_sim.errors import GenealogySimError, InputError
 
 app = typer.Typer(
@@ -85,6 +85,7 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
 
 for _command in (
     *(studies.run, studies.expect, count.count, export.export, studies.sweep),
-    *(estimators.estimate_r, estimators.birth_order, papers.reproduce, init.init),
+    *(estimators.estimate_r, mortality.estimate_mortality, estimators.birth_order),
+    *(papers.reproduce, init.init),
 ):
     app.command()(_explaining(_command))

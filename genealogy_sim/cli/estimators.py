@@ -23,18 +23,34 @@ Column = Annotated[
     list[str] | None,
     Option(metavar="ROLE=NAME", help="The table's name for a column: age=v012. Repeatable."),
 ]
+Unweighted = Annotated[bool, Option("--unweighted", help="Ignore the weights.")]
+Women = Annotated[
+    list[int] | None,
+    Option(help="Simulate surveys of this size and report their error. Repeatable."),
+]
+Replicates = Annotated[int | None, Option(help="How many surveys to simulate. [default: 400]")]
+Ages = Annotated[
+    tuple[int, int] | None,
+    Option(metavar="YOUNGEST OLDEST", help="The ages of simulated respondents."),
+]
+
+
+def config_for(survey: str | None, name: str | None, changes: list[str] | None) -> "Config | None":
+    """The one that is named, or a run's own if it is to be changed."""
+    is_run = survey is not None and (user_path(survey) / "run.json").is_file()
+    return _config(name or (survey if is_run and changes else None), changes)
 
 
 def _config(name: str | None, changes: list[str] | None) -> "Config | None":
     from genealogy_sim.config.loading import load_config
 
     if name is None:
-        _unused("a config", set=changes)
+        refuse_unused("a config", set=changes)
         return None
     return load_config(name, overrides=o.overrides(changes))
 
 
-def _unused(needs: str, **options: Any) -> None:
+def refuse_unused(needs: str, **options: Any) -> None:
     for name, value in options.items():
         if value is not None and value is not False:
             raise InputError(f"--{name.replace('_', '-')} applies only to {needs}. Remove it.")
@@ -57,21 +73,13 @@ def estimate_r(
     ] = None,
     kin: Annotated[str, Option(help="sisters, aunts or nieces.")] = "sisters",
     min_age: Annotated[float | None, Option(help="Leave out younger respondents.")] = None,
-    unweighted: Annotated[bool, Option("--unweighted", help="Ignore the weights.")] = False,
+    unweighted: Unweighted = False,
     where: Where = None,
     sheet: o.Sheet = None,
     column: Column = None,
-    women: Annotated[
-        list[int] | None,
-        Option(help="Simulate surveys of this size and report their error. Repeatable."),
-    ] = None,
-    replicates: Annotated[
-        int | None, Option(help="How many surveys to simulate. [default: 400]")
-    ] = None,
-    ages: Annotated[
-        tuple[int, int] | None,
-        Option(metavar="YOUNGEST OLDEST", help="The ages of simulated respondents."),
-    ] = None,
+    women: Women = None,
+    replicates: Replicates = None,
+    ages: Ages = None,
     seed: o.Seed = None,
     changes: o.Set = None,
     out: Out = None,
@@ -85,13 +93,12 @@ def estimate_r(
     from genealogy_sim.studies.seeds import seed_for
 
     shown = EstimateOutput("estimate-r", out, force, quiet, as_json)
-    is_run = survey is not None and (user_path(survey) / "run.json").is_file()
-    study = _config(config or (survey if is_run and changes else None), changes)
+    study = config_for(survey, config, changes)
     if survey is None:
         if not (women and study):
             raise InputError("Give a survey; or --config and --women, to simulate surveys.")
-        _unused("a survey", sigma=sigma, kappa=kappa, min_age=min_age, unweighted=unweighted)
-        _unused("a survey", where=where, sheet=sheet, column=column)
+        refuse_unused("a survey", sigma=sigma, kappa=kappa, min_age=min_age, unweighted=unweighted)
+        refuse_unused("a survey", where=where, sheet=sheet, column=column)
         size = {} if replicates is None else {"replicates": replicates}
         errors = growth.survey_error(
             study, women=women, kin=kin, ages=ages, seed=seed_for(study, seed, out), **size
@@ -101,7 +108,7 @@ def estimate_r(
         text = f"{heading}\n\n{as_text(errors.drop(columns=['r_true', 'seed']), 5)}"
         shown.finish({"seed": int(first["seed"]), "survey_error": errors}, text)
         return
-    _unused("simulated surveys", women=women, replicates=replicates, ages=ages)
+    refuse_unused("simulated surveys", women=women, replicates=replicates, ages=ages)
     with as_options():
         found = growth.estimate_r(
             survey,
@@ -165,7 +172,7 @@ def birth_order(
     shown = EstimateOutput("birth-order", out, force, quiet, as_json)
     config = _config(table if study.is_config(table) and not calibrate else None, changes)
     if config is None:
-        _unused("a config", egos=egos)
+        refuse_unused("a config", egos=egos)
     elif egos is not None:
         config = config.changed({"simulation.egos": egos})
     table_options: dict[str, Any] = {
@@ -174,8 +181,8 @@ def birth_order(
         "columns": o.pairs(column, "--column", "age=Alter"),
     }
     if calibrate:
-        _unused("births", year=year, exposure=exposure, standard=standard)
-        _unused("births", standard_year=standard_year, open_order_mean=open_order_mean)
+        refuse_unused("births", year=year, exposure=exposure, standard=standard)
+        refuse_unused("births", standard_year=standard_year, open_order_mean=open_order_mean)
         with as_options():
             lines = study.calibrate_index(table, **table_options)
         shown.finish({"regressions": lines}, as_text(lines, 4), table)

@@ -50,6 +50,12 @@ class Lexis(Cohorts):
             raise InputError(f"Under these rates no girl is born in {year}. Choose another year.")
         return births
 
+    def living_by_age(self, year: int, ages: int) -> Floats:
+        """Women in the middle of a year, by so many completed ages, on the scale of `births`."""
+        node, cell = self.node(year + 0.5), np.arange(ages * self.per_year)
+        living = self.births[node - 1 - cell] * self.alive(node, cell)
+        return living.reshape(ages, -1).sum(axis=1)
+
     def earlier(self, stream: Floats, lags: int) -> Floats:
         """By (row, lag): a stream over time, that many steps before each row's node."""
         padded = np.pad(stream, (lags - 1, 0), "edge")

@@ -214,7 +214,7 @@ class ChildMortality:
             the same mother.
         frailty_cv: The coefficient of variation of a gamma multiplier, with mean 1, that siblings
             share.
-        until_age: Both effects last until this age.
+        until_age: Both effects last until this age, which may be as high as 120.
 
     Example:
         >>> rates, shared = gs.read_rates("canada_1981"), gs.ChildMortality(frailty_cv=1)
@@ -228,7 +228,7 @@ class ChildMortality:
     def __post_init__(self) -> None:
         require("older_sibling_factor", self.older_sibling_factor, 0.1, 10)
         require("frailty_cv", self.frailty_cv, 0, 3)
-        require("until_age", self.until_age, 0.01, 15)
+        require("until_age", self.until_age, 0.01, 120)
 
     @property
     def is_independent(self) -> bool:

@@ -49,7 +49,7 @@ class EgoMethod(Plan):
             raise InputError('Unions need a whole population. Set method = "population".')
         self._years, self._depths = query.birth_years(), query.depths()
         self._cover(self._years[-1] + 1 if self._years else 0, self._depths)
-        self._origins = _Origins(regime, self._years)
+        self._origins = Origins(regime, self._years)
         if Sex.MALE in self.lives:
             self._fathers = FathersAges(regime.men(query), regime.last_age)
         self.women_per_unit = _family_size(regime, query, self.last_age)
@@ -118,7 +118,7 @@ class EgoMethod(Plan):
         return added
 
 
-class _Origins:
+class Origins:
     """When egos are born, and how old a girl's mother was: B(t) and W(x | t)."""
 
     def __init__(self, regime: Regime, years: list[int]) -> None:

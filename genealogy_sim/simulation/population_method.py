@@ -24,6 +24,7 @@ from genealogy_sim.simulation.plan import Plan
 _FEWEST_FOUNDERS = 1500  # about a third leave egos, and standard errors need some hundreds
 _WIDEST_WINDOW = 150  # years of egos' births; a wider one only adds kin of earlier egos
 _PILOT_WOMEN = 200_000
+_PILOT_AGES, _PILOT_ROUNDS = 6, 3
 _PILOT_STREAM = 2**40  # no shard has this number
 
 
@@ -122,8 +123,19 @@ class PopulationMethod(Plan):
         daughters = lives.daughters_among(rng, births)
         frailty = lives.frailty(lives.family_frailty(rng, _PILOT_WOMEN), daughters)
         assert frailty is not None
-        usual = regime.stable.mortality.survival(regime.child_mortality.until_age)
-        return lotka_r(usual ** (frailty - 1) / _PILOT_WOMEN, daughters.age)
+        survival, until_age = regime.stable.mortality.survival, regime.child_mortality.until_age
+        if until_age <= regime.first_age:
+            return lotka_r(survival(until_age) ** (frailty - 1) / _PILOT_WOMEN, daughters.age)
+        # The family bears on a mother's survival to each birth, and r on the mix of families.
+        ages = np.linspace(regime.first_age, min(until_age, regime.last_age), _PILOT_AGES)
+        usual = np.maximum(survival(ages), 1e-300)
+        over_usual, weight = usual[:, None] ** (frailty - 1), np.ones(len(frailty))
+        for _ in range(_PILOT_ROUNDS):
+            by_age = np.log(over_usual @ weight / weight.sum())
+            gain = np.exp(np.interp(-np.log(survival(daughters.age)), -np.log(usual), by_age))
+            r = lotka_r(gain / _PILOT_WOMEN, daughters.age)
+            weight = gain * np.exp(-r * daughters.age)
+        return r
 
     def _draw(self, rng: Generator, lineages: np.ndarray, number: int) -> Part:
         builder = PedigreeBuilder(self.lives, rng, self.coverage.end)

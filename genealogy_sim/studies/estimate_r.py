@@ -22,13 +22,12 @@ from genealogy_sim.readers import Selection
 from genealogy_sim.readers.surveys.kin_counts import read_survey
 from genealogy_sim.readers.tables.sources import name_of
 from genealogy_sim.results.folder import PEDIGREE, RECORD
+from genealogy_sim.studies.sampling_errors import checked_sizes, summed_up
 from genealogy_sim.studies.seeds import seed_for
 from genealogy_sim.system.file_names import user_path
 
 _AGE_GROUP = 5  # years
 _BY_AGE = ("age_from", "age_to", "women", "z", "z_se", "method", "r", "se")
-_MOST_RESPONDENTS = 200_000_000  # in all the simulated surveys of one size
-_NORMAL_95 = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +94,8 @@ def estimate_r(
         regime, notes = scenario.regime, list(scenario.notes)
     place = "The pedigree" if isinstance(survey, Pedigree) else name_of(survey)
     if isinstance(survey, str | Path) and user_path(survey).is_dir():
-        folder = user_path(survey)
-        survey = open_store(folder if (folder / MANIFEST).is_file() else folder / PEDIGREE)
-        regime = regime or _regime_of_run(folder, notes)
+        survey, record = opened_run(user_path(survey))
+        regime = regime or _regime_of_run(record, notes)
     methods = Methods(kin, regime, sigma=sigma, kappa=kappa)
     with located(place):
         if isinstance(survey, Pedigree):
@@ -131,9 +129,15 @@ def estimate_r(
     )
 
 
-def _regime_of_run(folder: Path, notes: list[str]) -> Regime | None:
+def opened_run(folder: Path) -> tuple[Pedigree, Path | None]:
+    """The pedigree of a run's folder, and its record if it has one."""
     record = (folder.parent if folder.name == PEDIGREE else folder) / RECORD
-    if not record.is_file():
+    pedigree = open_store(folder if (folder / MANIFEST).is_file() else folder / PEDIGREE)
+    return pedigree, record if record.is_file() else None
+
+
+def _regime_of_run(record: Path | None, notes: list[str]) -> Regime | None:
+    if record is None:
         return None
     regime = Scenario.of(load_config(record)).regime
     if regime.is_changing:
@@ -222,14 +226,9 @@ def survey_error(
     """
     study = load_config(config)
     regime, seed = Scenario.of(study).regime, seed_for(study, seed)
-    methods, sizes = Methods(kin, regime), np.atleast_1d(np.array(women)).tolist()
+    methods, sizes = Methods(kin, regime), checked_sizes(women, replicates)
     if not regime.child_mortality.is_independent:
         raise InputError("With [child_mortality] the true r is not known. Remove that table.")
-    whole = all(isinstance(each, int) for each in (*sizes, replicates))
-    if not (whole and sizes and min(sizes) >= 10 and replicates >= 10):
-        raise InputError("Give a whole number of women and of replicates, each 10 or more.")
-    if max(sizes) * replicates > _MOST_RESPONDENTS:
-        raise InputError(f"Women times replicates may be {_MOST_RESPONDENTS:,} at most. Lower one.")
     if ages and not 0 <= ages[0] <= ages[1] < MAX_EGO_AGE:
         raise InputError(f"Give the youngest and the oldest age, from 0 to {MAX_EGO_AGE - 1}.")
     rows = []
@@ -263,13 +262,4 @@ def _estimates(methods: Methods, survey: Survey) -> list[Estimate]:
 
 def _errors(estimates: pd.DataFrame, r: float) -> dict[str, float]:
     error = estimates["r"] - r
-    return {
-        "surveys": len(error),
-        "r_true": r,
-        "bias": error.mean(),
-        "bias_se": error.sem(),
-        "sd": error.std(),
-        "rmse": np.sqrt((error**2).mean()),
-        "mean_se": estimates["se"].mean(),
-        "coverage": (error.abs() <= _NORMAL_95 * estimates["se"]).mean(),
-    }
+    return {"surveys": len(error), "r_true": r} | summed_up(error, estimates["se"])

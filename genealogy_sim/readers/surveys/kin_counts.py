@@ -6,16 +6,13 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.surveys import design, siblings
+from genealogy_sim.readers.surveys import ages, design, siblings
 from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, answers, option, refuse
-from genealogy_sim.readers.tables.labels import is_total_or_unknown, parse_age
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, table_from
 from genealogy_sim.readers.tables.table import Table
 
-_ALIASES = {
-    "age": ("age", "v012", "age_group", "age_years", "respondent_age"),
-    "exact_age": ("exact_age",),
+_ALIASES = ages.ALIASES | {
     "frequency": ("frequency", "freq", "n", "count", "fweight"),
     "women": ("women", "respondents", "number_of_women", "n_women"),
 }
@@ -24,7 +21,6 @@ _ITEMS = ("sex", "born")
 _LEAST_CODE = 77  # surveys code a refusal or "don't know" as 77, 88, 98 or 99
 _LEAST_TOTAL = 20  # kin in the usual row, which is then of more than one woman
 _WIDEST_GAP = 40 * 12  # months between the births of siblings
-_OPEN_AGE_WIDTH = 5
 
 
 class SurveyReading(NamedTuple):
@@ -70,11 +66,13 @@ def read_survey(
     exact_age = roles.find(table, "exact_age") if "age" not in roles.named else None
     if (age := roles.find(table, "age") if exact_age is None else exact_age) is not None:
         our_own = table.find(f"{names[0]}_ever_born") is not None  # counts by ego, at exact ages
-        found["age"], found["age_width"] = _ages(table, age, our_own or age == exact_age, notes)
+        found["age"], found["age_width"] = ages.read_ages(
+            table, age, our_own or age == exact_age, notes
+        )
         kind = "ages" if found["age_width"].any() else "exact ages"
         understood.append(f"{kind} from '{table.names[age]}'")
         if are_means:
-            _refuse_overlap(table, age, found["age"], found["age_width"])
+            ages.refuse_overlap(table, age, found["age"], found["age_width"])
     if are_means:
         notes.append(
             "Totals do not show how women differ, so there are no standard errors. Simulate "
@@ -165,34 +163,6 @@ def _counts(table: Table, column: int) -> Floats:
     refuse(table, column, (counts < 0) | (counts % 1 > 0), f"is not a valid number of kin. {hint}")
     refuse(table, column, counts >= _LEAST_CODE, f"looks like a code for no answer. {hint}")
     return counts
-
-
-def _ages(table: Table, column: int, exact: bool, notes: list[str]) -> tuple[Floats, Floats]:
-    """Whole numbers are completed years, a range is a group, and fractions are exact ages."""
-    ages = table.parsed(column, parse_age)
-    missing = table.without_non_answers(column).missing(0)
-    missing |= np.array(table.parsed(column, is_total_or_unknown))
-    unread = np.array([age is None for age in ages]) & ~missing
-    refuse(table, column, unread, "is not an age. Write it like 37 or 35-39, or leave it empty.")
-    start = np.array([age.start if age else np.nan for age in ages])
-    last = np.array([age.last if age and age.last is not None else np.nan for age in ages])
-    if np.isinf(last).any():
-        notes.append(f"An open age group is taken as {_OPEN_AGE_WIDTH} years wide.")
-    bare_width = 0 if exact or (start % 1 > 0).any() else 1
-    bare = np.unique(start[np.isnan(last) & ~missing])
-    if bare_width and len(bare) > 2 and not (bare % 5).any():
-        notes.append(
-            "Ages are taken as single years. If they stand for groups, write them like 35-39."
-        )
-    return start, np.nan_to_num(last + 1 - start, nan=bare_width, posinf=_OPEN_AGE_WIDTH)
-
-
-def _refuse_overlap(table: Table, column: int, start: Floats, width: Floats) -> None:
-    """A row for 15-49 among the five-year groups would count its women twice."""
-    wrong = np.zeros(len(table), dtype=bool)
-    for first, span in set(zip(start, width, strict=True)):
-        wrong |= (start <= first) & (first < start + width) & (width > span)
-    refuse(table, column, wrong, "overlaps other ages, whose women would count twice. Remove it.")
 
 
 def _sisters_in_history(history: siblings.SiblingHistory, notes: list[str]) -> dict[str, Any]:

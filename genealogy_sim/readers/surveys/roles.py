@@ -6,12 +6,22 @@ from functools import cached_property
 import numpy as np
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.readers.tables.cells import name_key
+from genealogy_sim.readers.tables.cells import (
+    fold,
+    is_missing,
+    is_no_answer,
+    name_key,
+    parse_number,
+)
 from genealogy_sim.readers.tables.table import Table
 
 Aliases = Mapping[str, Sequence[str]]  # for each role, its usual names, the likeliest first
 Columns = Mapping[str, str]  # the user's names, by role; an empty one says that there is none
 MOST_PEOPLE = 1e11  # in one cell: about all who were ever born
+
+_YES = ("yes", "y", "true", "alive", "living", "oui", "si", "sim", "ja")
+_NO = ("no", "n", "false", "dead", "deceased", "died", "non", "nao", "nein")
+NO_ANSWER_CODES = (7, 8, 9, 77, 88, 97, 98, 99)
 
 
 class Roles:
@@ -76,3 +86,22 @@ def refuse(table: Table, column: int, wrong: np.ndarray, cause: str) -> None:
 def answers(table: Table, column: int, *, counts: bool = False) -> np.ndarray:
     """A column's numbers, where an export may have written "don't know" for a code."""
     return table.without_non_answers(column).numbers(0, counts=counts)
+
+
+def yes_or_no(table: Table, column: int) -> np.ndarray:
+    """1, 0 or NaN, from words, or from the code 1 for yes beside 0 or 2 for no."""
+
+    def code(cell: str) -> float | None:
+        if number := parse_number(cell):
+            known = number.value in (0, 1, 2)
+            return number.value if known else np.nan if number.value in NO_ANSWER_CODES else None
+        if is_missing(cell) or is_no_answer(cell):
+            return np.nan
+        return 1 if fold(cell) in _YES else 0 if fold(cell) in _NO else None
+
+    codes = table.parsed(column, code)
+    mend = "Write yes or no, or 1 or 0, or leave the cell empty."
+    refuse(table, column, np.array([each is None for each in codes]), f"is not understood. {mend}")
+    found = np.array(codes, dtype=float)
+    refuse(table, column, (found == 2) & (found == 0).any(), f"and 0 cannot both mean no. {mend}")
+    return found % 2

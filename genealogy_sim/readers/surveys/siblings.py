@@ -87,11 +87,11 @@ class SiblingHistory:
 
     def months(self, item: str) -> Floats:
         """`born` or `died`, as a century-month code: January 1900 is 1."""
-        return _months(self.siblings, self.roles.require(self.siblings, item))
+        return months_in(self.siblings, self.roles, item)
 
     def own_months(self, role: str) -> Floats:
         """`respondent_born` or `interview`, for each respondent."""
-        return _months(self.respondents, self.roles.require(self.respondents, role))
+        return months_in(self.respondents, self.roles, role)
 
     def years(self, item: str) -> Floats:
         """`sibling_age`, `age_at_death` or `years_since_death`, in completed years."""
@@ -207,7 +207,8 @@ def _groups(table: Table, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarra
     return np.unique(group, return_index=True)[1], group
 
 
-def _months(table: Table, column: int) -> Floats:
+def months_in(table: Table, roles: Roles, role: str) -> Floats:
+    column = roles.require(table, role)
     try:
         months = answers(table, column, counts=True)
     except InputError:

@@ -1,0 +1,1 @@
+"""Adult mortality from what respondents say of their parents and siblings."""

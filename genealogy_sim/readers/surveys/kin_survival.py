@@ -1,0 +1,299 @@
+"""Whether parents and siblings are alive: each respondent's answers, or a table of them by age."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.rates.grid import Floats
+from genealogy_sim.readers.surveys import ages, design, sibling_lives, siblings
+from genealogy_sim.readers.surveys.roles import (
+    MOST_PEOPLE,
+    NO_ANSWER_CODES,
+    Columns,
+    Roles,
+    answers,
+    hint,
+    option,
+    refuse,
+    yes_or_no,
+)
+from genealogy_sim.readers.tables.cells import listing, parse_number
+from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
+from genealogy_sim.readers.tables.sources import Source, table_from
+from genealogy_sim.readers.tables.table import Table
+
+_PARENTS, _SIBLINGS = ("mother", "father"), ("sisters", "brothers")
+_IN_OTHER_SURVEYS = {"mother": ("hv111", "mortmot"), "father": ("hv113", "mortfat")}
+_ALIASES = {
+    "age": (*ages.ALIASES["age"], "hv105"),
+    "exact_age": ages.ALIASES["exact_age"],
+    "weight": (*design.ALIASES["weight"], "hv005"),
+    "cluster": (*design.ALIASES["cluster"], "hv021", "hv001"),
+    "respondents": ("respondents", "number_of_respondents", "frequency", "freq", "count", "n"),
+    "pregnancy_deaths": ("pregnancy_deaths", "pregnancy_related_deaths", "maternal_deaths"),
+    **{
+        f"{kin}_alive": (f"{kin}_alive", f"{kin}s_alive", f"{kin}_living", *_IN_OTHER_SURVEYS[kin])
+        for kin in _PARENTS
+    },
+    **{f"{kin}_alive": (f"{kin}_alive", f"{kin}_living", f"living_{kin}") for kin in _SIBLINGS},
+    **{f"{kin}_dead": (f"{kin}_dead", f"{kin}s_dead") for kin in (*_PARENTS, *_SIBLINGS)},
+    **{kin: (f"{kin}_reached_15", f"{kin}_15", f"adult_{kin}", kin) for kin in _SIBLINGS},
+}
+_LEAST_TOTAL = 20  # siblings in the usual row, which is then of more than one respondent
+_LEAST_CODE = 95  # of an age that is unknown, or has no upper limit
+_USUAL_FRAME = (15, 50)
+
+
+class SurvivalReading(NamedTuple):
+    columns: dict[str, Any]  # the arguments of Reports
+    siblings: dict[str, Any] | None  # and of Siblings
+    date: float | None  # of the mean interview
+    respondents: int | None
+    understood: str
+    notes: list[str]
+
+
+class _Answers(NamedTuple):
+    dead: Floats
+    everyone: Floats
+    kind: str  # "answers" of each respondent, "counts" of several, or "shares"
+
+
+def read_survival(
+    source: Source,
+    selection: Selection = EVERYTHING,
+    *,
+    weighted: bool = True,
+    columns: Columns | None = None,
+) -> SurvivalReading:
+    roles = Roles(sibling_lives.ALIASES | _ALIASES, columns)
+    table = table_from(
+        source,
+        selection,
+        lambda name: (
+            siblings.wants(name, roles, sibling_lives.ITEMS) or bool(design.role_like(name))
+        ),
+    )
+    notes, history = table.notes, None
+    if _is_history(table, roles):
+        history = siblings.read_history(table, roles, sibling_lives.ITEMS)
+        table = history.respondents
+    age, width, about_ages = _ages(table, roles, notes, needed=history is None)
+    found = _all_answers(table, roles, age, has_history=history is not None)
+    kinds = {each.kind for each in found.values()} | ({"answers"} if history else set())
+    if len(kinds) > 1:
+        raise InputError(
+            f"{table.source}: the columns hold {' and '.join(sorted(kinds))}. Give all the kin in "
+            f"one way, or take one at a time, leaving the others out as in "
+            f"{option('father_alive', '')}."
+        )
+    kind, plan = kinds.pop(), design.read_design(table, roles, weighted=weighted)
+    if kind != "answers":
+        _check_table(table, roles, kind, age, width, notes)
+    _note_gaps(table, found, age, notes)
+    lives, date, shape = None, None, f"{kind} on {', '.join(found)}"
+    if history:
+        frame = _USUAL_FRAME
+        if np.isfinite(age).any():
+            frame = max(np.nanmin(age) // 5 * 5, 15), -(-np.nanmax(age + width) // 5) * 5
+        lives, months, times = sibling_lives.read_lives(history, frame, notes)
+        date = float(1900 + (np.nanmean(months) - 0.5) / 12) if np.isfinite(months).any() else None
+        shape = f"a sibling history, with {times}" + f"; {shape}" * bool(found)
+    by_cluster = kind == "answers" or plan.is_clustered
+    reports = {
+        **{"age": age, "age_width": width, "cluster": plan.cluster},
+        "weight": _in_people(table, roles, plan.weight),
+        "kin": {name: each[:2] for name, each in found.items()},
+        "unit": None if kind == "shares" else "cluster" if by_cluster else "relative",
+    }
+    counted = roles.find(table, "respondents")
+    notes += design.unused(table, roles, [counted])
+    people = np.ones(len(table)) if kind == "answers" else None
+    if counted is not None and kind == "answers":
+        notes.append(f"The column '{table.names[counted]}' is not used: a row is one respondent.")
+    elif counted is not None:
+        people = np.nan_to_num(_numbers(table, counted)) * np.isfinite(age)
+    if not history or history.is_wide:  # or else those with no sibling may be absent
+        reports["people"] = people
+    total = None if people is None else round(people.sum())
+    understood = "; ".join([shape, about_ages, *plan.understood])
+    return SurvivalReading(reports, lives, date, total, understood, notes)
+
+
+def _in_people(table: Table, roles: Roles, weight: Floats) -> Floats:
+    """The file's own weights if they are near 1, or a million as in the DHS; else with mean 1."""
+    if (column := roles.find(table, "weight")) is not None and weight.min() < 1:
+        given = table.numbers(column)
+        for unit in (1, 1e6):
+            if 0.5 < given.mean() / unit < 2:
+                return given / unit
+    return weight / weight.mean()
+
+
+def _is_history(table: Table, roles: Roles) -> bool:
+    """A respondent may have a `sex` and be `born` too, but she has not `died`."""
+    return siblings.is_history(table, roles) and (
+        any(roles.find(table, item) is not None for item in ("alive", "died"))
+        or any(
+            not roles.wants(name) and siblings.wants(name, roles, ["sex"]) for name in table.names
+        )
+    )
+
+
+def _ages(
+    table: Table, roles: Roles, notes: list[str], *, needed: bool
+) -> tuple[Floats, Floats, str]:
+    exact = roles.find(table, "exact_age") if "age" not in roles.named else None
+    column = roles.find(table, "age") if exact is None else exact
+    if column is None and not needed:
+        age = np.full(len(table), np.nan)
+        if all(roles.find(table, role) is not None for role in ("respondent_born", "interview")):
+            born, asked = (
+                siblings.months_in(table, roles, r) for r in ("respondent_born", "interview")
+            )
+            return (asked - born) // 12, np.ones(len(table)), "ages from the dates of birth"
+        return age, age, "no respondents' ages"
+    column = roles.require(table, "age") if column is None else column
+    own_notes: list[str] = []
+    start, width = ages.read_ages(table, column, exact is not None, own_notes)
+    start[start >= _LEAST_CODE] = np.nan
+    notes += [each for each in own_notes if each != ages.TAKEN_AS_SINGLE]
+    known, understood = np.isfinite(start), f"ages from '{table.names[column]}'"
+    if (start[known] % 1).any():
+        if len(np.unique(start[known])) > 2 and (start[known] % 5 == 2.5).all():
+            return start - 2.5, np.full(len(table), 5.0), f"{understood}, as middles of groups"
+        return np.floor(start), np.maximum(width, 1), understood
+    if known.any() and (width[known] == 1).all() and not (start[known] % 5).any():
+        notes.append(
+            "Each age is taken as the start of a five-year group. If they are exact ages, add "
+            f"{option('exact_age', table.names[column])}."
+        )
+        width = 5 * width
+    return start, width, understood
+
+
+def _all_answers(table: Table, roles: Roles, age: Floats, has_history: bool) -> dict[str, _Answers]:
+    found = {}
+    for kin in _PARENTS if has_history else (*_PARENTS, *_SIBLINGS):
+        alive, dead = (roles.find(table, f"{kin}_{state}") for state in ("alive", "dead"))
+        everyone = roles.find(table, kin if kin in _SIBLINGS else "respondents")
+        if alive is None and dead is None:
+            continue
+        if kin in _PARENTS and (said := _of_each(table, alive, dead, everyone)):
+            found[kin] = said
+        else:
+            found[kin] = _counted(table, kin, alive, dead, everyone, age)
+    if (column := roles.find(table, "pregnancy_deaths")) is not None and not has_history:
+        sisters = found.get("sisters")
+        if sisters is None or sisters.kind == "shares":
+            sisters = _counted(table, "sisters", None, column, roles.require(table, "sisters"), age)
+        related = _numbers(table, column)
+        refuse(table, column, related > sisters.dead, "is more than the dead sisters. Correct it.")
+        found["sisters_in_pregnancy"] = sisters._replace(dead=related)
+    if not (found or has_history):
+        raise InputError(
+            f"{table.source}: no column says whether kin are alive. It needs `mother_alive`, "
+            "`father_alive`, `sisters_alive` or `brothers_alive`; or, for a sibling history, `sex` "
+            f"and `alive`. The columns are: {listing((*table.names, *table.unread), 30)}. "
+            f"{hint('mother_alive')}"
+        )
+    return found
+
+
+def _of_each(
+    table: Table, alive: int | None, dead: int | None, respondents: int | None
+) -> _Answers | None:
+    """A yes or a no in each row, which may be a tally of several respondents. None for numbers."""
+    column = dead if alive is None else alive
+    assert column is not None
+    numbers = np.array([each.value for each in table.parsed(column, parse_number) if each])
+    if len(numbers):
+        is_alone = respondents is None and None in (alive, dead)
+        are_codes = np.isin(numbers, (0, 1, 2, *NO_ANSWER_CODES)).all() and numbers.min() <= 1
+        if (numbers % 1).any() or not (np.median(numbers) <= 2 if is_alone else are_codes):
+            return None
+    said = yes_or_no(table, column)
+    is_dead = said if alive is None else 1 - said
+    if respondents is None:
+        return _Answers(is_dead, np.ones(len(table)), "answers")
+    people = _numbers(table, respondents)
+    return _Answers(is_dead * people, people, "counts")
+
+
+def _counted(
+    table: Table, kin: str, alive: int | None, dead: int | None, everyone: int | None, age: Floats
+) -> _Answers:
+    column = dead if alive is None else alive
+    assert column is not None
+    given = answers(table, column)
+    are_shares = bool(np.nansum(given % 1)) and np.nanmedian(given) <= 1
+    if are_shares or (everyone is None and None in (alive, dead)):
+        role = kin if kin in _SIBLINGS else "respondents"
+        mend = f"Write shares like 0.95 or 95%. A count needs `{role}` beside it."
+        refuse(table, column, given > 1, f"is a share above 1. {mend}")
+        refuse(table, column, given < 0, f"is a share below 0. {mend}")
+        total = np.ones(len(table)) if everyone is None else _numbers(table, everyone)
+        dying = given if alive is None else 1 - given
+        return _Answers(dying * total, total, "shares" if everyone is None else "counts")
+    given = _numbers(table, column)
+    if alive is not None and dead is not None:
+        dying, total = _numbers(table, dead), given + _numbers(table, dead)
+    else:
+        assert everyone is not None
+        total = _numbers(table, everyone)
+        dying = given if alive is None else total - given
+    if everyone is not None:
+        cause = f"is more than its row's '{table.names[everyone]}', which makes a share above 1."
+        refuse(table, column, given > _numbers(table, everyone), f"{cause} Correct one of them.")
+    if np.nanmax(given, initial=0) <= 100 < np.nanmedian(total) and np.nansum(given % 1):
+        refuse(table, column, given % 1 > 0, "may be a count or a percentage. Write 95% for those.")
+    known = age[np.isfinite(age)]
+    are_totals = kin in _PARENTS or np.nanmedian(total) >= _LEAST_TOTAL
+    if not (are_totals := are_totals or len(np.unique(known)) == len(known)):
+        cause = "looks like a code for no answer. Leave the cell empty if the number is unknown."
+        for each in (alive, dead, everyone):
+            if each is not None:
+                refuse(table, each, _numbers(table, each) >= 77, cause)
+    return _Answers(dying, total, "counts" if are_totals else "answers")
+
+
+def _numbers(table: Table, column: int) -> Floats:
+    people = answers(table, column, counts=True)
+    wrong = (people < 0) | (people > MOST_PEOPLE)
+    refuse(table, column, wrong, "is no number of people. Correct it.")
+    return people
+
+
+def _check_table(
+    table: Table, roles: Roles, kind: str, age: Floats, width: Floats, notes: list[str]
+) -> None:
+    column = roles.find(table, "age")
+    column = roles.require(table, "exact_age") if column is None else column
+    known = np.isfinite(age)
+    ages.refuse_overlap(table.take(known), column, age[known], width[known])
+    if kind == "shares":
+        repeated = known.copy()
+        repeated[np.unique(age, return_index=True)[1]] = False
+        cause = "has a second share. Add `respondents`, or choose the rows with --where."
+        refuse(table, column, repeated, cause)
+        notes.append(
+            "Shares with no numbers of respondents give no standard errors, and the rows weigh "
+            "the same when ages are taken together."
+        )
+
+
+def _note_gaps(table: Table, found: dict[str, _Answers], age: Floats, notes: list[str]) -> None:
+    for kin, said in found.items():
+        lost = ~np.isfinite(said.dead + said.everyone + age)
+        if lost.any():
+            notes.append(
+                f"{np.count_nonzero(lost):,} of {len(table):,} rows have no age or no answer on "
+                f"{kin}, and are left out of it, the first on line {table.lines[lost.argmax()]}."
+            )
+        young = ~lost & (age < 30)
+        if 2 * said.dead[young].sum() > said.everyone[young].sum():
+            notes.append(
+                f"Most respondents under 30 have lost their {kin}. Check that the living and the "
+                "dead are not swapped, and that no percentage is read as a count."
+            )

@@ -17,7 +17,7 @@ from genealogy_sim.config.loading import (
     load_config,
     naming_files,
 )
-from genealogy_sim.config.scenario import rates_of
+from genealogy_sim.config.scenario import rates_of, rates_with_causes
 from genealogy_sim.errors import GenealogySimWarning, InputError
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query, Relation
@@ -55,6 +55,8 @@ class Asked(TypedDict, total=False):
     cohorts: Iterable[int] | None
     periods: Iterable[int] | None
     kin_ages: bool | None
+    kin_age_width: int | None
+    recent_years: float | None
     sexes: str | None
     ego_sex: str | None
     siblings_share: str | None
@@ -97,7 +99,8 @@ def read_rates(
         {} if config is None else config, overrides=overrides | choosing_sexes(sexes)
     )
     sexes = loaded.simulation.sexes or ("both" if loaded.mortality.from_country else "female")
-    return rates_of(dated(loaded, year), with_men=sexes == "both")[0]
+    usual = rates_of(dated(loaded, year), with_men=sexes == "both")[0]
+    return rates_with_causes(loaded, usual)[0]
 
 
 def simulate(
@@ -248,9 +251,9 @@ def expected_kin(
         1     living      0.79
     """
     query = Query.of(**Query.arguments(asked))
-    exact = Exact(
-        _regime(rates, query, births, fathers, male_births), query, exact_distributions, whole=False
-    )
+    regime = _regime(rates, query, births, fathers, male_births)
+    query = query.by_cause(regime.rates.causes)
+    exact = Exact(regime, query, exact_distributions, whole=False)
     table = kin_table(query, None, exact)
     _warn([*extrapolation_notes(rates, query), *query.notes])
     _warn(family_sizes_notes(exact.regime, query))

@@ -9,7 +9,9 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from genealogy_sim.config.causes import CauseSettings, CrisisSettings, causes_as_settings
 from genealogy_sim.config.households import HouseholdSettings
+from genealogy_sim.config.population import PopulationSettings
 from genealogy_sim.config.rate_files import with_full_paths
 from genealogy_sim.config.schedules import (
     SOURCES,
@@ -43,6 +45,8 @@ _ASKED = (
     "cohorts",
     "periods",
     "kin_ages",
+    "kin_age_width",
+    "recent_years",
     "sexes",
     "ego_sex",
     "siblings_share",
@@ -126,6 +130,8 @@ class SimulationSettings(Settings):
     sexes: Literal["female", "both"] | None = None
     ego_sex: Literal["female", "male", "both"] | None = None
     siblings_share: Literal["mother", "either", "both"] | None = None
+    recent_years: float | None = None
+    kin_age_width: int | None = None
 
 
 class MultiplierSettings(Settings):
@@ -207,6 +213,9 @@ class Config(_Question):
     fathers: FatherSettings | None = None
     unions: UnionSettings | None = None
     households: HouseholdSettings | None = None
+    causes: CauseSettings | None = None
+    crises: dict[str, CrisisSettings] | None = None
+    population: PopulationSettings | None = None
     sweep: Annotated[dict[str, Any], BeforeValidator(_dotted)] = Field(default_factory=dict)
 
     _file: Path | None = PrivateAttr(None)
@@ -248,6 +257,13 @@ class Config(_Question):
     @property
     def names_country(self) -> bool:
         return bool(self.country) or "country" in self.sweep
+
+    def asked(self) -> dict[str, Any]:
+        """With every age that the totals need."""
+        asked = super().asked()
+        if self.population:
+            asked["ages"] = sorted({*asked["ages"], *map(float, self.population.ages_needed())})
+        return asked
 
     def changed(self, overrides: Mapping[str, Any]) -> Self:
         """A copy with other values for some dotted keys, such as `births.sterile_share`."""
@@ -300,6 +316,7 @@ def load_config(source: ConfigSource, *, overrides: Mapping[str, Any] | None = N
     file = None
     if isinstance(source, Rates):
         tables = {name: as_settings(each) for name, each in source.parts.items()}
+        tables |= causes_as_settings(source)
     elif isinstance(source, Mapping):
         tables = dict(source)
     else:

@@ -1,10 +1,11 @@
 """A config made ready to run: its files read, its rates calibrated, its shards laid out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 from genealogy_sim.config import countries, men
+from genealogy_sim.config.causes import with_causes
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.schedules import RatesCache, SourceDescription, refuse_idle_year
 from genealogy_sim.errors import InputError, located
@@ -25,12 +26,15 @@ class Scenario:
     query: Query
     sources: dict[str, str]  # how mortality and fertility were understood
     notes: tuple[str, ...]
+    usual_rates: Rates  # as given, before causes and crises
 
     @classmethod
     def of(cls, config: Config, cache: RatesCache | None = None) -> "Scenario":
         countries.require_years(config)
         is_both = config.simulation.sexes == "both"
-        rates, resolved, understood = rates_of(config, cache, with_men=is_both)
+        usual, resolved, understood = rates_of(config, cache, with_men=is_both)
+        rates, resolved, of_deaths = rates_with_causes(resolved, usual)
+        understood |= of_deaths
         sources = {name: each.source for name, each in understood.items()}
         notes = [
             f"{title_of(name)}: {note}" for name, each in understood.items() for note in each.notes
@@ -59,14 +63,21 @@ class Scenario:
                 births = BirthProcess(**config.births.plain())
                 regime = Regime(rates, births, child_mortality, *of_men)
             with located("[simulation]"):
-                query = Query.of(**config.asked())
+                query = Query.of(**config.asked()).by_cause(regime.rates.causes)
             regime.check(query)
             notes += men.notes_on(config, regime, query)
             if config.households:
                 with located("[households]"):
                     households = config.households.resolved(config.folder)
                 resolved = resolved.model_copy(update={"households": households})
-        return cls(resolved, regime, query, sources, tuple(notes))
+            if config.population:
+                with located("[population]"):
+                    population, read = config.population.resolved(config.folder, query)
+                    population.check(regime, query)
+                resolved = resolved.model_copy(update={"population": population})
+                query, sources["population"] = replace(query, has_totals=True), read.source
+                notes += [f"Population: {note}" for note in read.notes]
+        return cls(resolved, regime, query, sources, tuple(notes), usual)
 
     @cached_property
     def plan(self) -> Plan:
@@ -119,6 +130,25 @@ def rates_of(
         rates = Rates(**schedules)
         rates.stable  # noqa: B018 (rates that no population can follow are refused here)
     return rates, config.model_copy(update=tables), understood
+
+
+def rates_with_causes(
+    config: Config, usual: Rates
+) -> tuple[Rates, Config, dict[str, SourceDescription]]:
+    """As `rates_of`, for the tables [causes] and [crises]."""
+    if not (config.causes or config.crises):
+        return usual, config, {}
+    causes, crises, understood = None, {}, {}
+    with located(config.place):
+        if config.causes:
+            with located("[causes]"):
+                changes = bool(usual.years or config.crises)
+                causes, understood["causes"] = config.causes.resolved(config.folder, changes)
+        for name, crisis in (config.crises or {}).items():
+            with located(f"[crises.{name}]"):
+                crises[name], understood[f"crisis {name}"] = crisis.resolved(config.folder)
+        rates = with_causes(usual, causes, crises)
+    return rates, config.model_copy(update={"causes": causes, "crises": crises or None}), understood
 
 
 @lru_cache(maxsize=4)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError
 from pydantic_core import ErrorDetails
@@ -53,13 +53,29 @@ class Settings(BaseModel):
         }
 
     @classmethod
+    def _named_tables(cls) -> dict[str, type["Settings"]]:
+        return {
+            name: kind
+            for name, field in cls.model_fields.items()
+            for choice in get_args(field.annotation)
+            if get_origin(choice) is dict
+            and isinstance(kind := get_args(choice)[1], type)
+            and issubclass(kind, Settings)
+        }
+
+    @classmethod
     def _explain(cls, error: ErrorDetails) -> str:
-        table, path, is_key = cls, [], True
+        table, path, is_key, is_named = cls, [], True, False
         for step in map(str, error["loc"]):
-            if is_key and step in table.model_fields:
+            if is_named:  # one of several tables, as in [crises.war]
                 path.append(step)
-                is_key = step in table._tables()
-                table = table._tables().get(step, table)  # type: ignore[assignment]
+                is_named = False
+            elif is_key and step in table.model_fields:
+                path.append(step)
+                is_named = step in table._named_tables()
+                tables = table._tables() | table._named_tables()
+                is_key = step in tables
+                table = tables.get(step, table)  # type: ignore[assignment]
         place = ".".join(path)
         if error["type"] == "extra_forbidden":
             key = str(error["loc"][-1])

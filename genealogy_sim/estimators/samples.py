@@ -34,7 +34,7 @@ def _interview(part: Part, query: Query, ages: Floats, end: float) -> Floats:
     seen = (asked <= end + SAME_TIME) & (asked < part.death[egos])
     counts = []
     for measure in query.measures:
-        kin = relatives.spans(measure.members[0][0], "ever_born", ANY_AGE)
+        kin = relatives.spans(measure.members[0][0], measure.counted, ANY_AGE)
         counts.append(np.bincount(kin.ego, kin.born <= ages[kin.ego], len(egos)))
         seen &= ~relatives.unknown(measure)
     return np.stack([*counts, part.lineage[egos], ages])[:, seen]

@@ -15,27 +15,33 @@ from genealogy_sim.kinship.paths import (
     Step,
 )
 from genealogy_sim.kinship.query import (
+    ALL_CAUSES,
     DEFAULT_AGES,
     DEFAULT_STATUSES,
+    LOSSES,
     MAX_AGES,
     MAX_EGO_AGE,
     STATUSES,
+    Counted,
     Measure,
     Query,
 )
 
 __all__ = [
+    "ALL_CAUSES",
     "ANY_AGE",
     "DEFAULT_AGES",
     "DEFAULT_FAMILY",
     "DEFAULT_KIN",
     "DEFAULT_STATUSES",
+    "LOSSES",
     "MAX_AGES",
     "MAX_DOWN",
     "MAX_EGO_AGE",
     "MAX_UP",
     "STATUSES",
     "AgeRange",
+    "Counted",
     "KinPath",
     "Measure",
     "Member",

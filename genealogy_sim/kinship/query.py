@@ -21,9 +21,12 @@ from genealogy_sim.kinship.paths import ANY_AGE, AgeRange, KinPath, Member, Sex,
 MAX_EGO_AGE = 120
 MAX_AGES = 250
 MAX_YEARS_COUNTED = 200
-STATUSES = ("ever_born", "living", "lost")
+LOSSES = ("lost", "recently_lost")
+STATUSES = ("ever_born", "living", *LOSSES)
+ALL_CAUSES = "all"
 DEFAULT_STATUSES = ("ever_born", "living")
 DEFAULT_AGES = tuple(range(0, 90, 5))
+_KIN_AGE_WIDTH, _OLDEST_KIN = 5, 100
 _WITHOUT_THE_CHILDLESS = {
     ("former_partner",),
     ("parent", "partner"),
@@ -32,12 +35,35 @@ _WITHOUT_THE_CHILDLESS = {
 }
 
 
+class Counted(NamedTuple):
+    """What makes a relative count. Kin recently lost are kin lost, but not long ago."""
+
+    status: str  # ever_born, living or lost
+    cause: str = ALL_CAUSES
+    years_back: float = math.inf
+
+
 class Measure(NamedTuple):
     """One curve over ego's age: kin of one relation or group, in one status."""
 
     kin: str
     status: str
     members: tuple[Member, ...]  # disjoint, and each on one side of ego's line
+    cause: str = ALL_CAUSES
+    years_back: float = math.inf  # the dead count for so long, and only if they died in ego's life
+
+    @property
+    def is_loss(self) -> bool:
+        return self.status in LOSSES
+
+    @property
+    def counted(self) -> "Counted":
+        return Counted("lost" if self.is_loss else self.status, self.cause, self.years_back)
+
+    @property
+    def label(self) -> str:
+        """As in the name of a column: `sisters_living`, `parents_lost_to_war`."""
+        return f"{self.kin}_{self.status}" + f"_to_{self.cause}" * (self.cause != ALL_CAUSES)
 
     @property
     def paths(self) -> list[KinPath]:
@@ -84,6 +110,10 @@ class Query:
     sexes: str = "female"  # or "both"
     ego_sexes: tuple[Sex, ...] = (Sex.FEMALE,)
     siblings_share: str = "mother"  # where a name does not say
+    recent_years: float = 1
+    kin_age_width: int = _KIN_AGE_WIDTH
+    causes: tuple[str, ...] = ()
+    has_totals: bool = False  # over bands of ego's age, whose errors need more to be tallied
 
     @classmethod
     def of(
@@ -99,6 +129,8 @@ class Query:
         sexes: str = "female",
         ego_sex: str | None = None,
         siblings_share: str = "mother",
+        recent_years: float = 1,
+        kin_age_width: int = _KIN_AGE_WIDTH,
     ) -> "Query":
         ego_sexes = _checked_sexes(sexes, ego_sex, siblings_share)
         named = partial(kin_named, sexes=sexes, siblings_share=siblings_share)
@@ -113,7 +145,15 @@ class Query:
         if not rows:
             raise InputError("There are no kin to count. Name a relation, such as 'sisters'.")
         chosen = _checked_statuses(statuses)
-        measures, notes = _measures(rows, chosen)
+        measures, notes = _measures(rows, chosen, _checked_years(recent_years))
+        if recent_years != 1 and "recently_lost" not in chosen:
+            notes.append("recent_years is not used. Add 'recently_lost' to statuses.")
+        if kin_age_width not in range(1, _OLDEST_KIN + 1):
+            raise InputError(
+                f"kin_age_width is {kin_age_width:g}. Give whole years, such as 1 or 5."
+            )
+        if kin_age_width != _KIN_AGE_WIDTH and not kin_ages:
+            notes.append("kin_age_width is not used. Set kin_ages = true.")
         if kin_ages and not any(each.status == "living" for each in measures):
             notes.append(
                 "kin_ages gives the ages of living kin. Add 'living' to statuses for them."
@@ -138,7 +178,22 @@ class Query:
             sexes,
             ego_sexes,
             siblings_share,
+            recent_years,
+            int(kin_age_width),
         )
+
+    def by_cause(self, causes: Sequence[str]) -> "Query":
+        """With each measure of loss followed by its part for each cause."""
+        if not causes:
+            return self
+        measures = tuple(
+            measure._replace(cause=cause)
+            for measure in self.measures
+            for cause in (ALL_CAUSES, *(causes if measure.is_loss else ()))
+        )
+        note = "Causes of death divide the kin who were lost. Add 'lost' to statuses to see them."
+        notes = (*self.notes, note) if measures == self.measures else self.notes
+        return replace(self, measures=measures, causes=tuple(causes), notes=notes)
 
     @staticmethod
     def arguments(asked: Mapping[str, Any]) -> dict[str, Any]:
@@ -160,6 +215,8 @@ class Query:
             "sexes": str,
             "ego_sex": str,
             "siblings_share": str,
+            "recent_years": float,
+            "kin_age_width": float,
         }
         if unknown := sorted(asked.keys() - plain.keys()):
             raise TypeError(f"There is no argument '{unknown[0]}'. {suggestion(unknown[0], plain)}")
@@ -173,6 +230,11 @@ class Query:
     def shape(self) -> tuple[int, int, int]:
         """Of tables by (stratum, measure, age). Strata are ego's sexes, and the years in each."""
         return len(self.ego_sexes) * (len(self.years) or 1), len(self.measures), len(self.ages)
+
+    @property
+    def kin_age_starts(self) -> range:
+        """Of the groups into which kin are split by their own age. The last is open."""
+        return range(0, _OLDEST_KIN + 1, self.kin_age_width)
 
     @property
     def year_column(self) -> str | None:
@@ -240,10 +302,10 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _measures(
-    rows: Mapping[str, list[Kin]], statuses: list[str]
+    rows: Mapping[str, list[Kin]], statuses: list[str], recent_years: float
 ) -> tuple[list[Measure], list[str]]:
     """The measures, and a note on the kin for whom `ever_born` was asked and has no meaning."""
-    measures, without = [], []
+    measures, without, years_back = [], [], {"recently_lost": recent_years}
     instead = [status for status in statuses if status != "ever_born"] or ["living"]
     for name, relations in rows.items():
         members = disjoint((path, each.ages) for each in relations for path in each.paths)
@@ -251,7 +313,10 @@ def _measures(
         is_ancestor = [path.is_ancestor for path, _ in members]
         by_union = any(path.union_step is not None for path, _ in members)
         given = instead if is_limited or by_union or any(is_ancestor) else statuses
-        measures += [Measure(name, status, members) for status in given]
+        measures += [
+            Measure(name, status, members, years_back=years_back.get(status, math.inf))
+            for status in given
+        ]
         # Nobody who leaves the statuses as they are is asking how many mothers were ever born.
         is_obvious = all(is_ancestor) or all(path.union_step is not None for path, _ in members)
         is_obvious &= not is_limited and tuple(statuses) == DEFAULT_STATUSES
@@ -289,6 +354,15 @@ def _checked_statuses(statuses: Iterable[str]) -> list[str]:
         if status not in STATUSES:
             raise InputError(f"There is no status '{status}'. {suggestion(status, STATUSES)}")
     return [status for status in STATUSES if status in given]
+
+
+def _checked_years(recent_years: float) -> float:
+    """The exact values look back along grids, which share every half year."""
+    if not 0 < recent_years <= MAX_EGO_AGE or recent_years % 0.5:
+        raise InputError(
+            f"recent_years is {recent_years:g}. Give whole or half years, up to {MAX_EGO_AGE}."
+        )
+    return recent_years
 
 
 def _checked_ages(ages: Iterable[float]) -> tuple[float, ...]:

@@ -54,7 +54,7 @@ def _columns(relatives: Relatives, query: Query, coverage: Coverage) -> dict[str
             spans = spans._replace(stop=np.maximum(spans.start, spans.stop))
             counts += each_alone.by_age(spans, len(ages))[ego, age]
         unknown = relatives.known_until(measure)[ego] <= age
-        columns[f"{measure.kin}_{measure.status}"] = (
+        columns[measure.label] = (
             np.where(unknown, np.nan, counts) if unknown.any() else counts.astype(np.int32)
         )
     return columns

@@ -50,6 +50,11 @@ class UnionRows(NamedTuple):
         )
 
 
+class Causes(NamedTuple):
+    names: tuple[str, ...]
+    codes: NDArray[np.int8]  # for each person: a place in `names`, or -1 if alive
+
+
 @dataclass(frozen=True, eq=False)
 class Part:
     """Whole lineages, a row for each person. Times are in years, and NaN where unknown."""
@@ -66,6 +71,7 @@ class Part:
     exit: Floats | None = None  # when a living person left observation, or inf
     is_tree: bool = False  # it is known that no two lines from an ego meet in one person
     unions: UnionRows | None = None
+    causes: Causes | None = None  # of death
 
     def __len__(self) -> int:
         return len(self.birth)
@@ -115,6 +121,9 @@ class Part:
             columns["is_female"] = pa.Array.from_buffers(pa.bool_(), len(self), buffers)
         if self.exit is not None:
             columns["exit"] = nullable(self.exit, self.exit != np.inf)
+        if self.causes:
+            codes = pa.array(self.causes.codes, mask=self.causes.codes < 0)
+            columns["cause"] = pa.DictionaryArray.from_arrays(codes, pa.array(self.causes.names))
         return pa.table(columns)
 
     def egos_for(self, query: Query) -> Integers:
@@ -137,6 +146,7 @@ class Coverage:
     ego_sex: str | None = None  # with both sexes, the only sex that was made egos
     has_other_parents: bool = True  # false if only ego and the ancestors have both their parents
     unions: str | None = None  # "all", or only those that start "at_births"
+    causes: tuple[str, ...] = ()  # of death
 
     def holds(self, up: int, down: int) -> bool:
         return self.depths is None or (up < len(self.depths) and down <= self.depths[up])
@@ -214,7 +224,7 @@ class Pedigree:
                 defaults = {
                     key: defaults[key] for key in defaults.keys() - (alternatives - {"kin"})
                 }
-        query = Query.of(**defaults | given)
+        query = Query.of(**defaults | given).by_cause(self.coverage.causes)
         self.coverage.check(query)
         return query
 

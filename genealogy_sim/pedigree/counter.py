@@ -17,16 +17,18 @@ So `event >> 4` is the ego, `event & 15` the slot, and `event & 1` says whether 
 """
 
 from dataclasses import replace
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
-from genealogy_sim.kinship import KinPath, Measure, Member, Query
+from genealogy_sim.kinship import Counted, KinPath, Measure, Member, Query
+from genealogy_sim.pedigree.by_kin_age import MOST_UNITS, living_by_age, lost_by_age
 from genealogy_sim.pedigree.chunks import in_chunks, is_surely_small, kin_of_each
 from genealogy_sim.pedigree.columns import Coverage, Floats, Integers, Part
 from genealogy_sim.pedigree.histogram import Bars
+from genealogy_sim.pedigree.over_ages import GROUPS, group_of
 from genealogy_sim.pedigree.relatives import SAME_TIME, Relatives, Spans
 from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums
 from genealogy_sim.pedigree.walk import Children, sort_nearly_sorted
@@ -125,6 +127,9 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
     kin_age_squares = np.zeros(shape if query.kin_ages else (1, 1, 1))
     kin_age, bars, observed = np.zeros((*kin_age_squares.shape, RATIO_SUMS)), [], []
     left_out = np.zeros((len(query.measures), len(relatives.egos)), dtype=bool)
+    by_kin_age = np.zeros((*shape, len(query.kin_age_starts) * query.kin_ages, RATIO_SUMS))
+    by_group = np.zeros((*shape, GROUPS * query.has_totals, 2), np.int64)
+    egos_by_group = np.zeros((shape[0], shape[2], by_group.shape[-2]), np.int64)
     years = progress.track(windows(relatives, query, coverage), "Counting years", unit="year")
     for year, window in enumerate(years):
         present = (
@@ -132,6 +137,8 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
         )
         everyone = _Counter(relatives, query, window, present)
         observed.append(everyone.egos)
+        if query.has_totals:
+            egos_by_group[year] = everyone.egos_by_group().T
         for index, (measure, until) in enumerate(zip(query.measures, known_until, strict=True)):
             is_cut = until < window.stop
             left_out[index] |= is_cut | (until == 0)
@@ -143,6 +150,10 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
             bars.append(counts.bars._replace(cell=first_cell + counts.bars.cell).stacked())
             if query.kin_ages and measure.status == "living":
                 kin_age[at], kin_age_squares[at] = counter.kin_ages(measure)
+            if query.kin_ages and measure.status != "ever_born":
+                by_kin_age[at] = counter.by_kin_age(measure)
+            if counts.by_group is not None:
+                by_group[at] = counts.by_group
     return Tally(
         histogram=np.concatenate(bars, axis=1),
         kin=kin,
@@ -155,6 +166,9 @@ def _count(relatives: Relatives, query: Query, coverage: Coverage, batches: "Bat
         women=np.array(0),  # a chunk has none of its own
         egos=np.array(len(relatives.egos)),
         growth=np.zeros(RATIO_SUMS),
+        by_kin_age=by_kin_age,
+        by_group=by_group,
+        egos_by_group=egos_by_group,
     )
 
 
@@ -164,6 +178,7 @@ class _Counts(NamedTuple):
     bars: Bars
     kin: Floats  # `ratio_sums` of kin to egos
     none: Floats  # and of egos with no kin to egos
+    by_group: Integers | None  # by (age, group): kin, and egos with any
 
 
 class Batches:
@@ -204,17 +219,27 @@ class _Counter:
         self._shift = self._slots.bit_length()
         egos = len(relatives.egos)
         self._event_type: type = np.int32 if egos << self._shift < 2**31 else np.int64
-        self._events: dict[tuple[Member, str], Integers] = {}
+        self._events: dict[tuple[Member, Counted], Integers] = {}
         lives = Spans(np.arange(egos), window.start, np.maximum(*window), relatives.ego_birth)
         self._egos_by_batch = batches.by_age(lives, self._ages)
         self.egos = self._egos_by_batch.sum(axis=0).astype(np.int64)
-        self._batch_slot = batches.of_ego * (2 * self._slots)
+        self._lives, self._batch_slot = lives, batches.of_ego * (2 * self._slots)
+
+    @cached_property
+    def _groups(self) -> Batches:
+        relatives = self._relatives
+        groups = Batches(group_of(relatives.part.lineage.take(relatives.egos)), False)
+        groups.number = GROUPS
+        return groups
+
+    def egos_by_group(self) -> Floats:
+        return self._groups.by_age(self._lives, self._ages)
 
     def count(self, measure: Measure) -> _Counts:
         if self._relatives.may_repeat(measure):
             runs = [self._events_of(each) for each in self._relatives.all_spans(measure)]
         else:
-            runs = [self._member_events(each, measure.status) for each in measure.members]
+            runs = [self._member_events(each, measure.counted) for each in measure.members]
         events = runs[0]
         if len(runs) > 1:
             events = np.concatenate(runs)
@@ -228,28 +253,39 @@ class _Counter:
         at_least = self._running(moves.reshape(len(counts) + 1, -1))
         at_least[0] = self.egos
         histogram = (at_least[:-1] - at_least[1:]).T
+
+        def by_unit(first_slot: Integers, units: int) -> tuple[Integers, Integers]:
+            """By (unit, age): kin, and egos with any."""
+            place = first_slot.take(events >> self._shift)
+            place += slot + (level == 1) * np.int32(self._slots)
+            moves = np.bincount(place, minlength=units * 2 * self._slots)
+            totals = self._running(moves.reshape(-1, 2, self._slots))
+            return totals[:, 0] + totals[:, 1], totals[:, 1]
+
         if self._batches.egos_are_independent:
             kin, none = _sums_over_egos(histogram, counts.astype(float))
         else:
-            place = self._batch_slot.take(events >> self._shift)
-            place += slot + (level == 1) * np.int32(self._slots)
-            moves = np.bincount(place, minlength=self._batches.number * 2 * self._slots)
-            totals, egos = self._running(moves.reshape(-1, 2, self._slots)), self._egos_by_batch
-            further, first = totals[:, 0], totals[:, 1]
-            kin, none = ratio_sums(first + further, egos), ratio_sums(egos - first, egos)
-        return _Counts(bars=Bars.of(histogram, counts), kin=kin, none=none)
+            (total, some), egos = (
+                by_unit(self._batch_slot, self._batches.number),
+                self._egos_by_batch,
+            )
+            kin, none = ratio_sums(total, egos), ratio_sums(egos - some, egos)
+        by_group = None
+        if self._query.has_totals:
+            by_group = np.transpose(by_unit(self._groups.of_ego * (2 * self._slots), GROUPS))
+        return _Counts(Bars.of(histogram, counts), kin, none, by_group)
 
     @staticmethod
     def _running(moves: Integers) -> Integers:
         return np.cumsum(moves[..., :-2:2] - moves[..., 1:-2:2], axis=-1)
 
-    def _member_events(self, member: Member, status: str) -> Integers:
-        if (member, status) not in self._events:
+    def _member_events(self, member: Member, counted: Counted) -> Integers:
+        if (member, counted) not in self._events:
             path, ages = member
-            self._events[member, status] = self._events_of(
-                self._relatives.spans(path, status, ages)
+            self._events[member, counted] = self._events_of(
+                self._relatives.spans(path, counted, ages)
             )
-        return self._events[member, status]
+        return self._events[member, counted]
 
     def _events_of(self, spans: Spans) -> Integers:
         spans = self._window.clip(spans)
@@ -259,11 +295,24 @@ class _Counter:
         sort_nearly_sorted(events)
         return events
 
+    def _dated_spans(self, measure: Measure) -> list[Spans]:
+        found = self._relatives.all_spans(measure, lifespans=measure.is_loss)
+        spans = [self._window.clip(each) for each in found]
+        # An ancestor may be known to be alive, with no date of birth.
+        return [Spans(*(column[~np.isnan(each.born)] for column in each)) for each in spans]
+
+    def by_kin_age(self, measure: Measure) -> Floats:
+        """By (ego's age, kin's age group): `ratio_sums` of kin to egos."""
+        spans = Spans(*map(np.concatenate, zip(*self._dated_spans(measure), strict=True)))
+        units = Batches(self._batches.of_ego % MOST_UNITS, False)
+        count = lost_by_age if measure.is_loss else living_by_age
+        kin = count(spans, units.of_ego.take(spans.ego), units.number, self._query)
+        egos = units.by_age(self._lives, self._ages)
+        return ratio_sums(kin, np.broadcast_to(egos[..., None], kin.shape))
+
     def kin_ages(self, measure: Measure) -> tuple[Floats, Floats]:
         """`ratio_sums` of living kin's ages to their number, and the sum of the squares."""
-        spans = [self._window.clip(each) for each in self._relatives.all_spans(measure)]
-        # An ancestor may be known to be alive, with no date of birth.
-        spans = [Spans(*(column[~np.isnan(each.born)] for column in each)) for each in spans]
+        spans = self._dated_spans(measure)
         kin, born, born_squares = (
             np.sum(
                 [self._batches.by_age(each, self._ages, each.born**power) for each in spans], axis=0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genealogy_sim.kinship import ANY_AGE, AgeRange, KinPath, Measure
+from genealogy_sim.kinship import ALL_CAUSES, ANY_AGE, AgeRange, Counted, KinPath, Measure
 from genealogy_sim.pedigree.columns import Floats, Integers, Part
 from genealogy_sim.pedigree.partners import Partners, Ties
 from genealogy_sim.pedigree.walk import Children, Pairs, Walk
@@ -85,12 +85,12 @@ class Relatives:
             )
         return self._lives[path]
 
-    def spans(self, path: KinPath, status: str, ages: AgeRange) -> Spans:
+    def spans(self, path: KinPath, counted: Counted, ages: AgeRange) -> Spans:
         """A span may be empty, or even end before it starts."""
-        spans, ties = self._spans(path, status, ages), self._by_union(path)
+        spans, ties = self._spans(path, counted, ages), self._by_union(path)
         if not ties:
             return spans
-        if status == "living":
+        if counted.status == "living":
             since, until = (self.index(each - self.ego_birth.take(spans.ego)) for each in ties[1:3])
             return spans._replace(
                 start=np.maximum(spans.start, since), stop=np.minimum(spans.stop, until)
@@ -98,8 +98,8 @@ class Relatives:
         death = self.part.death.take(ties.pairs.kin)  # they are lost if they died while tied to ego
         return spans._replace(stop=spans.stop * ((ties.since <= death) & (death <= ties.until)))
 
-    def _spans(self, path: KinPath, status: str, ages: AgeRange) -> Spans:
-        life = self._life(path)
+    def _spans(self, path: KinPath, counted: Counted, ages: AgeRange) -> Spans:
+        life, status = self._life(path), counted.status
         if status == "living" and ages == ANY_AGE:
             return life
         if status == "living":
@@ -118,7 +118,12 @@ class Relatives:
         if ages != ANY_AGE:
             lifespan = died - life.born + SAME_TIME
             since &= (lifespan >= ages[0]) & (lifespan < ages[1])
-        return life._replace(start=life.stop, stop=for_good * since)
+        if counted.cause != ALL_CAUSES:
+            assert self.part.causes
+            names, codes = self.part.causes
+            since &= codes.take(kin) == names.index(counted.cause)
+        stop = for_good if counted.years_back == np.inf else self.index(died + counted.years_back)
+        return life._replace(start=life.stop, stop=stop * since)
 
     def may_repeat(self, measure: Measure) -> bool:
         """Whether two of its members can hold the same person."""
@@ -128,9 +133,18 @@ class Relatives:
             return True
         return self.part.lines_may_cross and len(measure.paths) > 1
 
-    def all_spans(self, measure: Measure) -> list[Spans]:
-        """Those of every member, in which nobody counts twice at one age."""
-        found = [self.spans(path, measure.status, ages) for path, ages in measure.members]
+    def all_spans(self, measure: Measure, *, lifespans: bool = False) -> list[Spans]:
+        """Those of every member, in which nobody counts twice at one age.
+
+        With `lifespans`, they carry the age at death in the place of `born`.
+        """
+        found = [self.spans(path, measure.counted, ages) for path, ages in measure.members]
+        if lifespans:
+            rows = (self.pairs(path).kin for path, _ in measure.members)
+            found = [
+                spans._replace(born=self.part.death.take(kin) - self.part.birth.take(kin))
+                for spans, kin in zip(found, rows, strict=True)
+            ]
         if not self.may_repeat(measure):
             return found
         spans = Spans(*map(np.concatenate, zip(*found, strict=True)))

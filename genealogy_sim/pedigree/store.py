@@ -19,7 +19,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import MAX_DOWN, MAX_UP, Query, Relation, Sex, everyday_name
 from genealogy_sim.pedigree import union_store
-from genealogy_sim.pedigree.columns import IDS_PER_PART, Coverage, Part, Pedigree
+from genealogy_sim.pedigree.columns import IDS_PER_PART, Causes, Coverage, Part, Pedigree
 from genealogy_sim.pedigree.parquet import METADATA_KEY, DamagedError, write_table
 from genealogy_sim.system import safe_files
 
@@ -38,9 +38,9 @@ _PHYSICAL_TYPES = {"int64": "INT64", "double": "DOUBLE", "bool": "BOOLEAN"}
 _PART_NAME = re.compile(r"part-\d{6,}\.parquet")
 
 
-def format_for(sexes: object) -> int:
-    """The female line keeps format 1, so that every release opens it."""
-    return 2 if sexes == "both" else 1
+def format_for(sexes: object, causes: object = None) -> int:
+    """The female line with no causes of death keeps format 1, so that every release opens it."""
+    return 2 if sexes == "both" or causes else 1
 
 
 def check_format(version: object, path: Path) -> None:
@@ -96,9 +96,11 @@ def _description(coverage: Coverage) -> dict[str, Any]:
     figures = {
         key: getattr(coverage, key) for key in ("end", "depths", "last_age", "sisters_born_by")
     }
-    if coverage.sexes == "both":
+    if (version := format_for(coverage.sexes, coverage.causes)) > 1:
         figures |= {key: getattr(coverage, key) for key in _OF_BOTH_SEXES}
-    return {"format_version": format_for(coverage.sexes), **figures, "relations": relations}
+    if coverage.causes:
+        figures["causes"] = coverage.causes
+    return {"format_version": version, **figures, "relations": relations}
 
 
 def write_part(path: Path, part: Part, coverage: Coverage) -> None:
@@ -141,7 +143,9 @@ def read_part(
         ids, mother = table["id"].to_numpy(), table["mother_id"].fill_null(first_id - 1).to_numpy()
         columns = {name: table[name].to_numpy() for name in ("birth", "lineage", "is_ego")}
         death = table["death"].fill_null(np.inf).to_numpy()
-        if description["format_version"] > 1:
+        if names := description.get("causes"):
+            columns["causes"] = _causes(table["cause"].combine_chunks(), tuple(names))
+        if description["format_version"] > 1 and description["sexes"] == "both":
             columns["father"] = table["father_id"].fill_null(first_id - 1).to_numpy() - first_id
             columns["sex"] = np.int8(Sex.MALE) - table["is_female"].to_numpy()
             columns["is_tree"] = not description["has_other_parents"]
@@ -161,6 +165,12 @@ def read_part(
     if not found and not _is_possible(part):
         raise damaged("its dates or lineages are impossible")
     return part
+
+
+def _causes(column: Any, names: tuple[str, ...]) -> Causes:
+    """Parquet need not keep a dictionary's order."""
+    codes = np.array([*map(names.index, column.dictionary.to_pylist()), -1], np.int8)
+    return Causes(names, codes.take(column.indices.fill_null(-1).to_numpy()))
 
 
 def _has_first_layout(file: Any) -> bool:
@@ -186,6 +196,7 @@ def _coverage(description: Mapping[str, Any]) -> Coverage:
     figures = {key: description[key] for key in ("end", "last_age", "sisters_born_by")}
     if description["format_version"] > 1:
         figures |= {key: description[key] for key in _OF_BOTH_SEXES}
+        figures["causes"] = tuple(description.get("causes", ()))
     return Coverage(depths=tuple(description["depths"]), **figures)
 
 

@@ -60,6 +60,10 @@ class Tally:
     egos: Integers
     growth: Floats  # births in a later span to births in an earlier one
     unions: Floats = field(default_factory=lambda: np.zeros((0, RATIO_SUMS)))  # by figure
+    # These are empty unless the query asks for them.
+    by_kin_age: Floats = field(default_factory=lambda: np.zeros((0, RATIO_SUMS)))  # kin to egos
+    by_group: Integers = field(default_factory=lambda: np.zeros(0, int))  # kin; egos with any
+    egos_by_group: Integers = field(default_factory=lambda: np.zeros(0, int))
 
     def __post_init__(self) -> None:
         if self.histogram.ndim == self.kin.ndim:  # by (cell, count), as release 1.0.0 stored it
@@ -78,6 +82,7 @@ class Tally:
 
     def as_one_unit(self) -> "Tally":
         """For egos who were counted in several chunks, but are not independent of each other."""
-        sums = {name: getattr(self, name) for name in ("kin", "none", "kin_age", "sisters")}
+        names = ("kin", "none", "kin_age", "sisters", "by_kin_age")
+        sums = {name: getattr(self, name) for name in names}
         whole = {name: ratio_sums(of[None, ..., 0], of[None, ..., 1]) for name, of in sums.items()}
         return replace(self, **whole)

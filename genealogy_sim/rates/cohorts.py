@@ -4,10 +4,12 @@ Rows are cohorts born at evenly spaced nodes of time, and columns are cells of a
 width. Under fixed rates every cohort is alike, so one row stands for all.
 """
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
+from genealogy_sim.kinship import ALL_CAUSES
 from genealogy_sim.rates.grid import (
     CELL,
     CELLS_PER_YEAR,
@@ -30,6 +32,7 @@ class Cohorts:
         self.fertile_cells = life.last_age * per_year
         rows = cells + 1 if life.is_changing else 1
         self._born = (start + np.arange(rows) * self.step)[:, None]
+        self._spared: dict[str, Cohorts] = {}
 
     def rows_before_change(self, years: int = 0) -> int:
         """How many rows lie these years or more before the rates change, and so are identical."""
@@ -121,6 +124,22 @@ class Cohorts:
         survival = self._survival_to(_OLDEST_FOLLOWED * self.per_year)
         survival[:, -1] = 0
         return survival
+
+    def spared_by(self, cause: str) -> "Cohorts":
+        """A twin whose `survival` and `alive` are the share who have not died of one cause."""
+        if cause == ALL_CAUSES:
+            return self
+        if cause not in self._spared:
+            hazard, survival = self.life.death_hazard * CELL, self._lifelong_survival
+            hazard = hazard.reshape(len(hazard), -1, CELLS_PER_YEAR // self.per_year)
+            dying = np.exp(-running_total(hazard)[..., :-1]) * -np.expm1(-hazard) + 1e-300
+            share = (dying * self.life.cause_share(cause).reshape(hazard.shape)).sum(axis=-1)
+            share /= dying.sum(axis=-1)
+            cell = np.arange(survival.shape[1] - 1)
+            along = share[self._year_rows(cell), np.minimum(cell, share.shape[1] - 1)]
+            self._spared[cause] = twin = copy(self)
+            twin._lifelong_survival = 1 + running_total(np.diff(survival) * along)
+        return self._spared[cause]
 
     def survival(self, born: np.ndarray, age: np.ndarray) -> Floats:
         """The share of the cohorts at nodes `born` that is alive `age` cells later."""

@@ -10,6 +10,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Sex
 from genealogy_sim.rates.calibration import Calibration, calibrate
+from genealogy_sim.rates.causes import share_of
 from genealogy_sim.rates.family_sizes import SizeFit, fit_family_sizes
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, coarsen
 from genealogy_sim.rates.mortality import Mortality
@@ -45,10 +46,19 @@ class LifeRates:
         self._years_of_births = len(rates.years)
         self.female_share = rates.stable.fertility.female_share
         self.for_each_girl = {Sex.FEMALE: 1, Sex.MALE: 1 / self.female_share - 1}  # born
-        self.first_mortality = mortality[0]
+        self.first_mortality, self._mortality = mortality[0], mortality
+        self._cause_shares: dict[str, Floats] = {}
         self.death_hazard = np.stack([each.hazard for each in mortality])
         if self.is_changing:
             self.death_hazard = np.minimum(self.death_hazard, _GREATEST_CHANGING_HAZARD)
+
+    def cause_share(self, cause: str) -> Floats:
+        """Its share of each cell of `death_hazard`."""
+        if cause not in self._cause_shares:
+            self._cause_shares[cause] = np.stack(
+                [share_of(each, cause) for each in self._mortality]
+            )
+        return self._cause_shares[cause]
 
     def _set_birth_rate(self, given: Floats) -> None:
         fertile = np.flatnonzero(given.any(axis=0)) // CELLS_PER_YEAR

@@ -1,7 +1,7 @@
 """Survival as a function of age, from a life table or from any function."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Self
 
@@ -46,6 +46,7 @@ class Mortality:
 
     hazard: Floats  # deaths per year, in each cell of the grid
     notes: tuple[str, ...] = ()
+    causes: Mapping[str, Floats] = field(default_factory=dict)  # their shares of each cell's hazard
 
     def __post_init__(self) -> None:
         hazard = np.array(self.hazard, dtype=float)

@@ -7,6 +7,7 @@ from types import MappingProxyType
 from typing import Any, TypeVar
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.rates.causes import OTHER, share_of
 from genealogy_sim.rates.fertility import Fertility
 from genealogy_sim.rates.mortality import Mortality
 from genealogy_sim.rates.stable import StablePopulation
@@ -84,6 +85,17 @@ class Rates:
         """The calendar years that have rates of their own: none, if the rates are fixed."""
         known = [year for each in self.parts.values() if isinstance(each, Mapping) for year in each]
         return range(min(known), max(known) + 1) if known else range(0)
+
+    @cached_property
+    def causes(self) -> tuple[str, ...]:
+        """The causes of death that any year has, and last one for the rest, if there is any."""
+        given = [self.mortality, self.male_mortality or {}]
+        tables = [
+            x for each in given for x in (each.values() if isinstance(each, Mapping) else [each])
+        ]
+        names = dict.fromkeys(name for table in tables for name in table.causes)
+        has_rest = names and any(share_of(table, OTHER).max() > 1e-9 for table in tables)
+        return (*names, OTHER) if has_rest else tuple(names)
 
     def in_year(self, year: int) -> tuple[Mortality, Fertility]:
         return of_year(self.mortality, year), of_year(self.fertility, year)

@@ -14,6 +14,7 @@ from genealogy_sim.config.settings import flattened
 from genealogy_sim.report import text
 from genealogy_sim.report.introduction import introduction
 from genealogy_sim.report.listings import in_words, listings
+from genealogy_sim.report.losses import loss_glances
 from genealogy_sim.results.findings import Findings
 from genealogy_sim.system.file_names import legible
 
@@ -57,7 +58,7 @@ def _rendered(template: str, findings: Findings, **more: Any) -> str:
     if "countries" in findings.tables:
         glances = [text.countries_glance(findings)]
     elif "kin" in findings.tables:
-        glances = [text.glance(findings.tables["kin"])]
+        glances = [text.glance(findings.of_cause().tables["kin"]), *loss_glances(findings)]
         sisters = [line.strip() for line in text.goldman_lines(findings.tables["goldman"])]
     else:
         glances = text.sweep_glances(findings)
@@ -85,6 +86,8 @@ def _settings(config: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             if table not in schedules:
                 yield f"{table}.values", "in run.json"
             schedules.add(table)
+        elif key.endswith(".tables"):
+            yield key, "in run.json"
         elif key != "credit" and value not in (None, [], {}) and f"sweep.{key}" not in settings:
             written = json.dumps(value, ensure_ascii=False)
             is_long = isinstance(value, list) and len(written) > _LONGEST_VALUE

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from genealogy_sim.kinship import LOSSES
 from genealogy_sim.report.figures import builders, choice, sweep
 from genealogy_sim.report.figures.chart import SMALL, Chart, Panel
 from genealogy_sim.report.figures.styles import Style
@@ -19,6 +20,7 @@ _MOST_PANELS, _MOST_FOLDED_SERIES, _MOST_SWEPT_KEYS = 48, 100, 4
 _MOST_OWN_KIN = 8
 # The page's table of numbers stands before these. It has `agreement` in place of `z_scores`.
 _LATER = ("agreement", "goldman", "distribution", "kinlessness", "kin_ages", "family", "rates")
+_OF_LOSS = ("bereaved", "causes")
 _OF_A_MAN = {
     "distribution": "Distributions for a man",
     "kinlessness": "Kinlessness for a man",
@@ -99,7 +101,7 @@ def sections(findings: Findings) -> list[Section]:
 
 def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
     """Each figure's name and options, with a heading if it starts folded."""
-    names = list(builders(findings))
+    names, findings = list(builders(findings)), findings.of_cause()
     if "countries" in findings.tables:
         yield from ((name, {}, "") for name in names)
         if _differing(findings.tables["kin"]):
@@ -119,12 +121,13 @@ def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
     yield from _leading(findings.tables["kin"], has_men=bool(own))
     if own:
         yield "kin", {"kin": own, "ego_sex": "both"}, ""
+    yield from ((name, {}, "") for name in _OF_LOSS)
     statuses = choice.observed(findings.tables["kin"]).groupby("kin", sort=False)["status"].unique()
-    for status in ("ever_born", "lost"):
+    for status in ("ever_born", *LOSSES):
         # The main figure has a relation's living kin, or failing those, its first status.
         if any(status in each and ("living" in each or each[0] != status) for each in statuses):
             yield "kin", {"status": status}, f"Kin {status.replace('_', ' ')}, by ego's age"
-    placed = {"diagram", "kin", "z_scores", *_LATER}
+    placed = {"diagram", "kin", "z_scores", *_OF_LOSS, *_LATER}
     for name in [*(each for each in names if each not in placed), *_LATER]:
         yield name, {}, ""
         if own and name in _OF_A_MAN:

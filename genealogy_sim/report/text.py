@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.kinship import DEFAULT_KIN
+from genealogy_sim.report.losses import loss_glances
 from genealogy_sim.report.near_kin import NEAR_KIN
 from genealogy_sim.report.replicates import pooled
 from genealogy_sim.results.findings import Findings
@@ -28,8 +29,9 @@ def describe(findings: Findings) -> str:
         caption, table = countries_glance(findings)
         blocks.append([caption, _indented(table)])
     elif "kin" in findings.tables:
-        caption, table = glance(findings.tables["kin"])
+        caption, table = glance(findings.of_cause().tables["kin"])
         blocks.append([caption, _indented(table)])
+        blocks += [[caption, _indented(table)] for caption, table in loss_glances(findings)]
         blocks.append(list(goldman_lines(findings.tables["goldman"])))
         if (households := findings.tables.get("households")) is not None:
             sizes = (f"{row.size:.2f} {row.household}" for row in households.itertuples())
@@ -61,6 +63,10 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield "Births", _births(summary["config"])
         if "men" in summary:
             yield from _men(summary, when)
+        for name, source in sources.items():
+            label, _, own = name.partition(" ")
+            if label in ("causes", "crisis", "population"):
+                yield label.capitalize(), f"{own}, " * bool(own) + source
         if "swept" not in summary:
             yield from _family_sizes(summary.get("family_sizes", {}))
     if "countries" in summary:
@@ -240,7 +246,7 @@ def sweep_glances(findings: Findings) -> list[tuple[str, pd.DataFrame]]:
     remark = f"; the mean of {summary['replicates']} replicates" * (summary["replicates"] > 1)
     remark += f"; the first {last} of {len(cohorts):,} scenarios" * (last < len(cohorts))
     kin, sisters = (
-        each[each["scenario"] <= last] for each in (findings.tables["sweep"], scenarios)
+        each[each["scenario"] <= last] for each in (findings.of_cause().tables["sweep"], scenarios)
     )
     caption, table = _kin_by_scenario(kin, summary["swept"])
     return [
@@ -251,7 +257,7 @@ def sweep_glances(findings: Findings) -> list[tuple[str, pd.DataFrame]]:
 
 def countries_glance(findings: Findings) -> tuple[str, pd.DataFrame]:
     """The main kin of the first countries."""
-    kin, codes = findings.tables["kin"], findings.tables["countries"]["country_code"]
+    kin, codes = findings.of_cause().tables["kin"], findings.tables["countries"]["country_code"]
     shown = codes[: 2 * _MOST_ROWS]
     kin = kin[kin["country_code"].isin(shown)]
     caption, table = _kin_by_scenario(

@@ -10,6 +10,7 @@ import numpy as np
 from genealogy_sim.kinship import Measure, Query, Sex
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
+from genealogy_sim.theory.close_kin import CloseKin
 from genealogy_sim.theory.distributions import MOST_KIN, Spread, spreads
 from genealogy_sim.theory.means import Means
 
@@ -20,6 +21,7 @@ class Exact:
     query: Query
     with_distributions: bool = True
     whole: bool = True  # without it, a distribution is only its variance and its chance of none
+    with_shares: bool = True
 
     @cached_property
     def means(self) -> Means:
@@ -57,6 +59,13 @@ class Exact:
         is_poisson = all(each.births.is_poisson for each in lives)
         return self.knows_sisters and is_poisson and not self.regime.is_changing
 
+    @property
+    def _asks_for_shares(self) -> bool:
+        """Some shares are known without the distributions, and these questions need them."""
+        query = self.query
+        asks = query.has_totals or query.causes or any(each.is_loss for each in query.measures)
+        return bool(self.with_shares and asks and self.regime.child_mortality.is_independent)
+
     @cached_property
     def spreads(self) -> dict[Measure, Spread]:
         known = tuple(filter(self.knows, self.query.measures))  # for women, and perhaps for men
@@ -75,6 +84,7 @@ class Exact:
         names = ["expected", "classical", "expected_variance", "expected_p_none"]
         names += ["expected_mean_age", "expected_sd_age"] if query.kin_ages else []
         columns = {name: np.full(query.shape, np.nan) for name in names}
+        close = CloseKin(self.regime, query, self.means) if self._asks_for_shares else None
         for index, measure in enumerate(query.measures):
             cells = {name: values[:, index] for name, values in columns.items()}
             if measure.has_formula:
@@ -88,6 +98,8 @@ class Exact:
             if spread := self.spreads.get(measure):
                 cells["expected_variance"][...] = self.for_each_year(spread.variance)
                 cells["expected_p_none"][...] = self.for_each_year(spread.p_none)
+            elif close and (none := close.chance_of_none(measure)) is not None:
+                cells["expected_p_none"][...] = none
             if query.kin_ages and measure.status == "living":
                 ages = self.means.kin_ages(measure, poisson=poisson)
                 cells["expected_mean_age"][...], cells["expected_sd_age"][...] = ages
@@ -133,6 +145,12 @@ class Exact:
                 "the Poisson formula on the realised rates."
             ]
         if self.with_distributions and not self._knows_spreads:
+            if self._asks_for_shares:
+                return [
+                    "The share with none, or with at least one, is exact here only for a single "
+                    "ancestor and for parents, and under Poisson births for siblings and children "
+                    "too. Other shares, and all variances, need Poisson births and fixed rates."
+                ]
             return [
                 "Only means are exact here: exact variances need Poisson births and fixed rates."
             ]

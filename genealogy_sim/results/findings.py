@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from genealogy_sim.kinship import ALL_CAUSES
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results.tables import write_csv
 
@@ -26,6 +27,14 @@ class Findings:
         return {
             key: self.summary[key] for key in ("format_version", "command", "versions", "config")
         }
+
+    def of_cause(self, cause: str = ALL_CAUSES) -> "Findings":
+        """With one cause's rows alone, and so with one row for each kin, status and age."""
+        tables = {
+            name: table[table["cause"].fillna(ALL_CAUSES) == cause] if "cause" in table else table
+            for name, table in self.tables.items()
+        }
+        return replace(self, tables=tables)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -30,8 +30,9 @@ def heading(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     """What identifies a job. It opens both the journal and `run.json`."""
     versions = {name: version(name) for name in ("genealogy-sim", "numpy", "scipy", "pyarrow")}
     asked = config.get("simulation") or config.get("counted") or {}
+    causes = config.get("causes") or config.get("crises") or asked.get("causes")
     return {
-        "format_version": store.format_for(asked.get("sexes")),
+        "format_version": store.format_for(asked.get("sexes"), causes),
         "command": command,
         "versions": versions,
         "config": dict(config),

@@ -11,6 +11,7 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Tally
 from genealogy_sim.pedigree.columns import Floats, Integers
+from genealogy_sim.pedigree.over_ages import GROUPS
 from genealogy_sim.pedigree.summaries import QUANTILES, cell_figures
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.system.memory import memory_limit
@@ -22,6 +23,7 @@ _FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
 # Of memory at the peak, as measured, and on the low side: only what is sure to fail is refused.
 _PROGRAM_BYTES, _BYTES_PER_DISTRIBUTION_ROW = 250e6, 80
 _BYTES_PER_EXACT_CELL, _BYTES_PER_COUNTED_CELL = 150, 1000
+_BYTES_PER_EXACT_AGE, _BYTES_PER_COUNTED_AGE, _BYTES_PER_GROUP = 40, 150, 48
 
 
 def check_memory(query: Query, *, counted: bool, exact: Exact | None = None) -> None:
@@ -33,6 +35,9 @@ def _check_rows(query: Query, rows: Integers, counted: bool) -> None:
     """`rows` are each cell's in the table of distributions."""
     needed = _PROGRAM_BYTES + rows.sum() * _BYTES_PER_DISTRIBUTION_ROW
     needed += rows.size * (_BYTES_PER_COUNTED_CELL if counted else _BYTES_PER_EXACT_CELL)
+    kin_ages = len(query.kin_age_starts) * query.kin_ages
+    needed += rows.size * kin_ages * (_BYTES_PER_COUNTED_AGE if counted else _BYTES_PER_EXACT_AGE)
+    needed += rows.size * GROUPS * _BYTES_PER_GROUP * (counted and query.has_totals)
     if needed > (limit := memory_limit()):
         years = f", {query.year_column}s" if query.years else ""
         raise InputError(
@@ -64,15 +69,17 @@ def _exact_rows(query: Query, known: dict[int, list[Floats]]) -> Integers:
     return rows
 
 
-def _cells(query: Query) -> pd.DataFrame:
+def measure_labels(query: Query) -> dict[str, np.ndarray]:
+    names = ["kin", "status", *["cause"] * bool(query.causes)]
+    return {x: np.array([getattr(each, x) for each in query.measures], dtype=object) for x in names}
+
+
+def cell_labels(query: Query) -> pd.DataFrame:
     """A row for each cell, in the order of arrays by (stratum, measure, age)."""
     stratum, measure, age = np.indices(query.shape)
     sex, year = np.divmod(stratum, len(query.years) or 1)
-    cells = {
-        "kin": np.array([each.kin for each in query.measures], dtype=object)[measure],
-        "status": np.array([each.status for each in query.measures], dtype=object)[measure],
-        "age": np.array(query.ages)[age],
-    }
+    cells = {name: each[measure] for name, each in measure_labels(query).items()}
+    cells["age"] = np.array(query.ages)[age]
     if query.year_column:
         cells[query.year_column] = np.array(query.years)[year]
     if query.sexes == "both":
@@ -90,7 +97,7 @@ def kin_table(
     if tally and exact:
         trusted = np.where(columns["rare"] | ~(columns["se"] > 0), np.nan, columns["se"])
         columns["z_score"] = (columns["mean"] - columns["expected"]) / trusted
-    table = _cells(query)
+    table = cell_labels(query)
     for name in dict.fromkeys([*(name for name in _FIRST if name in columns), *columns]):
         table[name] = columns[name].ravel()
     if tally:
@@ -123,7 +130,7 @@ def distribution_table(query: Query, tally: Tally | None, exact: Exact | None) -
                 padded = np.pad(chances[stratum], ((0, 0), (0, 1)))  # higher counts have no chance
                 count = np.minimum(columns["count"][run], padded.shape[1] - 1)
                 columns["expected"][run] = padded[cell[run] % len(query.ages), count]
-    labels = {name: column.array.take(cell) for name, column in _cells(query).items()}
+    labels = {name: column.array.take(cell) for name, column in cell_labels(query).items()}
     return pd.DataFrame(labels | columns, copy=False)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from genealogy_sim.kinship import ALL_CAUSES
 from genealogy_sim.pedigree import Ratio, Tally
 from genealogy_sim.pedigree.inference import FEWEST_EVENTS
 from genealogy_sim.pedigree.summaries import mean_count
@@ -14,6 +15,7 @@ from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.goldman import cohorts_of, sisters_sums
 
 FALSE_ALARMS = 0.001  # the most that a correct simulator is called wrong, by Bonferroni's bound
+_FEWEST_GROUPS = 20  # of lineages that a total's error rests on, where islands are few
 
 
 @dataclass(frozen=True)
@@ -75,9 +77,10 @@ def agreement(
     estimate = mean_count(tally, exact.query)
     nearest = _nearest(exact.columns["expected"], estimate.ratio.value, exact.accuracy)
     p_values = estimate.p_value(nearest).ravel()
-    labels = (
-        kin["kin"] + " " + kin["status"].str.replace("_", " ") + " at age " + kin["age"].astype(str)
-    )
+    labels = kin["kin"] + " " + kin["status"].str.replace("_", " ")
+    if "cause" in kin:
+        labels += (" to " + kin["cause"]).where(kin["cause"] != ALL_CAUSES, "")
+    labels += " at age " + kin["age"].astype(str)
     if column := exact.query.year_column:
         labels += f" in {column} " + kin[column].astype(str)
     if "ego_sex" in kin:
@@ -105,6 +108,33 @@ def agreement(
         with_exact=int(means["expected"].count() + zs["z_expected"].count()),
         without_exact=_without_exact(means) + ["Z"] * bool(zs["z_expected"].isna().any()),
     )
+
+
+def with_totals(check: Agreement, totals: pd.DataFrame, exact: Exact) -> Agreement:
+    """Shares of the bereaved are checked here alone. Those with none say the same again."""
+    from scipy.special import stdtr
+
+    rows = totals[totals["value"].notna() & (totals["figure"] != "none")]
+    expected, value = rows["expected"].to_numpy(), rows["value"].to_numpy()
+    score = (
+        np.where(
+            rows["z_score"].notna(),
+            value - _nearest(expected, value, exact.accuracy),
+            np.nan,
+        )
+        / rows["se"]
+    )
+    keys = rows.loc[:, "band":"figure"].astype(str)
+    labels = ["the total for " + ", ".join(row) for row in keys.to_numpy()]
+    lacking = rows["kin"][rows["expected"].isna() & (rows["figure"] != "mean")].unique()
+    named = {each.partition(" (")[0] for each in check.without_exact}
+    own = replace(
+        _of(2 * stdtr(_FEWEST_GROUPS - 1, -np.abs(score.to_numpy())), labels),
+        shown=len(rows),
+        with_exact=int(rows["expected"].count()),
+        without_exact=[f"{name} (shares)" for name in lacking if name not in named],
+    )
+    return Agreement.among([check, own])
 
 
 def _without_exact(means: pd.DataFrame) -> list[str]:

@@ -11,6 +11,7 @@ from genealogy_sim.pedigree import Coverage, Part
 from genealogy_sim.pedigree.tally import RATIO_SUMS
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
+from genealogy_sim.simulation.causes import with_causes
 from genealogy_sim.simulation.lives import Lives
 
 # Small enough to stay in the processor's cache, large enough to hide Python's overhead.
@@ -49,6 +50,7 @@ class Plan(ABC):
             ego_sex=query.ego_sexes[0].label if is_both and len(query.ego_sexes) == 1 else None,
             has_other_parents=self.draws_other_parents or not is_both,
             unions=self._regime.unions_held,
+            causes=self._regime.rates.causes,
         )
         self.coverage.check(query)
 
@@ -63,7 +65,12 @@ class Plan(ABC):
     def simulate(self, number: int) -> Part:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))
         first, stop = (each * self._units // self.shards for each in (number, number + 1))
-        return self._draw(rng, np.arange(first, stop), number)
+        part = self._draw(rng, np.arange(first, stop), number)
+        if not self.coverage.causes:
+            return part
+        # On a stream of its own, so that the people are the same with causes and without.
+        rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number, 1)))
+        return with_causes(rng, part, self._regime.by_sex(self._query), self.coverage.causes)
 
     @abstractmethod
     def _draw(self, rng: Generator, lineages: np.ndarray, number: int) -> Part: ...

@@ -15,6 +15,7 @@ from genealogy_sim.results import folder as folders
 from genealogy_sim.results import goldman
 from genealogy_sim.results.family_table import family_table
 from genealogy_sim.results.findings import Findings, Output, as_json
+from genealogy_sim.results.kin_by_age import kin_by_age_table
 from genealogy_sim.results.tables import check_memory, distribution_table, kin_table
 from genealogy_sim.studies.shards import count_parts
 from genealogy_sim.system.file_names import user_path
@@ -104,6 +105,7 @@ def count(
         "kin": kin_table(query, tally, None, with_left_out=not is_simulated),
         "distribution": distribution_table(query, tally, None),
         "goldman": goldman.goldman_table(query, tally, None),
+        **kin_by_age_table(query, tally, None),
     }
     everybody = "people" if pedigree.coverage.sexes == "both" else "women"
     found = {
@@ -127,6 +129,12 @@ def count(
     if query.sexes == "both":
         counted |= {"sexes": "both", "ego_sexes": [sex.label for sex in query.ego_sexes]}
         counted |= {"siblings_share": query.siblings_share}
+    if any(measure.status == "recently_lost" for measure in query.measures):
+        counted["recent_years"] = query.recent_years
+    if query.kin_ages and query.kin_age_width != Query.kin_age_width:
+        counted["kin_age_width"] = query.kin_age_width
+    if query.causes:
+        counted["causes"] = query.causes
     job = folders.heading("count", as_json({"pedigree": pedigree.source, "counted": counted}))
     with output.opened(job, tables) as publish:
         findings = Findings(

@@ -1,5 +1,6 @@
 """A scenario's exact values, and the tables and summary that a run shares with them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -8,13 +9,17 @@ from genealogy_sim.config.extrapolation import extrapolation_notes
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.errors import located
+from genealogy_sim.pedigree import Tally
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results import goldman
 from genealogy_sim.results import rate_tables as rate_tables
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.family_sizes import family_sizes_notes, family_sizes_summary
 from genealogy_sim.results.findings import Findings, Output, as_json
+from genealogy_sim.results.kin_by_age import kin_by_age_table
+from genealogy_sim.results.population import populations
 from genealogy_sim.results.tables import check_memory, distribution_table, kin_table
+from genealogy_sim.results.totals import totals_table
 from genealogy_sim.studies.households import household_tables
 
 SWEEP_NOT_USED = "The config's [sweep] is not used here. The command `sweep` runs it."
@@ -28,6 +33,8 @@ def expect(config: Config, output: Output) -> Findings:
         "distribution": distribution_table(query, None, exact),
         "goldman": goldman.goldman_table(query, None, exact),
         **side_tables(scenario, None),
+        **kin_by_age_table(query, None, exact),
+        **totals_for(scenario, exact)(None),
     }
     job = folders.heading("expect", scenario.config.plain())
     verdict = (
@@ -47,6 +54,18 @@ def exact_values(scenario: Scenario, *, counted: bool) -> Exact:
     return exact
 
 
+def totals_for(
+    scenario: Scenario, exact: Exact
+) -> Callable[[Tally | None], dict[str, pd.DataFrame]]:
+    """What makes the table of totals, if any. A census that does not serve is refused now."""
+    settings = scenario.config.population
+    if settings is None:
+        return lambda tally: {}
+    with located(scenario.config.place), located("[population]"):
+        people = populations(settings, scenario.regime, scenario.query)
+    return lambda tally: {"totals": totals_table(list(settings.age_bands), people, exact, tally)}
+
+
 def side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame]:
     regime = scenario.regime
     tables = {"rates": rate_tables.rates_table(regime, scenario.query, seed)}
@@ -58,7 +77,7 @@ def side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame]
 
 def overview(scenario: Scenario, exact: Exact, sisters: pd.DataFrame) -> dict[str, Any]:
     config, regime = scenario.config, scenario.regime
-    notes = [*scenario.notes, *extrapolation_notes(regime.rates, scenario.query)]
+    notes = [*scenario.notes, *extrapolation_notes(scenario.usual_rates, scenario.query)]
     notes += [*scenario.query.notes, *family_sizes_notes(regime, scenario.query), *exact.notes()]
     if config.sweep:
         notes.append(SWEEP_NOT_USED)

@@ -11,22 +11,25 @@ from genealogy_sim.results import folder as folders
 from genealogy_sim.results import goldman
 from genealogy_sim.results.family_table import family_table
 from genealogy_sim.results.findings import Findings, Output, as_json
+from genealogy_sim.results.kin_by_age import kin_by_age_table
 from genealogy_sim.results.tables import distribution_table, kin_table
 from genealogy_sim.results.unions import unions_summary, unions_table
-from genealogy_sim.results.verdict import agreement
-from genealogy_sim.studies.expect import exact_values, overview, side_tables
+from genealogy_sim.results.verdict import agreement, with_totals
+from genealogy_sim.studies.expect import exact_values, overview, side_tables, totals_for
 from genealogy_sim.studies.shards import MergedShards, run_shards
 
 
 def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> Findings:
     plan, query, folder = scenario.plan, scenario.query, output.folder
     exact, others = exact_values(scenario, counted=True), side_tables(scenario, plan.seed)
+    totals = totals_for(scenario, exact)
     store = folder.absolute() / folders.PEDIGREE if folder and output.pedigree else None
     if folder and store:
         folders.check_space(folder, plan.women)
     job = folders.heading("run", scenario.config.plain())
     rules = scenario.regime.unions
     names = ["kin", "distribution", "goldman", *others, *["unions"] * bool(rules)]
+    names += ["kin_by_age"] * query.kin_ages + ["totals"] * query.has_totals
     with output.opened(job, names, [folders.PEDIGREE] if store else []) as publish:
         if store:
             store.mkdir(exist_ok=True)
@@ -38,6 +41,8 @@ def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> F
         r, r_se = goldman.growth_of_births(tally, plan.growth_years)
         kin, sisters = kin_table(query, tally, exact), goldman.goldman_table(query, tally, exact, r)
         check = agreement(tally, exact, kin, sisters, plan.growth_years)
+        if summed := totals(tally):
+            check = with_totals(check, summed["totals"], exact)
         precision, shortfall = _precision(scenario, progress)
         found: dict[str, Any] = overview(scenario, exact, sisters) | {
             "seed": plan.seed,
@@ -55,6 +60,8 @@ def run(scenario: Scenario, output: Output, pool: Pool, show: bool = False) -> F
             "kin": kin,
             "distribution": distribution_table(query, tally, exact),
             "goldman": sisters,
+            **kin_by_age_table(query, tally, exact),
+            **summed,
         }
         if rules:
             tables["unions"] = unions_table(tally, rules)

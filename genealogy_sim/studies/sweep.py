@@ -30,6 +30,7 @@ from genealogy_sim.results.verdict import Agreement
 from genealogy_sim.studies import run as run_study
 from genealogy_sim.system.memory import memory_limit
 
+_OF_FILES = ("daughters_only", "keep", "measure", "complete", "unit")  # they bear on the reading
 MAX_RUNS = 10_000
 _MOST_AT_ONCE = 32
 _BYTES_PER_ROW, _BYTES_PER_WRITTEN_ROW = 480, 1_150  # of sweep.csv, at the peak, as measured
@@ -117,8 +118,11 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
     cache = RatesCache()
     scenario = checked(config, runs, output, cache, show)
     job = folders.heading("sweep", repeatable(config, scenario.config))
-    with output.opened(job, ["sweep", "scenarios"], [each.folder for each in runs]) as publish:
-        found = simulated(config, runs, output, pool, cache, ("kin", "goldman"), show)
+    totals = ["totals"] * scenario.query.has_totals
+    with output.opened(
+        job, ["sweep", "scenarios", *totals], [each.folder for each in runs]
+    ) as publish:
+        found = simulated(config, runs, output, pool, cache, ("kin", "goldman", *totals), show)
         summary = _summary(config, runs, found)
         return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
 
@@ -201,13 +205,13 @@ def repeatable(config: Config, resolved: Config) -> dict[str, Any]:
         plain["male_mortality"] = mens_table(
             config
         ).plain()  # it takes the year of the women's file
-    for name in {*PARTS, "households", "unions"} & plain.keys():
+    for name in {*PARTS, "households", "unions", "causes", "population"} & plain.keys():
         if getattr(getattr(config, name), "from_country", getattr(config, name) is None):
             # Checksums pin the UN's files, so the country's name repeats the run.
             plain[name] = with_full_paths(plain[name], config.folder)
             continue
         keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
-        choosing = {*FILE_KEYS, "daughters_only", *["tfr"] * names_tfr_file(plain[name])}
+        choosing = {*FILE_KEYS, *_OF_FILES, *["tfr"] * names_tfr_file(plain[name])}
         keys |= {"female_share"} if config.names_country else set()  # each country has its own
         if name not in {*config.sweep, *holds_men} and keys.isdisjoint(choosing):
             unswept = {key: plain[name][key] for key in keys if key in plain[name]}
@@ -215,6 +219,12 @@ def repeatable(config: Config, resolved: Config) -> dict[str, Any]:
             plain[name] = {key: value for key, value in shared if key not in keys} | unswept
         else:
             plain[name] = with_full_paths(plain[name], config.folder)
+    for name, crisis in plain.get("crises", {}).items():
+        is_swept = any(key.split(".")[:2] in (["crises"], ["crises", name]) for key in config.sweep)
+        shared = (resolved.crises or {}).get(name)
+        plain["crises"][name] = (
+            shared.plain() if shared and not is_swept else with_full_paths(crisis, config.folder)
+        )
     return plain
 
 
@@ -239,7 +249,10 @@ def _tables(runs: list[Run], found: list[Findings], show: bool) -> dict[str, pd.
     for name, column in (("ratio", "mean"), ("ratio_se", "se"), ("ratio_expected", "expected")):
         kin[name] = kin[column] / classical
     scenarios = stacked(runs, found, "goldman", "seed", "egos", "women", "agrees", show=show)
-    return {"sweep": kin, "scenarios": scenarios}
+    tables = {"sweep": kin, "scenarios": scenarios}
+    if all("totals" in each.tables for each in found):
+        tables["totals"] = stacked(runs, found, "totals", show=show)
+    return tables
 
 
 def outcome(config: Config, runs: list[Run], found: list[Findings]) -> dict[str, Any]:

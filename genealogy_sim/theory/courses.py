@@ -2,12 +2,21 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from genealogy_sim.kinship import AgeRange
-from genealogy_sim.rates.grid import CELL, EDGES, Floats, between, coarsen, mean_decay
+from genealogy_sim.kinship import ALL_CAUSES, AgeRange, Counted
+from genealogy_sim.rates.grid import (
+    CELL,
+    EDGES,
+    Floats,
+    between,
+    coarsen,
+    mean_decay,
+    running_total,
+)
 from genealogy_sim.rates.life_rates import LifeRates
 
 Complexes = NDArray[np.complex128]
@@ -17,17 +26,21 @@ Ranges = tuple[AgeRange, ...]  # the ages at which a person counts: none, if nev
 class LifeCourse:
     """The chances of one status, and births as a Poisson stream that death cuts off.
 
-    Kin lost depend on ego's age itself, so that status holds at `ego_age` alone.
+    Kin lost depend on ego's age itself, so that status holds at `ego_age` alone. Kin recently lost
+    do not, once ego is older than the years that they go back.
     """
 
-    def __init__(self, life: LifeRates, status: str, ego_age: float, per_year: int) -> None:
-        self._status, self._ego_age, self._per_year = status, ego_age, per_year
+    def __init__(self, life: LifeRates, counted: Counted, ego_age: float, per_year: int) -> None:
+        self._status, self._per_year = counted.status, per_year
+        self._years_back = min(ego_age, counted.years_back)
         self._mortality = life.first_mortality
+        self._share = None if counted.cause == ALL_CAUSES else life.cause_share(counted.cause)[0]
         self.first, self.last = life.first_age * per_year, life.last_age * per_year
         self._daughters = life.realised_along(np.zeros((1, 1)), per_year)[0]
         self._daughters *= life.female_share / per_year
         # By node of age: the chance to live long enough to become a parent there.
-        self.able = self._survival(np.arange(self.last + 1) - life.gestation * per_year)
+        self._conceiving = np.arange(self.last + 1) / per_year - life.gestation
+        self.able = self._mortality.survival(self._conceiving)
         self.able_in_cell = between(self.able)
 
     def over_fertile_ages(
@@ -69,26 +82,35 @@ class LifeCourse:
         terms = np.cumprod(self._daughters[:, None] / np.arange(1, degree + 1), axis=1)
         return np.ascontiguousarray(powers).view(float), terms
 
-    def _survival(self, node: np.ndarray) -> Floats:
-        return self._mortality.survival(node / self._per_year)
+    def _yet_to_die(self, age: ArrayLike) -> Floats:
+        """The chance to die after each age, of the cause. For all causes, that is survival."""
+        if self._share is None:
+            return self._mortality.survival(age)
+        return np.interp(np.asarray(age), EDGES, self._of_the_cause_after)
+
+    @cached_property
+    def _of_the_cause_after(self) -> Floats:
+        assert self._share is not None
+        dying = -np.diff(self._mortality.survival(EDGES)) * self._share
+        return running_total(dying[::-1])[::-1]
 
     def counted(self, ranges: Ranges, nodes: int) -> Floats:
         """By (fertile node, age at observation): the chance to pass it and have the status."""
-        passed = self.able[:, None]
-        now = np.arange(nodes)
+        passed = self._yet_to_die(self._conceiving)[:, None]
+        now = np.arange(nodes) / self._per_year
         if self._status == "ever_born":
             return passed * np.ones(nodes)
         if self._status == "living":
-            return np.minimum(passed, self._survival(now))
-        at_egos_birth = self._survival(now - self._ego_age * self._per_year)
-        return self._dying(ranges, np.minimum(passed, at_egos_birth), self._survival(now))
+            return np.minimum(passed, self._yet_to_die(now))
+        earlier = self._yet_to_die(now - self._years_back)
+        return self._dying(ranges, np.minimum(passed, earlier), self._yet_to_die(now))
 
     def _dying(self, ranges: Ranges, alive_before: Floats, alive_after: Floats) -> Floats:
         """The chance to die between two points of the survival curve, at an age in the ranges."""
         return np.sum(
             [
                 np.maximum(np.minimum(alive_before, first) - np.maximum(alive_after, last), 0)
-                for first, last in self._mortality.survival(ranges)
+                for first, last in self._yet_to_die(ranges)
             ],
             axis=0,
         )
@@ -100,16 +122,16 @@ class LifeCourse:
         starts = np.arange(cells * round(1 / CELL) // self._per_year) * CELL
 
         def alive(ages: Floats) -> Floats:
-            at_start = self._mortality.survival(ages)
-            hazard = self._mortality.hazard[np.searchsorted(EDGES[1:-1], ages + CELL / 2)]
-            return coarsen(
-                at_start * np.where(ages < -CELL / 2, 1, mean_decay(hazard * CELL)), self._per_year
-            )
+            cell = np.searchsorted(EDGES[1:-1], ages + CELL / 2)
+            decay = np.where(ages < -CELL / 2, 1, mean_decay(self._mortality.hazard[cell] * CELL))
+            gone = self._mortality.survival(ages) * (1 - decay)
+            gone *= 1 if self._share is None else self._share[cell]
+            return coarsen(self._yet_to_die(ages) - gone, self._per_year)
 
         return (
             alive(starts)
             if self._status == "living"
-            else self._dying(ranges, alive(starts - self._ego_age), alive(starts))
+            else self._dying(ranges, alive(starts - self._years_back), alive(starts))
         )
 
     def within(self, ranges: Ranges, cells: int) -> Floats:

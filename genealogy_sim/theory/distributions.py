@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from genealogy_sim.kinship import Measure, Query
+from genealogy_sim.kinship import Counted, Measure, Query
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.system import progress
@@ -38,7 +38,8 @@ def spreads(regime: Regime, query: Query, *, whole: bool) -> dict[Measure, Sprea
     probes = np.append(0, np.exp(1j * np.array([_FOR_MEAN, _FOR_VARIANCE])))
     turns = np.arange(1, support // 2 + 1 if whole else 0) / support
     points = np.append(probes, _on_circle(turns))
-    per_year = 4 if any(age % 1 for age in query.ages) else 1
+    looks_back = {each.years_back for each in query.measures} - {np.inf}
+    per_year = 4 if any(years % 1 for years in (*query.ages, *looks_back)) else 1
     grids = [ParentsAges(regime, query, each) for each in (per_year, 2 * per_year)]
     first = _evaluate(grids, query, list(query.measures), points, "Exact variances")
     means = {each: values[..., 1].imag / _FOR_MEAN for each, values in first.items()}
@@ -91,33 +92,33 @@ def _evaluate(
     values = {each: np.zeros(shape, dtype=complex) for each in measures}
     furthest_first = sorted(measures, key=lambda each: -max(path.up for path in each.paths))
     passes = [
-        (status, grid, weight, reading, slice(start, start + _POINTS_AT_ONCE))
-        for status in dict.fromkeys(each.status for each in measures)
+        (counted, grid, weight, reading, slice(start, start + _POINTS_AT_ONCE))
+        for counted in dict.fromkeys(each.counted for each in measures)
         for grid, weight in zip(grids, (-1 / 3, 4 / 3), strict=True)
-        for reading in _readings(status, ages, grid.per_year)
+        for reading in _readings(counted, ages, grid.per_year)
         for start in range(0, len(z), _POINTS_AT_ONCE)
     ]
-    for status, grid, weight, reading, points in progress.track(passes, description):
+    for counted, grid, weight, reading, points in progress.track(passes, description):
         last_age, rows, position, share = reading
-        functions = GeneratingFunctions(grid, status, last_age, z[points])
+        functions = GeneratingFunctions(grid, counted, last_age, z[points])
         for measure, (place, sex) in product(furthest_first, enumerate(query.ego_sexes)):
-            if measure.status == status:
+            if measure.counted == counted:
                 at_ages = _interpolated(functions.at_ages(measure, sex), position)
                 values[measure][place, rows, points] += weight * share * at_ages
     return values
 
 
 def _readings(
-    status: str, ages: Floats, nodes: int
+    counted: Counted, ages: Floats, nodes: int
 ) -> Iterator[tuple[float, slice, Floats, float]]:
     """Each function's last age, the ages that it serves, their places on its grid, and its share.
 
-    A function of kin lost holds for one age of ego alone, so each node needs its own.
+    Kin lost go back to ego's birth at most. Where they do, each node needs a function of its own.
     """
-    if status != "lost":
-        yield ages[-1], slice(None), ages * nodes, 1
-        return
-    for row, position in enumerate(ages * nodes):
+    young = int(np.searchsorted(ages, counted.years_back)) if counted.status == "lost" else 0
+    if young < len(ages):
+        yield ages[-1], slice(young, None), ages[young:] * nodes, 1
+    for row, position in enumerate(ages[:young] * nodes):
         below, beyond = divmod(position, 1)
         for node, share in ((below, 1 - beyond), (below + 1, beyond)):
             if share:

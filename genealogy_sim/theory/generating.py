@@ -15,7 +15,7 @@ from operator import add
 
 import numpy as np
 
-from genealogy_sim.kinship import Measure, Member, Query, Sex, Side
+from genealogy_sim.kinship import Counted, Measure, Member, Query, Sex, Side
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.fathers import YOUNGEST_FATHER
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, MIDDLES, Floats, between, coarsen
@@ -77,11 +77,13 @@ class ParentsAges:
 class GeneratingFunctions:
     """For one status, at the points `z`. Kin lost hold at `last_age` alone."""
 
-    def __init__(self, parents: ParentsAges, status: str, last_age: float, z: Complexes) -> None:
+    def __init__(
+        self, parents: ParentsAges, counted: Counted, last_age: float, z: Complexes
+    ) -> None:
         self._parents, self._z = parents, z
         self._nodes = math.ceil(last_age * parents.per_year) + 1
         self._courses = {
-            sex: LifeCourse(life, status, last_age, parents.per_year)
+            sex: LifeCourse(life, counted, last_age, parents.per_year)
             for sex, life in parents.lives.items()
         }
         self._for_each_girl = parents.lives[Sex.FEMALE].for_each_girl

@@ -92,6 +92,11 @@ class StepsOfOneSex:
     @cached_property
     def to_surviving_parent(self) -> Step:
         """A parent lived to have the child, so later survival is divided by that chance."""
+        return Step(_over(self.ages_as_parents, self.able_to_be_parents), later=False)
+
+    @cached_property
+    def able_to_be_parents(self) -> Floats:
+        """By (node of a birth, cell of the parent's age): the share who lived long enough."""
         cohorts = self.cohorts
         first = cohorts.rows_before_change()
         node = np.arange(first, len(self.ages_as_parents))[:, None]
@@ -100,7 +105,7 @@ class StepsOfOneSex:
         alive = cohorts.alive(node - int(whole), cell - int(whole))
         if part:
             alive += part * (cohorts.alive(node - int(whole) - 1, cell - int(whole) - 1) - alive)
-        return Step(cohorts.every_row(_over(self.ages_as_parents[first:], alive)), later=False)
+        return cohorts.every_row(alive)
 
 
 class Kernels:

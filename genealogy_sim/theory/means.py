@@ -6,8 +6,10 @@ of steps. Columns are times of observation; under fixed rates one of them serves
 docs/recursions.md has the formulas.
 """
 
+from collections.abc import Callable
 from functools import reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 
@@ -26,12 +28,14 @@ _BIRTHDAYS = np.array([1, 3, 5]) / _CHANGING_PER_YEAR
 # A famine makes ego's survival vary far more with her birthday than her kin do. So survival is
 # taken at every cell of the year (Simpson's rule), and kin on the parabola through the three nodes.
 _FINE_BIRTHDAYS = np.linspace(0, 1, CELLS_PER_YEAR + 1)
-_BIRTHDAY_QUADRATURE = np.array([1, *[4, 2] * (CELLS_PER_YEAR // 2 - 1), 4, 1])[:, None] * (
-    np.vander(_FINE_BIRTHDAYS, len(_BIRTHDAYS)) @ np.linalg.inv(np.vander(_BIRTHDAYS))
-)
+_SIMPSON = np.array([1, *[4, 2] * (CELLS_PER_YEAR // 2 - 1), 4, 1])
+_PARABOLA = np.vander(_FINE_BIRTHDAYS, len(_BIRTHDAYS)) @ np.linalg.inv(np.vander(_BIRTHDAYS))
+_BIRTHDAY_QUADRATURE = _SIMPSON[:, None] * _PARABOLA
+_LEAST_CHANCE = 1e-11
 _GROWTH_YEARS = 5
 _MOST_TIMES = 96  # of observation, in one array: this bounds the memory
-Trait = tuple[str, AgeRange, int]  # ever_born, living or dead, at these ages, times age to a power
+# ever_born, living or dead; at these ages; times age to a power; dead of this cause
+Trait = tuple[str, AgeRange, int, str]
 
 
 class Means:
@@ -50,14 +54,13 @@ class Means:
             lexis = Lexis(regime, int(born.min() // 1) - reach, int(stop) + 1, _CHANGING_PER_YEAR)
             for year in query.birth_years():
                 lexis.births_in_year(year)
-            at_birth = born
         else:
             born = np.repeat(-ages, len(query.years) or 1, axis=0)
             lexis = Lexis(regime, int(born.min() // 1) - reach, 0, CELLS_PER_YEAR)
-            at_birth = 0 * born
-        self._lexis, self._kernels = lexis, Kernels(lexis, lives)
-        self._now = _Observations(self._kernels, query, born, born + ages)
-        self._at_birth = _Observations(self._kernels, query, at_birth, at_birth)
+        self._lexis, self.kernels = lexis, Kernels(lexis, lives)
+        self._now = _Observations(self.kernels, query, born, born + ages)
+        self.born, self.ages = born, ages
+        self._earlier: dict[float, _Observations] = {}
         self._weights = {sex: self._ego_weights(sex, born, ages) for sex in query.ego_sexes}
 
     def _ego_weights(self, sex: Sex, born: Floats, ages: Floats) -> Floats:
@@ -72,12 +75,45 @@ class Means:
 
     def mean(self, measure: Measure, *, poisson: bool) -> Floats:
         """Under Poisson births, or else the regime's own."""
-        if measure.status != "lost":
+        if not measure.is_loss:
             return _tidy(self._total(measure, measure.status, 0, poisson, self._now))
-        now, at_birth = (
-            self._total(measure, "dead", 0, poisson, sums) for sums in (self._now, self._at_birth)
+        now, earlier = (
+            self._total(measure, "dead", 0, poisson, sums)
+            for sums in (self._now, self._years_ago(measure.years_back))
         )
-        return _tidy(now - at_birth)
+        return _tidy(now - earlier)
+
+    def read(self, measure: Measure, of: Callable[["Sums", KinPath], Floats]) -> Floats:
+        """A sum over the measure's members, with a row for each entry of `born`; or 0."""
+
+        def total(sums: _Observations, status: str) -> Any:
+            traits = ((path, (status, ages, 0, measure.cause)) for path, ages in measure.members)
+            return sum(sums.read(of, *each) for each in traits)
+
+        if not measure.is_loss:
+            return total(self._now, measure.status)
+        return total(self._now, "dead") - total(self._years_ago(measure.years_back), "dead")
+
+    def chance_over_birthdays(self, sex: Sex, chance: Floats) -> Floats:
+        """From rows as in `read`. In a crisis a chance falls fast, so its logarithm is followed."""
+        chance = chance.reshape(self.born.shape)
+        if not self._regime.is_changing:
+            return chance[..., 0]
+        births = self._lexis.births_at_nodes[self._lexis.node(self.born)]
+        years, ages = np.floor(self.born[..., 0]).astype(int), self.ages[..., 0].astype(int)
+        egos = (
+            _survival_by_birthday(self._lives[sex], years, ages) * _SIMPSON * (births @ _PARABOLA.T)
+        )
+        fine = np.exp((np.log(np.maximum(chance, _LEAST_CHANCE)) @ _PARABOLA.T).clip(max=0))
+        return (egos * fine).sum(axis=-1) / egos.sum(axis=-1)
+
+    def _years_ago(self, years: float) -> "_Observations":
+        """The same egos so long before, or at birth if they are younger."""
+        if years not in self._earlier:
+            age = np.maximum(self.ages - years, 0)
+            born = self.born if self._regime.is_changing else 0 * self.born - age
+            self._earlier[years] = _Observations(self.kernels, self._query, born, born + age)
+        return self._earlier[years]
 
     def kin_ages(self, measure: Measure, *, poisson: bool) -> tuple[Floats, Floats]:
         """The mean and the standard deviation of living kin's ages."""
@@ -89,7 +125,7 @@ class Means:
 
     def sisters(self, year: int | None, *, poisson: bool) -> tuple[float, float]:
         """Younger and older sisters ever born, in the end: the two parts of Goldman's Z."""
-        steps, lexis = self._kernels.to_sisters(poisson=poisson), self._lexis
+        steps, lexis = self.kernels.to_sisters(poisson=poisson), self._lexis
         if year is None or not self._regime.is_changing:
             return float(steps["younger"].total[0]), float(steps["older"].total[0])
         born = year + _BIRTHDAYS[None, None]
@@ -118,7 +154,8 @@ class Means:
         for sex, weights in self._weights.items():
             total = np.zeros(weights.shape)
             for path, ages in measure.members:
-                total += sums.over(sex, path, (status, ages, power), poisson or not path.across)
+                trait = (status, ages, power, measure.cause)
+                total += sums.over(sex, path, trait, poisson or not path.across)
             by_sex.append((total * weights).sum(axis=-1))
         return np.concatenate(by_sex)
 
@@ -139,7 +176,7 @@ def _survival_by_birthday(regime: LifeRates, years: np.ndarray, ages: np.ndarray
 
 
 class _Observations:
-    """`_Sums` for any number of times of observation, a block of them at a time."""
+    """`Sums` for any number of times of observation, a block of them at a time."""
 
     def __init__(self, kernels: Kernels, query: Query, born: Floats, seen: Floats) -> None:
         self._kernels, self._born, self._seen = kernels, born, seen
@@ -162,14 +199,22 @@ class _Observations:
             }
             for number in track(range(self._block.max() + 1), "Exact means"):
                 block = self._block == number
-                sums = _Sums(self._kernels, self._born[block], self._seen[block], trait, poisson)
+                sums = Sums(self._kernels, self._born[block], self._seen[block], trait, poisson)
                 for (sex, each), values in found.items():
                     values[block] = sums.over(sex, each)
             self._found[trait, poisson] = found
         return self._found[trait, poisson][ego, path]
 
+    def read(self, of: Callable[["Sums", KinPath], Floats], path: KinPath, trait: Trait) -> Floats:
+        blocks = [self._block == number for number in range(self._block.max() + 1)]
+        found = [
+            of(Sums(self._kernels, self._born[each], self._seen[each], trait, True), path)
+            for each in blocks
+        ]
+        return np.concatenate(found)[np.argsort(np.concatenate([*map(np.flatnonzero, blocks)]))]
 
-class _Sums:
+
+class Sums:
     """A trait summed over kin, for egos who are `born` at some times and `seen` at others."""
 
     def __init__(
@@ -188,6 +233,21 @@ class _Sums:
         values = self._chain(path) if path.up else own.to_own_daughters(self._offspring(path))
         before, after = values[self._node, self._column], values[self._node + 1, self._column]
         return before + self._fraction * (after - before)
+
+    def of_parent(self, sex: Sex) -> Floats:
+        """By (ego, cell of the mother's or father's age at the birth)."""
+        steps = self._kernels.of_sex[sex]
+        node, able = self._node + (self._fraction > 0.5), steps.able_to_be_parents
+        born = (node[:, None] - 1 - np.arange(able.shape[1])).clip(0)
+        trait = self._line(sex, KinPath())[born, self._column[:, None]]
+        able = able[node.clip(max=len(able) - 1)]
+        return np.divide(trait, able, out=np.zeros_like(trait), where=able > 1e-9)
+
+    def of_siblings(self, path: KinPath) -> Floats:
+        """By (ego, cell of time, `fertile_cells` each side of ego's birth): for each girl born."""
+        cells, offspring = self._kernels.lexis.fertile_cells, self._offspring(path)
+        born = self._node[:, None] + np.arange(-cells, cells)
+        return offspring[born.clip(0, len(offspring) - 1), self._column[:, None]]
 
     def _chain(self, path: KinPath) -> Floats:
         """By (node of ego's birth, time of observation), for a path that starts up or across."""
@@ -223,7 +283,8 @@ class _Sums:
         return self._lines[sex, down]
 
     def _of_oneself(self, cohorts: Cohorts) -> Floats:
-        status, ages, power = self._trait
+        status, ages, power, cause = self._trait
+        cohorts = cohorts.spared_by(cause)
         cells = self._times - 1 - np.arange(cohorts.cells)[:, None]
         age = (cells + 0.5) * cohorts.step
         counted = (age > ages[0]) & (age < ages[1])

@@ -53,7 +53,7 @@ def commands():
 
 
 def config():
-    tables = {"top": gs.Config} | gs.Config._tables()
+    tables = {"top": gs.Config} | gs.Config._tables() | gs.Config._named_tables()
     return {
         name: [key for key, field in table.model_fields.items() if not field.exclude]
         for name, table in tables.items()
@@ -72,6 +72,7 @@ def outputs():
     married = {"ages": [0, 20], "married": [0, 0.7]}
     results = {kind: findings_of(kind) for kind in ("run", "cohorts", "count", "sweep")}
     results["expect"] = gs.expect(study(households=married))
+    results["loss"] = findings_of("loss")
     found = {f"{kind}.json": list(each.summary) for kind, each in results.items()}
     for key in ("stable", "goldman", "growth", "check"):
         found[f"run.json.{key}"] = list(results["run"].summary[key])

@@ -71,7 +71,7 @@ def test_the_counter_equals_the_plain_one(pedigree, share, ages):
     ]
     assert list(zip(each["id"], each["age"], strict=True)) == seen
     expected = {}
-    for kin, status, _ in pedigree.query(**asked).measures:
+    for kin, status, *_ in pedigree.query(**asked).measures:
         named = [kin_named(name, "both", share) for name in GROUPS.get(kin, [kin])]
         relations = [(path, name.ages) for name in named for path in name.paths]
         counts = [plain.count(ego, relations, status, age) for ego, age in seen]

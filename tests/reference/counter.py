@@ -46,7 +46,9 @@ class PlainPedigree:
         if status != "ever_born" and any(math.isnan(self.death[woman]) for woman in kin):
             return None
         now = self.birth[ego] + age + SAME_TIME
-        if status == "lost":
+        if status == "recently_lost":
+            kin = [w for w in kin if self.death[w] > now - 1]
+        if status in ("lost", "recently_lost"):
             if (low, high) != (0, math.inf):
                 kin = [w for w in kin if low <= self.death[w] - self.birth[w] + SAME_TIME < high]
             return [w for w in kin if self.died_since_birth_of(ego, w) and self.death[w] <= now]
@@ -170,9 +172,10 @@ class PlainFamily:
                 return None
             for each in kin:
                 birth, death = self.birth[each], self.death[each]
-                if status == "lost":
+                if status in ("lost", "recently_lost"):
                     at_birth = each == self.parents["female"][ego] or birth >= born
                     since = death > born or (death == born and at_birth)
+                    since &= status == "lost" or death > now - 1
                     counts = since and death <= now and low <= death - birth < high
                 else:
                     counts = low <= now - birth < high and (status == "ever_born" or death > now)

@@ -58,6 +58,17 @@ _MEN = {
     "simulation.kin": ["sons", "daughters", "parents"],
     "male_mortality": {"model": "siler", "a1": 0.05, "b1": 2, "a2": 0.002, "a3": 5e-5, "b3": 0.09},
 }
+_LOSS = {
+    "simulation.kin": ["parents"],
+    "simulation.statuses": ["living", "lost"],
+    "simulation.ages": [0],
+    "simulation.egos": 3000,
+    "simulation.kin_ages": True,
+    "simulation.kin_age_width": 60,
+    "groups": {},
+    "population.age_bands": {MARKUP: [0, 4], AWKWARD: [5, 9]},
+    "causes.shares": {"ages": [0], AWKWARD + MARKUP: [0.3]},
+}
 
 
 def _stored(**asked):
@@ -79,6 +90,7 @@ KINDS = {
         _config("fertility_decline", SISTERS, _MEN, _PERIODS, {"simulation.ego_sex": "male"})
     ),
     "count_of_both": lambda: _stored(kin=["children", "father"]),
+    "loss": lambda: gs.run(_config("bereavement", _LOSS)),
     "sweep_of_both": lambda: sweep_of_both({"fathers.age_gap": [2, 8]}),
     "run": lambda: gs.run(_config("canada_1981", FEW, {"simulation.kin_ages": True})),
     "expect": lambda: gs.expect(_config("postpartum", FEW)),

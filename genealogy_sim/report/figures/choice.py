@@ -17,9 +17,14 @@ Kin = str | Relation | Iterable[str | Relation] | None
 NEGLIGIBLE = 5e-5
 _USUAL_AGE = 40
 _MOST_MAIN_KIN = 12
-_PREFERRED_STATUSES = ("living", "ever_born", "lost")
+_PREFERRED_STATUSES = ("living", "ever_born", "lost", "recently_lost")
 EGOS = {"female": "a woman", "male": "a man"}
-_STATUS_WORDS = {"living": "Living", "ever_born": "Ever born", "lost": "Lost"}
+_STATUS_WORDS = {
+    "living": "Living",
+    "ever_born": "Ever born",
+    "lost": "Lost",
+    "recently_lost": "Recently lost",
+}
 
 
 def column(table: pd.DataFrame, name: str) -> np.ndarray:

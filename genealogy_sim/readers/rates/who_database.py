@@ -1,0 +1,46 @@
+"""The raw files of the WHO Mortality Database, whose columns of age are numbered, not labelled."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from genealogy_sim.errors import InputError
+from genealogy_sim.readers.rates import matrix
+from genealogy_sim.readers.tables.table import Table
+
+_STARTS = [0, 1, 2, 3, 4, *range(5, 100, 5)]  # of Deaths2 to Deaths25
+_NAMES = [f"Deaths{number}" for number in range(1, 27)]  # the first is all ages, the last unknown
+
+
+def is_who_database(table: Table) -> bool:
+    return {"Cause", "Sex", *_NAMES} <= set(table.names)
+
+
+def who_deaths_by_age(table: Table) -> Table:
+    """A long table. A wider age group stands in its first column, and leaves the others empty."""
+    columns = [table.names.index(name) for name in _NAMES[1:-1]]
+    filled = np.array([~table.missing(column) for column in columns]).T
+    layouts, layout = np.unique(filled, axis=0, return_inverse=True)
+    dropped = {
+        column: ("", "")
+        for column, name in enumerate(table.names)
+        if name.startswith(("Deaths", "IM_")) or name == "Frmat"
+    }
+    parts = []
+    for number, used in enumerate(layouts):
+        starts = [start for start, is_used in zip(_STARTS, used, strict=True) if is_used]
+        if not starts:
+            continue
+        labels = [f"{start}-{stop - 1}" for start, stop in pairwise(starts)] + [f"{starts[-1]}+"]
+        across = dict(zip(np.array(columns)[used].tolist(), ((x, "") for x in labels), strict=True))
+        across[table.names.index(_NAMES[-1])] = ("unknown", "")
+        parts.append(matrix.melt(table.take(layout == number), across, "age", dropped=dropped))
+    if not parts:
+        raise InputError("these rows give no deaths by age. Choose another country or year.")
+    return replace(
+        parts[0],
+        headings=(*parts[0].headings[:-1], ("deaths",)),
+        cells=np.concatenate([each.cells for each in parts]),
+        lines=np.concatenate([each.lines for each in parts]),
+    )

@@ -34,14 +34,22 @@ def countries_of(config: Config) -> list[Country]:
 def swept_countries(config: Config) -> list[Country]:
     """Those listed under [sweep], or else the config's own if they are several."""
     if "country" in config.sweep:
-        return countries_of(config.changed({"country": config.sweep["country"]}))
+        config = config.changed({"country": config.sweep["country"]})
+        return several(config) or countries_of(config)
     return several(config)
 
 
 def several(config: Config) -> list[Country]:
     """The config's countries, if there is more than one."""
     countries = countries_of(config)
-    return countries if len(countries) > 1 else []
+    if len(countries) < 2:
+        return []
+    if (people := config.population) and (people.file or people.tables or people.total):
+        raise InputError(
+            f"[population] gives the people of one country, and {len(countries)} are named. Run "
+            "each by itself, or keep age_bands alone, which gives shares and no numbers of people."
+        )
+    return countries
 
 
 def require_years(config: Config) -> None:

@@ -29,6 +29,7 @@ def describe(findings: Findings) -> str:
         caption, table = countries_glance(findings)
         blocks.append([caption, _indented(table)])
     elif "kin" in findings.tables:
+        blocks[0] += _rates_in_periods(findings)
         caption, table = glance(findings.of_cause().tables["kin"])
         blocks.append([caption, _indented(table)])
         blocks += [[caption, _indented(table)] for caption, table in loss_glances(findings)]
@@ -41,6 +42,20 @@ def describe(findings: Findings) -> str:
     blocks.append([summary["verdict"]])
     blocks.append(textwrap.wrap(summary.get("credit", ""), 100))
     return legible("\n\n".join("\n".join(block) for block in blocks if block))
+
+
+def _rates_in_periods(findings: Findings) -> list[str]:
+    """The lines above are of the first year, which may be far from those asked about."""
+    by_year, kin = findings.tables.get("rates_by_year"), findings.tables["kin"]
+    if by_year is None or "period" not in kin:
+        return []
+    rows = by_year[by_year["year"].isin([kin["period"].min(), kin["period"].max()])]
+    return [
+        f"  {f'In {row.year}':<11}e0 {row.e0:.2f}"
+        + (f" for women and {row.male_e0:.2f} for men" if "male_e0" in rows else "")
+        + f", TFR {row.tfr:.3f}"
+        for row in rows.itertuples()
+    ]
 
 
 def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -202,9 +202,8 @@ def repeatable(config: Config, resolved: Config) -> dict[str, Any]:
     if holds_men and resolved.male_mortality and swept.isdisjoint({"mortality", "male_mortality"}):
         plain["male_mortality"], holds_men = resolved.male_mortality.plain(), set()
     if config.names_country and may_have_men and not config.mortality.from_country:
-        plain["male_mortality"] = mens_table(
-            config
-        ).plain()  # it takes the year of the women's file
+        # The men take their years from the women's file, which the record no longer names.
+        plain["male_mortality"] = mens_table(config).plain()
     for name in {*PARTS, "households", "unions", "causes", "population"} & plain.keys():
         if getattr(getattr(config, name), "from_country", getattr(config, name) is None):
             # Checksums pin the UN's files, so the country's name repeats the run.

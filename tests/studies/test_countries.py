@@ -219,3 +219,19 @@ def test_the_uns_single_age_files_replace_the_death_rates(tmp_path):
         (50, 40), abs=0.01
     )
     assert rates.fertility[2025].tfr == pytest.approx(prospects.tfr(404)[75])
+
+
+def test_several_countries_take_a_crisis_and_totals_but_no_census(tmp_path):
+    span = {"years": [2000, 2004]}
+    config = {"country": "Kenya,Turkey", "mortality": span, "fertility": span}
+    config |= {"crises": {"war": {"years": [2003, 2003], "factor": 3}}}
+    config |= {"population": {"age_bands": {"young": [0, 4]}}}
+    config |= {"simulation": {"kin": "mother", "statuses": "lost", "ages": 4, "periods": 2004}}
+    result = gs.expect(config, out=tmp_path)
+    assert set(result.tables["totals"]["country"]) == {"Kenya", "Turkiye"}
+    lost = result.kin.query("country == 'Kenya' and cause == 'all' and age == 5")["expected"].item()
+    assert f"{lost:.3f}" in str(result)
+    assert lost in result.plot(age=5).axes[0].lines[0].get_xdata()
+    pd.testing.assert_frame_equal(gs.expect(config, out=tmp_path).kin, result.kin)
+    with pytest.raises(gs.InputError, match="people of one country"):
+        gs.expect(config | {"population": {"total": 1e6}})

@@ -34,7 +34,7 @@ def skip_private(app, what, name, member, skip, options):
 
 
 def hide_private_constructors(app, what, name, member, options, signature, returns):
-    if what == "class" and "Args:" not in member.__doc__:
+    if what == "class" and signature and "Args:" not in member.__doc__:
         return "", None
     return None
 

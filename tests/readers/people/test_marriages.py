@@ -87,7 +87,7 @@ def test_the_omar_of_another_run_is_refused(wrong, tmp_path):
 def test_the_ids_of_another_run_are_refused(tmp_path):
     (opop := tmp_path / "a.opop").write_text(OPOP)
     (tmp_path / "a.ids.csv").write_text("pid,id,lineage,is_ego\n1,7,0,1\n2,8,0,0\n")
-    with pytest.raises(gs.InputError, match="lists other people"):
+    with pytest.raises(gs.InputError, match="does not list the same people"):
         gs.read_pedigree(opop)
 
 

@@ -35,6 +35,9 @@ def estimate_mortality(
     config: Annotated[
         str | None, Option(help="A config or an example, for the age patterns of the rates.")
     ] = None,
+    country: Annotated[
+        str | None, Option(metavar="NAME", help="Take the UN's rates for the config's.")
+    ] = None,
     year: Annotated[
         float | None, Option(help="The survey's date: 2003, or 1997.8. [default: the interviews']")
     ] = None,
@@ -64,13 +67,17 @@ def estimate_mortality(
     as_json: o.Json = False,
 ) -> None:
     """Estimate adult mortality from parents and siblings, or the error of such a survey."""
+    from genealogy_sim.config.loading import load_config
     from genealogy_sim.results.estimates import parts_of
     from genealogy_sim.studies import estimate_mortality as study_of_survey
     from genealogy_sim.studies.mortality_error import mortality_error
     from genealogy_sim.studies.seeds import seed_for
 
     shown = EstimateOutput("estimate-mortality", out, force, quiet, as_json)
-    study = config_for(survey, config, changes)
+    if country is None:
+        study = config_for(survey, config, changes)
+    else:
+        study = load_config(config or {}, overrides={"country": country} | o.overrides(changes))
     simulated: dict[str, Any] = {"women": women, "replicates": replicates, "ages": ages}
     simulated |= {"assumed": assumed, "pregnancy_risk": pregnancy_risk}
     if survey is None:

@@ -24,7 +24,17 @@ from genealogy_sim.readers.tables.sources import name_of
 from genealogy_sim.studies.estimate_r import opened_run
 from genealogy_sim.system.file_names import user_path
 
-_WHAT_TO_COUNT = ("kin", "statuses", "ages", "cohorts", "ego_sex", "siblings_share", "method")
+_WHAT_TO_COUNT = (
+    "kin",
+    "statuses",
+    "ages",
+    "cohorts",
+    "ego_sex",
+    "siblings_share",
+    "method",
+    "recent_years",
+)
+_UNUSED_TABLES = ("groups", "unions", "causes", "population", "households")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,19 +68,22 @@ def setting_of(config: Config, date: float | None, *, with_men: bool) -> Setting
             rates_of(config, cache, with_men=True)
         except InputError:
             sexes = "female"
-    years = rates_of(config, cache, with_men=sexes == "both")[0].years
+    usual = rates_of(config, cache, with_men=sexes == "both")[0]
     year = int(date) if date is not None else max(config.simulation.periods or (), default=None)
-    if years and year is None:
+    is_changing = bool(usual.years or config.crises)
+    if is_changing and year is None:
         raise InputError(
-            f"The config's rates change by year. Give the survey's, such as --year {years[-1]}."
+            "The config's rates change by year. Give the survey's, such as --year 2010."
         )
-    asked: dict[str, Any] = {f"simulation.{key}": None for key in _WHAT_TO_COUNT}
-    asked |= {"simulation.sexes": sexes, "simulation.periods": [year] if years else None}
-    scenario = Scenario.of(config.changed(asked | {"groups": None, "unions": None}), cache)
+    asked: dict[str, Any] = dict.fromkeys(
+        [*(f"simulation.{key}" for key in _WHAT_TO_COUNT), *_UNUSED_TABLES]
+    )
+    asked |= {"simulation.sexes": sexes, "simulation.periods": [year] if is_changing else None}
+    scenario = Scenario.of(config.changed(asked), cache)
     notes = [each for each in scenario.notes if not each.startswith("Not used on the female")]
     if config.unions and sexes == "both":
         notes.append("[unions] is not used: each birth has a father drawn afresh.")
-    return Setting(scenario.regime, year if year is not None and years else 0, notes)
+    return Setting(scenario.regime, year if year is not None and is_changing else 0, notes)
 
 
 def survey_date(year: float) -> float:

@@ -184,11 +184,13 @@ def test_exact_and_direct_are_unbiased_and_cover():
 
 
 def test_under_a_crisis_exact_is_right_only_if_it_is_told():
-    rates = gs.Rates(famine(), gs.read_rates(study()).fertility)
+    config = study(
+        births={"heterogeneity_cv": 0.5}, crises={"famine": {"years": [1960, 1960], "factor": 8}}
+    )
     options = {"women": 6000, "replicates": 30, "year": 1962, "seed": 1}
-    told = gs.mortality_error(rates, **options)
+    told = gs.mortality_error(config, **options)
     assert_unbiased_and_covering(told.query("method == 'exact' or measure == 'q35_15'"))
-    untold = gs.mortality_error(rates, assumed=study(), **options).query("method == 'exact'")
+    untold = gs.mortality_error(config, assumed=study(), **options).query("method == 'exact'")
     assert (untold["bias"] > 5 * untold["bias_se"]).all()
 
 
@@ -248,6 +250,22 @@ def test_a_config_without_men_serves_the_women_and_says_so():
     assert set(rows(found, "exact")["kin"]) == {"mother"}
     assert len(rows(found, "paternal_orphanhood")) == 2
     assert any("[male_mortality]" in each for each in found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("tables", "words"),
+    [
+        ({"child_mortality": {"older_sibling_factor": 1.2}}, "older_sibling_factor"),
+        ({"births": {"heterogeneity_cv": 0.5, "inheritance": 0.2}}, "inheritance"),
+    ],
+)
+def test_what_exact_cannot_allow_for_is_named(tables, words):
+    table = pd.DataFrame({"age": ["30-34"], "sisters": [2000], "sisters_alive": [1750]})
+    found, plain = (gs.estimate_mortality(table, config=x) for x in (study(**tables), study()))
+    assert found.estimates["q45_15"].tolist() == pytest.approx(
+        plain.estimates["q45_15"].tolist(), rel=0.02
+    )
+    assert any(words in each for each in found.warnings)
 
 
 def test_the_command(tmp_path):

@@ -42,7 +42,10 @@ class MortalityMethods:
         if not 1 <= window <= 30:
             raise InputError(f"The window is {window:g}. Give it in years, from 1 to 30.")
         self._kin, self._year, self._window = [k for k in SEX_OF if k in kin], year, window
-        self._regime = regime = regime and averaged_over_frailty(regime, year)
+        self._ignores_family = bool(regime and regime.child_mortality.older_sibling_factor != 1)
+        if regime and not self._ignores_family:
+            regime = averaged_over_frailty(regime, year)
+        self._regime = regime
         tables = {each: regime and life_table(regime, each, year) for each in self._kin}
         self._tables = {each: table for each, table in tables.items() if table}
         self._scaling = Scaling(regime, self._tables, year) if regime and self._tables else None
@@ -75,9 +78,9 @@ class MortalityMethods:
                 direct(kin, reports, self._window, found)
             if not len((table := reports.by_age(kin)).start):
                 found.remark(
-                    f"Only direct can use {' and '.join(SIBLINGS)} without the respondents' ages."
-                    if kin in SIBLINGS
-                    else f"No answer on the {kin} comes with the respondent's age."
+                    "Without the respondents' ages, a sibling history serves direct alone."
+                    if reports.siblings and np.isnan(reports.age).all()
+                    else f"No row has both an age and an answer on {kin}."
                 )
                 continue
             if kin in SIBLINGS or kin in self.mean_ages:
@@ -117,8 +120,10 @@ class MortalityMethods:
                 f"With {reports.clusters} respondents or clusters, standard errors are {effect}."
             )
         has_siblings = any(each in self._tables for each in SIBLINGS)
-        if regime and regime.is_changing and has_siblings and not regime.births.is_poisson:
-            cautions.append("Under changing rates, exact spaces siblings as Poisson births do.")
+        if regime and regime.births.inheritance and has_siblings:
+            cautions.append("With inheritance, exact spaces siblings as Poisson births do.")
+        if self._ignores_family:
+            cautions.append("With older_sibling_factor, no method allows for [child_mortality].")
         return cautions
 
 

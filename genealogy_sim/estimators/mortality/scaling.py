@@ -54,7 +54,7 @@ class Scaling:
     def _computed(self, node: int) -> _Exact:
         regime = scaled_from(self._regime, ADULT, float(np.exp(node * _SPACING)))
         means, kin = Means(regime, self._query), {}
-        poisson = regime.births.is_poisson or regime.is_changing
+        poisson = regime.births.is_poisson or bool(regime.births.inheritance)
         for name, measure in zip(self._kin, self._query.measures, strict=True):
             living = means.mean(measure, poisson=poisson)[0]
             dead = 1 - living

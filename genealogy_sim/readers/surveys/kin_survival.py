@@ -226,7 +226,7 @@ def _counted(
 ) -> _Answers:
     column = dead if alive is None else alive
     assert column is not None
-    given = answers(table, column)
+    given = answers(table, column, counts=True)
     are_shares = bool(np.nansum(given % 1)) and np.nanmedian(given) <= 1
     if are_shares or (everyone is None and None in (alive, dead)):
         role = kin if kin in _SIBLINGS else "respondents"

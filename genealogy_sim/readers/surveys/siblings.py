@@ -52,6 +52,7 @@ ALIASES = ITEMS | {
 _OF_RESPONDENT = ("respondent_born", "interview", "age", "exact_age", "weight", "cluster")
 _SLOT = re.compile(r"(.+?)[_$. ](\d{1,2})")  # "mm4_01"; SPSS has "MM4$01"
 _NO_MONTH = 9990  # the DHS codes an unknown date from here up
+_LAST_CODE = 9999
 _NO_YEARS = 97  # and an unknown number of years from here up
 _PREGNANCY_LABELS = r"while pregnant|delivery|childbirth"
 
@@ -214,4 +215,7 @@ def months_in(table: Table, roles: Roles, role: str) -> Floats:
     except InputError:
         years = read_dates(table.without_non_answers(column), [0])[0].years
         return (years - 1900) * 12 + 0.5
+    if 2 * np.count_nonzero(months > _LAST_CODE) > np.count_nonzero(np.isfinite(months)):
+        cause = "is no century-month code. If it is a spreadsheet's day, save the column as dates."
+        refuse(table, column, months > _LAST_CODE, cause)
     return np.where((months > 0) & (months < _NO_MONTH), months, np.nan)

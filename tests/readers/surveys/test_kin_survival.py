@@ -166,6 +166,7 @@ def test_gaps_in_a_history_are_told(history):
             "die before",
         ),
         (lambda x: x.assign(v008=2016, mm4=x["mm4"] // 12 + 1900, mm8=np.nan), "read as months"),
+        (lambda x: x.assign(v008=42600), "save the column as dates"),
     ],
 )
 def test_a_bad_history_is_refused(history, change, words):

@@ -72,9 +72,11 @@ def write(chosen: Chosen, files: Sequence[TextIO]) -> None:
         for number, family in enumerate(found, families + 1):
             file.write(f"0 @F{number}@ FAM\n{_links(family, people + 1)}")
             if family.start is not None:
-                file.write(event("MARR", family.start) + event("DIV", family.divorce))
+                # A union with no date may have been no marriage, so none is claimed.
+                married = "" if math.isnan(family.start) else event("MARR", family.start)
+                file.write(married + event("DIV", family.divorce))
             elif coverage.unions:
-                file.write("1 _NMR Y\n")  # not married, as against married at an unknown date
+                file.write("1 _NMR Y\n")  # not married, as against a union with no date
         people, families = people + len(excerpt.part), families + len(found)
     file.write("0 TRLR\n")
 

@@ -93,7 +93,9 @@ class PlainKin:
             if status == "living":
                 counts = birth <= now < death and self._holds(relation, union, now, False)
             else:
-                is_since = born < death or born == death == birth
+                # On the date of ego's birth, only a twin's death or the mother's comes after it.
+                is_close = birth == born or kin == self.mother[ego]
+                is_since = born < death or (born == death and is_close)
                 counts = is_since and death <= now and self._holds(relation, union, death, True)
             if counts:
                 found.add(kin)

@@ -217,3 +217,17 @@ def test_the_command_takes_a_stored_run_and_replaces_nothing_unasked(island, tmp
         ("b.opop", "--add-years", "0"): "start in the year 1",
     }.items():
         assert message in call(run, tmp_path / options[0], *options[1:], status=2)
+
+
+def test_a_real_socsim_run_is_written_as_socsim_wrote_it(outside, tmp_path):
+    source = outside / "pedigrees" / "rsocsim_usa.opop"
+    opop, _, ids = gs.export(source, tmp_path / "a.opop").files
+    theirs, ours = (pd.read_csv(x, sep=" ", names=OPOP.split()) for x in (source, opop))
+    old_id = np.append(0, pd.read_csv(ids)["id"])
+    for name in ("pid", "mom", "pop", "nesibm", "nesibp", "lborn"):
+        ours[name] = old_id[ours[name]]
+    theirs, ours = (x.set_index("pid").sort_index() for x in (theirs, ours))
+    same = ["fem", "dob", "mom", "pop", "nesibm", "nesibp", "lborn", "mstat", "dod"]
+    differs = (ours[same] != theirs[same]).stack()
+    # She died in the same month as her husband, and the files do not say who was first.
+    assert list(differs[differs].index) == [(1666, "mstat")]

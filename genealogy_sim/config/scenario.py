@@ -148,6 +148,9 @@ def rates_with_causes(
             with located(f"[crises.{name}]"):
                 crises[name], understood[f"crisis {name}"] = crisis.resolved(config.folder)
         rates = with_causes(usual, causes, crises)
+    for name in (name for name in crises if name not in rates.causes):
+        note = 'It strikes men alone, who are not counted. Set sexes = "both".'
+        understood[f"crisis {name}"] = understood[f"crisis {name}"]._replace(notes=(note,))
     return rates, config.model_copy(update={"causes": causes, "crises": crises or None}), understood
 
 

@@ -145,6 +145,8 @@ class Exact:
                 "the Poisson formula on the realised rates."
             ]
         if self.with_distributions and not self._knows_spreads:
+            if self._asks_for_shares and np.isfinite(self.columns["expected_p_none"]).all():
+                return ["No variance is exact here: that needs Poisson births and fixed rates."]
             if self._asks_for_shares:
                 return [
                     "The share with none, or with at least one, is exact here only for a single "

@@ -143,7 +143,7 @@ class ByAge:
                     f"{self.table.place(row, self.age_column)}: '{label[:60]}' is not an age "
                     f"from 0 to {OLDEST_AGE}. Write it like 0, 1-4 or 85+, or remove the row."
                 )
-            if value and value.value and fold(label).startswith(("unk", "not", "unb")):
+            if value and value.value and fold(label).lstrip("[").startswith(("unk", "not", "unb")):
                 self.notes.append(f"The row of unknown age ('{label}') was left out.")
         numbers = np.full(len(self.table), np.nan)
         rows = wanted & aged

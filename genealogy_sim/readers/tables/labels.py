@@ -111,7 +111,7 @@ def _plain(label: str) -> str:
 @lru_cache(maxsize=1 << 14)
 def parse_age(label: str) -> Age | None:
     """The ages that a label covers, or None if it is not a label of age."""
-    text = _plain(label)
+    text = re.sub(r"^\[([^,]*)\]$", r"\1", _plain(label))  # the WHO's "[85+]"
     for made, spellings in _MADE_DATES.items():
         if re.fullmatch(spellings, text):
             return made
@@ -146,7 +146,7 @@ def split_age(label: str) -> tuple[str, str]:
 
 
 def is_total_or_unknown(label: str) -> bool:
-    return bool(_NOT_AN_AGE.fullmatch(_plain(label).replace("_", " ").strip()))
+    return bool(_NOT_AN_AGE.fullmatch(_plain(label).replace("_", " ").strip(" []")))
 
 
 @lru_cache(maxsize=1 << 14)

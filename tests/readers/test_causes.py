@@ -1,0 +1,132 @@
+"""Files of deaths by cause, and censuses, in the layouts that publishers use."""
+
+import pytest
+
+import genealogy_sim as gs
+from genealogy_sim.readers import Selection
+from genealogy_sim.readers.rates.causes import Options, read_causes
+from genealogy_sim.readers.rates.census import PEOPLE, read_census
+from tests.populations import study
+
+AGES = ["0-14", "15-44", "45+"]
+DRUG, ALL = [0, 30, 100], [50, 100, 1000]
+SHARES = [0, 0.3, 0.1]
+
+
+def rows(form, *columns):
+    return "".join(form.format(*each) + "\n" for each in zip(AGES, *columns, strict=True))
+
+
+LAYOUTS = {
+    "long": "age,cause,deaths\n" + rows("{0},drug,{1}\n{0},All causes,{2}", DRUG, ALL),
+    "rest": "Age;Cause;Deaths\n" + rows("{0};drug;{1}\n{0};Other;{2}", DRUG, [50, 70, 900]),
+    "wide": "age,drug,total\n" + rows("{},{},{}", DRUG, ALL),
+    "percent": "age,cause,percent\n" + rows("{},drug,{}", [0, 30, 10]),
+    "sexes_across": "age,cause,Males,Females\n"
+    + rows("{0},drug,1,{1}\n{0},Total,9,{2}", DRUG, ALL),
+    "ages_across": "Cause,0-14,15-44,45-64,65+\ndrug,0,30,50,50\nAll causes,50,100,500,500\n",
+    "coded": "location_name,sex_id,sex_name,age_name,cause_id,cause_name,year,val,upper,lower\n"
+    + rows(
+        "X,2,Female,{0} years,561,drug,2019,{1},9,0\n"
+        "X,2,Female,{0} years,294,All causes,2019,{2},9,0",
+        DRUG,
+        ALL,
+    ),
+    "portal": "Region Name,Country Name,Year,Sex,Age group code,Age Group,Number,Percentage of "
+    "cause-specific deaths out of total deaths,Age-standardized death rate per 100 000 standard "
+    "population,Death rate per 100 000 population\nEurope,X,2019,Female,Age_all,[All],130,11,3,4\n"
+    + rows("Europe,X,2019,Female,A,[{}],{},{},,7", DRUG, [0, 30, 10]),
+}
+
+
+def read(tmp_path, text, selection=None, **options):
+    (path := tmp_path / "drug.csv").write_text(text)
+    tables = read_causes(path, selection or Selection(), Options(**options)).tables
+    return next(each for stratum, each in tables.items() if stratum.sex != "male")
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_shares(tmp_path, layout):
+    table = read(tmp_path, LAYOUTS[layout])
+    assert (table.measure, table.ages[:3], list(table.values)) == ("shares", [0, 15, 45], ["drug"])
+    assert table.values["drug"][:3] == pytest.approx(SHARES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age,cause,rate per 100 000\n" + rows("{},drug,{}", DRUG),
+        "age,cause,deaths,population\n" + rows("{},drug,{},100000", DRUG),
+    ],
+)
+def test_rates_are_for_each_person_year(tmp_path, text):
+    table = read(tmp_path, text)
+    assert (table.measure, table.values["drug"]) == ("rates", pytest.approx([0, 3e-4, 1e-3]))
+
+
+def test_the_whos_raw_files_are_read_and_codes_are_joined(tmp_path):
+    names = ",".join(f"Deaths{number}" for number in range(1, 27))
+    text = f"Country,Admin1,SubDiv,Year,List,Cause,Sex,Frmat,IM_Frmat,{names},IM_Deaths1\n"
+    for cause, deaths in (("AAA", 10), ("X42", 1), ("X44", 2), ("C50", 4)):
+        by_age = [deaths, deaths, "", "", "", *[deaths] * 17, "", ""]  # 0, 1-4, 5-9 ... 85+
+        text += f"4080,,,2015,103,{cause},2,02,08,99,{','.join(map(str, by_age))},0,0\n"
+    table = read(tmp_path, text, keep={"drug": ["X4*"]})
+    assert table.ages == [0, 1, *range(5, 90, 5)]
+    assert table.values == {"drug": pytest.approx([0.3] * 19)}
+
+
+def test_some_causes_deaths_are_not_taken_for_all_deaths(tmp_path):
+    text = "age,cause,deaths\n" + rows("{0},drug,{1}\n{0},guns,{2}", DRUG, [50, 70, 900])
+    with pytest.raises(gs.InputError, match="complete = true"):
+        read(tmp_path, text)
+    assert read(tmp_path, text, complete=True).values["drug"] == pytest.approx(SHARES)
+
+
+def test_each_year_has_its_own_shares_and_the_others_the_nearest(tmp_path):
+    (path := tmp_path / "causes.csv").write_text(
+        "year,age,cause,share\n" + rows("2000,{0},drug,0.1\n2004,{0},drug,0.5")
+    )
+    with pytest.raises(gs.InputError, match="several years"):
+        gs.read_rates(study(causes={"file": path}))
+    rates = gs.read_rates(study(causes={"file": path}, crises={"x": {"years": 2010, "factor": 2}}))
+    shares = [rates.in_year(year)[0].causes["drug"][0] for year in (1990, 2001, 2003, 2010, 2020)]
+    assert shares == pytest.approx([0.1, 0.1, 0.5, 0.25, 0.5])
+
+
+def test_a_crisis_adds_a_files_rates_in_its_years_alone(tmp_path):
+    (path := tmp_path / "war.csv").write_text("age,deaths,population\n" + rows("{},{},1000", DRUG))
+    rates = gs.read_rates(study(crises={"war": {"years": [2000, 2001], "file": path}}))
+    usual = gs.read_rates(study()).mortality.survival(45)
+    ratios = [rates.in_year(year)[0].survival(45) / usual for year in range(1999, 2003)]
+    assert ratios == pytest.approx([1, 0.40657, 0.40657, 1], abs=1e-5)  # exp(-30 * 0.03)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "age,sex,population\n" + rows("{0},F,{1}\n{0},M,1\n{0},T,9", ALL),
+        "Age,Total,Male,Female\nTotal,9,9,9\n" + rows("{},9,1,{}", ALL),
+        "LocID,Time,AgeGrp,PopMale,PopFemale,PopTotal\n" + rows("4,2020,{},1,{},9", ALL),
+    ],
+)
+def test_a_census_is_read_by_sex(tmp_path, text):
+    (path := tmp_path / "census.csv").write_text(text)
+    tables = read_census(path, Selection()).tables
+    found = {stratum.sex: each.values[PEOPLE].tolist() for stratum, each in tables.items()}
+    assert found == {"female": ALL, "male": [1, 1, 1]}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("sex,population\nfemale,5000\nmale,4900\n", "no column of ages"),
+        ("age,female\n0-4,5\n5-9,5\n", "nobody aged 10"),
+        ("age,population\n" + rows("{},{}", ALL), "one table of women"),
+    ],
+)
+def test_a_census_that_does_not_serve_is_refused(tmp_path, text, message):
+    (path := tmp_path / "census.csv").write_text(text)
+    asked = {"kin": ["mother"], "ages": [0], "exact_distributions": False}
+    population = {"file": path, "age_bands": {"children": [0, 17]}}
+    with pytest.raises(gs.InputError, match=message):
+        gs.expect(study(population=population, simulation=asked))

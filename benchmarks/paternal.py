@@ -1,4 +1,4 @@
-"""How well the orphanhood regressions fit stable populations: python -m benchmarks.paternal
+"""How well the paternal regressions fit stable populations: python -m benchmarks.paternal
 
 The shares of parents alive are exact, so the errors are the regressions' own.
 """
@@ -13,6 +13,7 @@ import genealogy_sim as gs
 LEVELS = (0.5, 1, 1.5, 2)  # of the example's adult mortality
 AGE_GAPS = (3, 6, 9)
 MARRIAGE = (0.4, 0.8)  # Coale and Trussell's k
+IN_CIRCULATION = (-0.5578, 0.0004, 1.4708, 0.0698)  # for respondents aged 5 to 9
 
 
 def population(level: float, gap: float, k: float) -> gs.Config:
@@ -35,20 +36,22 @@ def census(config: gs.Config) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def errors(config: gs.Config) -> pd.DataFrame:
+def errors(config: gs.Config) -> dict[str, float]:
+    """Relative errors of q45_15 by age group, and of the chance of dying that a first row gives."""
     found = gs.estimate_mortality(census(config), config=config)
-    rows = found.estimates.query("method == 'paternal_orphanhood'").astype({"age": int})
+    rows = found.estimates.query("method == 'paternal_orphanhood'").set_index("age")
     men = gs.read_rates(config).male_mortality.survival
-    return rows[["age"]].assign(
-        fathers_age=found.fathers_age,
-        as_35_plus_n=rows["survival"] - men(40 + rows["age"]) / men(35),
-        five_years_on=rows["survival"] - men(45 + rows["age"]) / men(35),
-        q45_15=rows["q45_15"] - (1 - men(60) / men(15)),
-    )
+    in_circulation = np.dot(IN_CIRCULATION, [1, found.fathers_age, *rows["share_alive"][[5, 10]]])
+    ratios = {
+        f"q45_15 at {age}": value / (1 - men(60) / men(15)) for age, value in rows["q45_15"].items()
+    }
+    ratios["refitted, 35 to 45"] = (1 - rows["survival"][5]) / (1 - men(45) / men(35))
+    for end in (45, 50):
+        ratios[f"in circulation, 35 to {end}"] = (1 - in_circulation) / (1 - men(end) / men(35))
+    percent = {name: 100 * (ratio - 1) for name, ratio in ratios.items()}
+    return percent | {"fathers' mean age": found.fathers_age, "true": 100 - 100 * men(60) / men(15)}
 
 
 if __name__ == "__main__":
-    table = pd.concat(errors(population(*each)) for each in product(LEVELS, AGE_GAPS, MARRIAGE))
-    ages = table.pop("fathers_age")
-    print(f"Fathers' mean age is from {ages.min():.1f} to {ages.max():.1f}. Errors:")
-    print(table.groupby("age").agg(["mean", "min", "max"]).round(3).to_string())
+    table = pd.DataFrame(errors(population(*each)) for each in product(LEVELS, AGE_GAPS, MARRIAGE))
+    print(table.agg(["mean", "min", "max"]).T.round(1).to_string())

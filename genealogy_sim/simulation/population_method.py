@@ -172,6 +172,6 @@ class PopulationMethod(Plan):
             return np.zeros(RATIO_SUMS)
         middle = self.coverage.end - self.growth_years
         span = (part.birth >= middle - self.growth_years).view(np.int8) + (part.birth >= middle)
-        lineage = part.lineage - part.lineage[0]
+        lineage = part.lineage - part.lineage.min()
         births = np.bincount(3 * lineage + span, minlength=3 * (int(lineage.max()) + 1))
         return ratio_sums(births[2::3], births[1::3])

@@ -215,7 +215,10 @@ def count(
         ages: The exact ages of ego at which to count.
         cohorts: Count the egos who were born in each of these years.
         periods: At each age, count the egos who reach that age in each of these years.
-        kin_ages: Whether to add the mean and standard deviation of the ages of living kin.
+        kin_ages: Whether to add the mean and standard deviation of the ages of living kin, and a
+            table of kin by their own age.
+        kin_age_width: The width of that table's age groups, in years.
+        recent_years: How many years back a death counts for the status `"recently_lost"`.
         sexes: `"female"` for the female line, or `"both"`.
         ego_sex: With both sexes, `"female"` or `"male"` keeps only the egos of that sex.
         siblings_share: With both sexes, the parents that siblings must share: `"mother"`,

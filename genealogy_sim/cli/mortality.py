@@ -36,7 +36,7 @@ def estimate_mortality(
         str | None, Option(help="A config or an example, for the age patterns of the rates.")
     ] = None,
     country: Annotated[
-        str | None, Option(metavar="NAME", help="Take the UN's rates for the config's.")
+        str | None, Option(metavar="NAME", help="Use the UN's rates in place of a config's.")
     ] = None,
     year: Annotated[
         float | None, Option(help="The survey's date: 2003, or 1997.8. [default: the interviews']")
@@ -53,7 +53,7 @@ def estimate_mortality(
     ages: Ages = None,
     assumed: Annotated[
         str | None,
-        Option(metavar="CONFIG", help="What the methods take for true in simulated surveys."),
+        Option(metavar="CONFIG", help="The config that the methods assume in simulated surveys."),
     ] = None,
     pregnancy_risk: Annotated[
         float | None,

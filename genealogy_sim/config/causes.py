@@ -127,7 +127,7 @@ class CauseSettings(_Tables):
                 "the nearest of these."
             )
         if all(each.sex is None for each in tables):
-            notes.append("The file is not by sex, so its figures serve for either sex.")
+            notes.append("The file is not by sex, so its figures are used for both sexes.")
         return type(self)(tables=tables), understood._replace(notes=tuple(notes))
 
     def shares_by_year(self, sex: Sex, usual: Any, years: range) -> dict[int, dict[str, Floats]]:
@@ -160,7 +160,9 @@ def _first_and_last(given: Any) -> Any:
         if years[0] > years[-1] or (
             len(years) > 2 and list(np.diff(years)) != [1] * (len(years) - 1)
         ):
-            raise ValueError("is a first and a last year. For separate years, give two crises.")
+            raise ValueError(
+                "should be a first and a last year. For separate years, give two crises."
+            )
         return years[0], years[-1]
     return years
 
@@ -178,7 +180,7 @@ class CrisisSettings(_Tables):
         if self.values is not None and self.values.keys() != {"ages", "mx"}:
             raise ValueError("values needs ages and mx, the extra death rates, and nothing else.")
         if self.ages and not 0 <= self.ages[0] <= self.ages[1]:
-            raise ValueError("ages is the first and the last age that the crisis strikes.")
+            raise ValueError("Give ages as the first and the last age that the crisis affects.")
         return self
 
     def resolved(self, folder: Path) -> tuple[Self, SourceDescription]:

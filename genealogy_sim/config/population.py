@@ -84,7 +84,7 @@ class PopulationSettings(FileChoice):
             is_undated = any(stratum.year is None for stratum in census.tables)
             if is_undated and not is_of_them and (stated or len(query.periods) > 1):
                 notes.append(
-                    f"The same people{f', of {stated},' * bool(stated)} serve for every period."
+                    f"The same people{f', of {stated},' * bool(stated)} are used for every period."
                 )
             tables += [
                 CensusTable(
@@ -105,7 +105,7 @@ class PopulationSettings(FileChoice):
         if not tables:
             raise InputError(
                 f"The census has nobody in {year or 'one chosen year'}. Add `year`, so that one "
-                "year's people serve for every period."
+                "year's people are used for every period."
             )
         wanted = ["female", "male"] if sexes == "both" else ["female"]
         for labels in (wanted, [None] * (sexes == "both")):
@@ -122,8 +122,8 @@ class PopulationSettings(FileChoice):
         """Refuse totals that would be wrong."""
         if query.cohorts:
             raise InputError(
-                "Totals are of the people alive at one time. Under [simulation], give periods in "
-                "the place of cohorts."
+                "Totals describe the people alive at one time. Under [simulation], give periods "
+                "in the place of cohorts."
             )
         if not (regime.child_mortality.is_independent or self.tables):
             raise InputError(
@@ -133,6 +133,6 @@ class PopulationSettings(FileChoice):
         years = query.recent_years
         if years % 1 and any(a < years < b + 1 for a, b in self.age_bands.values()):
             raise InputError(
-                f"Totals go by whole years of age, which are too coarse for recent_years = "
+                "Totals use whole years of age, which are too coarse for recent_years = "
                 f"{years:g}. Give a whole number of years."
             )

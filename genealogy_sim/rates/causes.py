@@ -22,7 +22,8 @@ ROUNDING = 0.005  # published figures may add up to this much more than their to
 def check_names(names: list[str]) -> None:
     if ALL_CAUSES in names or "" in names:
         raise InputError(
-            f"A cause needs a name, and '{ALL_CAUSES}' is that of their sum. Rename it."
+            f"A cause needs a name, and '{ALL_CAUSES}' is reserved for the sum of all causes. "
+            "Rename it."
         )
     if len(names) > MOST_CAUSES:
         raise InputError(

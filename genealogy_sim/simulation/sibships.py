@@ -48,7 +48,7 @@ class Sibships:
         lexis = Lexis(average, year - oldest - 1, year + 1, per_year=4)
         living = lexis.living_by_age(year, oldest + 1)
         if not living[youngest:].sum() > 1e-9 * living.sum():
-            raise InputError(f"Nobody lives to age {youngest}. Ask younger women.")
+            raise InputError(f"Nobody lives to age {youngest}. Choose younger respondents.")
         self._year, self._ages = year, np.arange(youngest, oldest + 1)
         self._shares = living[youngest:] / living[youngest:].sum()
 

@@ -73,7 +73,7 @@ def setting_of(config: Config, date: float | None, *, with_men: bool) -> Setting
     is_changing = bool(usual.years or config.crises)
     if is_changing and year is None:
         raise InputError(
-            "The config's rates change by year. Give the survey's, such as --year 2010."
+            "The config's rates change by year. Give the year of the survey, such as --year 2010."
         )
     asked: dict[str, Any] = dict.fromkeys(
         [*(f"simulation.{key}" for key in _WHAT_TO_COUNT), *_UNUSED_TABLES]
@@ -88,7 +88,9 @@ def setting_of(config: Config, date: float | None, *, with_men: bool) -> Setting
 
 def survey_date(year: float) -> float:
     if not 1500 <= year <= 2500:
-        raise InputError(f"The year is {year:g}. Give the survey's, such as 2003 or 1997.8.")
+        raise InputError(
+            f"The year is {year:g}. Give the year of the survey, such as 2003 or 1997.8."
+        )
     return year if year % 1 else year + 0.5
 
 
@@ -199,7 +201,8 @@ def _of_run(
         )
     if date is None and not periods:
         raise InputError(
-            f"The run follows cohorts. Say when they are asked, such as --year {max(cohorts) + 30}."
+            "The run follows cohorts. Say when they are interviewed, such as --year "
+            f"{max(cohorts) + 30}."
         )
     year = int(date or max(periods))
     source = f"a run's egos at their birthdays in {year}; clusters are lineages"

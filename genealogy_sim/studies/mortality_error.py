@@ -94,7 +94,7 @@ def mortality_error(
             if len(each) > 1
         ]
         if not found:
-            raise InputError(f"Surveys of {size} women hold too few dead kin. Give more.")
+            raise InputError(f"Surveys of {size} women hold too few dead kin. Use more women.")
         rows += found
     errors = pd.DataFrame(rows)
     return errors.assign(age=errors["age"].where(errors["age"] >= 0).astype("Int64"))

@@ -95,7 +95,7 @@ def test_a_key_that_is_not_utf_8_is_bad_input():
     assert "not UTF-8" in call(f"expect {FILES} --set groups.{LATIN_1}=sisters", status=2).stderr
 
 
-def test_faults_in_both_files_are_told_together_each_with_its_own_mend():
+def test_faults_in_both_files_are_told_together_each_with_its_own_fix():
     for name, text in (("life.csv", LIFE_TABLE), ("births.csv", FERTILITY)):
         header, *rows = text.splitlines()
         body = [f"{place},{row}" for place in ("Niger", "Mali") for row in rows]

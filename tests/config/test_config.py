@@ -47,7 +47,7 @@ def test_every_example_runs_and_agrees(name):
         ({"fertility.tfr": {1950: 3, 1960: 2}}, r"add cohorts = \[1950\]"),
     ],
 )
-def test_a_mistake_is_refused_with_the_file_the_cause_and_the_mend(overrides, message):
+def test_a_mistake_is_refused_with_the_file_the_cause_and_the_fix(overrides, message):
     with pytest.raises(gs.InputError, match=message) as refusal:
         gs.run(gs.load_config("canada_1981", overrides=overrides))
     assert "canada_1981.toml" in str(refusal.value)

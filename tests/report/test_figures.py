@@ -208,6 +208,6 @@ def test_a_users_text_is_drawn_as_typed_in_titles_ticks_and_legends():
         ("sweep", "bias", {"against": "sterile_share"}, "Did you mean 'births.sterile_share'"),
     ],
 )
-def test_a_wrong_name_or_option_is_refused_with_the_mend(kind, name, options, message):
+def test_a_wrong_name_or_option_is_refused_with_the_fix(kind, name, options, message):
     with pytest.raises(InputError, match=message):
         draw(findings_of(kind), name, **options)

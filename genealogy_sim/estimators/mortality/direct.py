@@ -122,7 +122,9 @@ def _pregnancy(totals: Totals, found: Answers) -> None:
 
     _, exposure, related = fertile(totals.values)
     if not related.any():
-        found.remark("direct gives no pregnancy-related figures: its years have no such death.")
+        found.remark(
+            "direct gives no pregnancy-related figures: there is no such death in its window."
+        )
         return
     measures = {"rate": partial(over, 1), "share_of_deaths": partial(over, 0)}
     for name, function in (

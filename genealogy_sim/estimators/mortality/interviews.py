@@ -98,7 +98,7 @@ def reports_of(pedigree: Pedigree, year: int | None) -> Reports:
     """
     coverage = pedigree.coverage
     if not coverage.has_deaths or pedigree.seed is None:
-        raise InputError("This is no simulated run. Give a run's folder, or a survey.")
+        raise InputError("This is not a simulated run. Give a run's folder, or a survey.")
     oldest, parts = min(_OLDEST + 1, coverage.last_age), []
     clusters: list[np.ndarray] = []
     rng = np.random.default_rng(np.random.SeedSequence(pedigree.seed, spawn_key=(_AGE_STREAM,)))

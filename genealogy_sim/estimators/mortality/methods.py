@@ -78,7 +78,8 @@ class MortalityMethods:
                 direct(kin, reports, self._window, found)
             if not len((table := reports.by_age(kin)).start):
                 found.remark(
-                    "Without the respondents' ages, a sibling history serves direct alone."
+                    "Without the respondents' ages, a sibling history can be used only by "
+                    "the direct method."
                     if reports.siblings and np.isnan(reports.age).all()
                     else f"No row has both an age and an answer on {kin}."
                 )

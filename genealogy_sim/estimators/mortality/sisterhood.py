@@ -27,7 +27,7 @@ def sisterhood(table: ByAge, reports: Reports, found: Answers) -> None:
             how_many = "more deaths than sisters at risk" if totals.values[0] else "no such death"
             found.remark(
                 "sisterhood gives no risk of a pregnancy-related death: respondents aged 15 or "
-                f"more tell of {how_many}."
+                f"more report {how_many}."
             )
             return
         risk = totals.estimate(lambda sums: sums[0] / sums[1])

@@ -205,7 +205,7 @@ class _Layout:
             if twice := [label for label in taken if taken.count(label) > 1]:
                 raise InputError(f"`keep` puts '{twice[0]}' under two causes. Keep it under one.")
         if not chosen.keys() - {OTHER}:
-            raise InputError("there is no cause but the total. Give a file of deaths by cause.")
+            raise InputError("there is a total but no causes. Give a file of deaths by cause.")
         check_names(list(chosen))
         return chosen | ({_TOTAL: totals} if totals else {})
 

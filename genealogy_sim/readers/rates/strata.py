@@ -171,8 +171,8 @@ class Strata:
                 self.notes.append(f"The rows of unknown sex ('{label}') were left out.")
             elif (label and not sexes[label]) or letters_mislead(labels):
                 raise InputError(
-                    f"{table.place_of(label, column)}: '{label[:60]}' is no sex that can be told "
-                    "for sure. Write female, male or total."
+                    f"{table.place_of(label, column)}: '{label[:60]}' is not a clear label of "
+                    "sex. Write female, male or total."
                 )
         if _CODES.keys() & sexes.keys():
             self.notes.append("The sexes are coded, and 1 was taken as male and 2 as female.")

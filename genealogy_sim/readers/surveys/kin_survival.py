@@ -261,7 +261,7 @@ def _counted(
 def _numbers(table: Table, column: int) -> Floats:
     people = answers(table, column, counts=True)
     wrong = (people < 0) | (people > MOST_PEOPLE)
-    refuse(table, column, wrong, "is no number of people. Correct it.")
+    refuse(table, column, wrong, "is not a valid number of people. Correct it.")
     return people
 
 

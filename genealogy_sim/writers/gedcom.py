@@ -150,7 +150,7 @@ def _persons(
             + ("" if math.isnan(birth) else event("BIRT", birth))
             + event("DEAT", death)
             + event("_EXIT", left)
-            + "1 _EGO Y\n" * (is_ego and has_deaths)  # the mark also says that deaths are complete
+            + f"1 _EGO {'Y' if is_ego else 'N'}\n" * has_deaths  # with it, no DEAT means alive
             + links[row]
         )
 

@@ -231,3 +231,11 @@ def test_a_real_socsim_run_is_written_as_socsim_wrote_it(outside, tmp_path):
     differs = (ours[same] != theirs[same]).stack()
     # She died in the same month as her husband, and the files do not say who was first.
     assert list(differs[differs].index) == [(1666, "mstat")]
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_people_who_are_no_egos_do_not_come_back_as_egos(suffix, tmp_path):
+    part = random_part(np.random.default_rng(0), on_grid=True)
+    pedigree = Pedigree([replace(part, is_ego=~part.is_ego)], Coverage(end=400, sexes="both"))
+    with pytest.raises(gs.InputError, match="can be an ego"):
+        read_back(gs.export(pedigree, tmp_path / f"a{suffix}", add_years=1500))

@@ -23,7 +23,6 @@ _EVENTS = {
     "marriage": ("MARR",),
     "divorce": ("DIV", "ANUL"),
     "exit": ("_EXIT",),
-    "is_ego": ("_EGO",),
 }
 _BY_BIRTH = ("birth", "natural", "biological")
 _WHOSE = {"PEDI": PARTNERS, "_MREL": ("wife",), "_FREL": ("husband",)}
@@ -58,6 +57,7 @@ def read_gedcom(lines: Iterable[str], source: str) -> Register:
             written = parse_date(plain(record.first("DATE")), Habits())
         elif record.tag == "INDI":
             facts = {"id": record.id, "sex": record.first("SEX")} | _events(record, phrases)
+            facts |= {"is_ego": mark} if (mark := record.first("_EGO")) else {}
             tree.persons.append(Record(record.line, facts))
             _link_to_families(record, tree)
         elif record.tag == "FAM":

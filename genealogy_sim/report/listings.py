@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from genealogy_sim.report.figures.choice import kin_title
+from genealogy_sim.report.figures.choice import is_known, kin_title
 from genealogy_sim.results.findings import Findings
 
 _HEADINGS = {
@@ -23,9 +23,13 @@ _HEADINGS = {
     "z_simulated": "Simulated Z",
     "z_se": "Standard error",
     "z_expected": "Exact Z",
+    "z_approximation": "exp(rκ)",
     "r_estimated": "r from Z",
     "r_true": "True r",
 }
+_Z_DIGITS = dict.fromkeys(("z_simulated", "z_se", "z_expected", "z_approximation"), 3)
+_Z_DIGITS |= dict.fromkeys(("r_estimated", "r_true"), 4)
+_MOST_OPEN_ROWS = 8
 
 
 class Listing(NamedTuple):
@@ -36,6 +40,8 @@ class Listing(NamedTuple):
 
 
 def listings(findings: Findings) -> Iterator[Listing]:
+    if has_z_by_cohort(findings):
+        yield _z_by_cohort(findings)
     if (table := findings.tables.get("households")) is not None:
         about = (
             "This is the mean number of people in a household, and of females among them. Every "
@@ -57,6 +63,29 @@ def listings(findings: Findings) -> Iterator[Listing]:
             table = table.drop(columns="classical")
         table = table.assign(kin=table["kin"].map(kin_title))
         yield Listing("Eventual kin, out to third cousins", about, _readable(table), is_folded=True)
+
+
+def has_z_by_cohort(findings: Findings) -> bool:
+    table = findings.tables.get("goldman")
+    if table is None or "countries" in findings.tables:
+        return False
+    return len(table) > 1 and bool(is_known(table, "z_simulated", "z_expected").any())
+
+
+def _z_by_cohort(findings: Findings) -> Listing:
+    table = findings.tables["goldman"]
+    columns = {
+        name: [f"{each:.{digits}f}" if pd.notna(each) else "" for each in table[name]]
+        for name, digits in _Z_DIGITS.items()
+        if is_known(table, name).any()
+    }
+    shown = in_words(table[["cohort"]].assign(**columns))
+    if findings.summary["command"] == "count":
+        shown = shown.rename(columns={_HEADINGS["z_simulated"]: "Counted Z"})
+    about = "Z is the ratio of younger to older sisters ever born."
+    if "r_true" in columns:
+        about += " The true r is the yearly growth in the number of births."
+    return Listing("Goldman's Z by cohort", about, shown, is_folded=len(table) > _MOST_OPEN_ROWS)
 
 
 def in_words(table: pd.DataFrame) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from genealogy_sim.config.settings import flattened
 from genealogy_sim.report import text
 from genealogy_sim.report.introduction import introduction
-from genealogy_sim.report.listings import in_words, listings
+from genealogy_sim.report.listings import has_z_by_cohort, in_words, listings
 from genealogy_sim.report.losses import loss_glances
 from genealogy_sim.results.findings import Findings
 from genealogy_sim.system.file_names import legible
@@ -28,9 +28,10 @@ def page(findings: Findings) -> str:
     return _rendered(
         "page.html",
         findings,
-        introduction=introduction(findings.summary),
+        introduction=introduction(findings),
         sections=sections(findings),
         listings=list(listings(findings)),
+        lists_z=has_z_by_cohort(findings),
         script=script,
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),  # no other may run
         files=[f"{name}.csv" for name in findings.tables],

@@ -145,7 +145,7 @@ def _leading(table: pd.DataFrame, has_men: bool) -> Iterator[tuple[str, dict[str
     if has_men:
         yield "diagram", boxes | {"ego_sex": "male"}, "A man's kin, as a diagram"
     if further:
-        yield "diagram", {"kin": None}, "All the kin who were counted, as a diagram"
+        yield "diagram", {"kin": None}, "A larger diagram, with the other kin"
     yield "kin", {"kin": near} if further else {}, ""
     if further:
         yield "kin", {"kin": further}, "The other kin, by ego's age"

@@ -79,7 +79,7 @@ def test_the_slider_moves_egos_age_and_a_users_text_stays_text(browser):
         diagram = tab.locator(".figure").first
         for key, age in (("ArrowRight", 60), ("Home", 0), ("ArrowRight", 20)):
             diagram.get_by_role("slider").press(key)
-            assert diagram.locator(".scope").inner_text().startswith(f"Ego aged {age}:")
+            assert diagram.locator(".scope").inner_text().endswith(f"a woman aged {age}")
             assert diagram.locator(".call").inner_text().endswith(f"age={age})")
             assert diagram.locator("[data-number='1']").text_content() == f"{mothers[age]:.2f}"
 

@@ -87,7 +87,8 @@ def test_the_demo_has_no_notes_and_its_page_leads_with_the_near_kin():
     ("kind", "words"),
     [
         ("run", "the population shrinks by"),
-        ("cohorts", "The rates change from 1970 to 2000. In 1970,"),
+        ("cohorts", "The rates change from 1970 to 2000. In 2000, life expectancy is 44.0"),
+        ("periods", "total fertility is 3.00."),
         ("both_sexes", "for women and 7"),
         ("no_exact_values", "deaths depend on their families"),
         ("sweep", "varies births.sterile_share over 3 scenarios"),
@@ -95,6 +96,12 @@ def test_the_demo_has_no_notes_and_its_page_leads_with_the_near_kin():
 )
 def test_the_page_opens_by_saying_what_the_population_is(kind, words):
     assert words in re.search(r'class="introduction">(.*)', page_of(kind))[1]
+
+
+def test_z_by_cohort_is_a_table_with_headings_in_words():
+    html, row = page_of("cohorts"), result_of("cohorts").tables["goldman"].iloc[0]
+    assert ">Simulated Z</th>" in html
+    assert f"<td>1970</td><td>{row['z_simulated']:.3f}</td><td>{row['z_se']:.3f}</td>" in html
 
 
 def test_households_are_listed_and_explained():

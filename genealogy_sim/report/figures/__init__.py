@@ -49,7 +49,11 @@ _OF_A_SWEEP: Builders = {
     "z_scores": z_scores.z_scores,
     "agreement": agreement.agreement,
 }
-_OF_COUNTRIES: Builders = {"countries": countries.ranking, "kin": countries.by_age}
+_OF_COUNTRIES: Builders = {
+    "countries": countries.ranking,
+    "kin": countries.by_age,
+    "agreement": agreement.agreement,
+}
 
 
 _OF_ALL_CAUSES: Builders = {"bereaved": loss.bereaved, "causes": loss.causes}

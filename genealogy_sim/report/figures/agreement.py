@@ -72,9 +72,11 @@ def _outcome(scored: pd.DataFrame, outside: int, agrees: bool | None) -> str:
             f"All {len(scored):,} of them do, and the largest difference is {gap:.2g} kin per ego."
         )
     worst = scored.iloc[int(scored["z_score"].abs().argmax())]
+    where = f" in scenario {worst['scenario']}" if "scenario" in scored else ""
+    where += f" in {worst['country']}" if "country" in scored else ""
     sentence = (
         f"The band leaves out {outside:,} of the {len(scored):,}, and the furthest is for "
-        f"{worst['kin']} at age {worst['age']:g}."
+        f"{worst['kin']} at age {worst['age']:g}{where}."
     )
     if agrees:
         sentence += (

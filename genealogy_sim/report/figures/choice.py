@@ -85,8 +85,8 @@ def status_title(rows: pd.DataFrame) -> str:
 
 
 def main_kin(table: pd.DataFrame) -> list[str]:
-    """Without those who are one or none, and without the sides of a relation that is there."""
-    names, sexes = list(table["kin"].unique()), sexes_of(table)
+    """The leading kin, less single ancestors and the sides of a relation that is there."""
+    names, sexes = leading_kin(table), sexes_of(table)
     wholes = {path_named(name, sexes) for name in names}
 
     def is_detail(name: str) -> bool:

@@ -48,7 +48,7 @@ def ranking(
     rows, left_out = _main(table, kin, status)
     number = table["country_code"].nunique()
     named = number if countries is not None or number < 2 * _MOST_NAMED else _MOST_NAMED
-    caption = "The mean number of kin in each country, from the most to the fewest."
+    caption = "Each panel ranks the countries by their mean number of such kin."
     if named < number:
         caption += f" The line runs through all {number}, and {named} are named at even steps."
     panels = [_ranked(name, each, named) for name, each in rows.items()]
@@ -106,7 +106,10 @@ def by_age(
         y = Axis(f"{choice.status_title(each)}, per ego", (0, None))
         panels.append(Panel(choice.kin_title(name), Axis("Ego's age"), y, series))
     names = dict(zip(table["country_code"], table["country"], strict=True))
-    caption, scope = f"The mean number of kin.{remarks}", choice.scope_of(whose, when)
+    caption, scope = (
+        f"Each panel shows the mean number of kin.{remarks}",
+        choice.scope_of(whose, when),
+    )
     chart = Chart("Kin by ego's age and country", caption, panels, scope=scope)
     return with_keys(chart, {names[code]: style for code, style in styles.items()}, "simulated")
 

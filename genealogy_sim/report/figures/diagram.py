@@ -23,8 +23,8 @@ _BRANCH = {Sex.KNOWN: PALE_BLUE, Sex.FEMALE: "#f3dde9", Sex.MALE: "#d3eee3"}
 _PARENTS = [Place(1, 0, line=Sex.FEMALE), Place(1, 0, line=Sex.MALE)]
 _GAP = (np.nan, np.nan)
 _WHO_IS_EGO = {
-    "female": "Ego is the woman whose kin are counted, and they are the women related to her "
-    "through women.",
+    "female": "Ego is the woman whose kin are counted. Only women who are related to her through "
+    "women count.",
     "both": "Ego is the person whose kin are counted.",
 }
 
@@ -56,7 +56,8 @@ def diagram(
     values = _values(table, source)
     places = placed(list(values), sexes)
     panel, size = _panel(places | _ancestors_between(places, sexes), values, sexes)
-    scope += f": {'kin ' * (sexes != 'both')}{choice.status_title(table).lower()}"
+    whose = scope.replace("Ego", "Kin of a woman").removeprefix("Kin")
+    scope = f"{choice.status_title(table).replace('Ever ', 'Ever-')} kin{whose}"
     kind = "exact" if source == "expected" else "simulated" if "expected" in table else "counted"
     return Chart(
         "Ego's kin",
@@ -101,7 +102,8 @@ def _remarks(places: dict[Place, list[str]], others: list[str], sexes: str) -> s
     if lines - {Sex.KNOWN}:
         remarks += " The mother's side is to the left, and the father's to the right."
     if sexes == "both" and Sex.KNOWN in lines:
-        remarks += " Kin who are not called maternal or paternal are of both sides together."
+        remarks += " Kin on the mother's and the father's side are counted together"
+        remarks += ", unless they are called maternal or paternal." if len(lines) > 1 else "."
     if others:
         listed = "; ".join(map(choice.kin_title, others[:_MOST_LISTED]))
         more = ", and more" * (len(others) > _MOST_LISTED)

@@ -58,9 +58,10 @@ def _by_age(
         table = table.iloc[max(fertile[0] - 2, 0) : fertile[-1] + 3]
     middles = table["age"] + 0.5
     style, label = (EXACT, "Given") if is_given else (_MATCHED, "Matched to women's births")
+    every = 1 + len(table) // 50  # men's many ages would make the points too small to see
     fertility = [
         Series(style, middles, table["asfr"], label),
-        Series(SIMULATED, middles, column(table, "asfr_simulated"), "Simulated"),
+        Series(SIMULATED, middles[::every], column(table, "asfr_simulated")[::every], "Simulated"),
     ]
     if "asfr_realised" in table and differ(table["asfr"], table["asfr_realised"]):
         fertility.append(Series(CLASSICAL, middles, table["asfr_realised"], "Realised, exactly"))

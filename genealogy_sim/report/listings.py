@@ -90,7 +90,9 @@ def _z_by_cohort(findings: Findings) -> Listing:
 
 def in_words(table: pd.DataFrame) -> pd.DataFrame:
     """With headings for the columns, and the names of kin as they are written in a sentence."""
-    return table.rename(columns=lambda name: _HEADINGS.get(name, _label(name)), index=_label)
+    # A column of kin also gives their status. One of a single word may be a user's band of ages.
+    columns = {name: _label(name) for name in table if " " in str(name)} | _HEADINGS
+    return table.rename(columns=columns, index=_label)
 
 
 def _label(name: Any) -> str:

@@ -117,18 +117,17 @@ def _contents(findings: Findings) -> Iterator[tuple[str, dict[str, Any], str]]:
             yield "kin", {"ego_sex": "male"}, f"A man's kin against {first}"
         yield from ((name, {}, "") for name in _LATER if name in names)
         return
+    yield from ((name, {}, "") for name in _OF_LOSS)  # whoever asked for loss came for these
     own = _differing(findings.tables["kin"])
     yield from _leading(findings.tables["kin"], has_men=bool(own))
     if own:
         yield "kin", {"kin": own, "ego_sex": "both"}, ""
-    yield from ((name, {}, "") for name in _OF_LOSS)
     statuses = choice.observed(findings.tables["kin"]).groupby("kin", sort=False)["status"].unique()
     for status in ("ever_born", *LOSSES):
         # The main figure has a relation's living kin, or failing those, its first status.
         if any(status in each and ("living" in each or each[0] != status) for each in statuses):
             yield "kin", {"status": status}, f"Kin {status.replace('_', ' ')}, by ego's age"
-    placed = {"diagram", "kin", "z_scores", *_OF_LOSS, *_LATER}
-    for name in [*(each for each in names if each not in placed), *_LATER]:
+    for name in _LATER:
         yield name, {}, ""
         if own and name in _OF_A_MAN:
             yield name, {"ego_sex": "male"}, _OF_A_MAN[name]

@@ -104,6 +104,10 @@ def test_z_by_cohort_is_a_table_with_headings_in_words():
     assert f"<td>1970</td><td>{row['z_simulated']:.3f}</td><td>{row['z_se']:.3f}</td>" in html
 
 
+def test_a_page_about_loss_opens_with_the_bereaved():
+    assert re.search("<h2>(.*?)</h2>", page_of("loss"))[1] == "The bereaved"
+
+
 def test_households_are_listed_and_explained():
     findings, more = findings_of("replicates"), {"households": pd.DataFrame({"size": [3.14159]})}
     html = page(replace(findings, tables={**findings.tables, **more}))

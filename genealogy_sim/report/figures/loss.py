@@ -56,7 +56,7 @@ def causes(
             y = Axis(f"{choice.status_title(rows)}, per ego", (0, None))
             panels.append(Panel(choice.kin_title(name), Axis("Ego's age", whole=True), y, series))
     caption = (
-        "The mean number of kin whom an ego of each age has lost to each named cause." + left_out
+        "Each panel shows the mean number of kin whom ego has lost to each named cause." + left_out
     )
     chart = Chart("Loss by cause", caption, panels, scope=choice.scope_of(whose, when))
     return with_keys(chart, styles, "Counted" if "expected" not in table else "Simulated")
@@ -95,7 +95,8 @@ def bereaved(
             y = Axis(f"{choice.status_title(rows)}: % with any", (0, None))
             panels.append(Panel(choice.kin_title(name), x, y, series))
     caption = (
-        "The share of the people in each band of age who have lost at least one such relative."
+        "Each panel shows the share of people in each band of age who have lost at least one such "
+        "relative."
     )
     scope = choice.scope_of(_EVERYBODY[sex], when)
     return with_keys(

@@ -92,7 +92,7 @@ def _paint_series(axes: Axes, series: Series) -> None:
         if is_alone and style.marker == "none":  # a line of one point would not show
             pen |= {"marker": "_", "markersize": 16, "markeredgewidth": style.width}
         if series.low is not None:
-            strokes(linewidth=0.8)
+            strokes(linewidth=0.8, alpha=0.35 if len(x) > _DENSE else None)
         layer = 3.5 if len(x) > _DENSE and style.marker == "none" else 3
         # Unclipped, a point at zero is whole.
         axes.add_line(Line2D(x, y, clip_on=False, zorder=layer, in_layout=False, **pen))

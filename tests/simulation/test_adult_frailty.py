@@ -8,7 +8,7 @@ from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.rates import ChildMortality, Regime
 from genealogy_sim.rates.adjusted import averaged_over_frailty
 from genealogy_sim.simulation.lives import Lives
-from tests.populations import assert_within_error, curve, famine, model_rates, study
+from tests.populations import assert_within_error, curve, families, famine, model_rates, study
 
 CONFIG = study(
     child_mortality={"frailty_cv": 1, "until_age": 70},
@@ -56,3 +56,16 @@ def test_a_population_agrees_with_the_average_table_and_with_sampled_sibships(av
     assert (both["bias"] < -3 * both["bias_se"]).all()
     gap = both["q45_15"] - both["true"] - both["bias"]
     assert_within_error(gap / np.hypot(both["se"], both["bias_se"]))
+
+
+def test_a_shard_of_several_islands_sums_the_births_of_each():
+    config = families(
+        tfr=4,
+        child_mortality=CONFIG["child_mortality"],
+        simulation={"method": "population", "egos": 1000, "kin": ["mother"], "ages": [0]},
+    )
+    plan = Scenario.of(gs.load_config(config)).plan
+    part = plan._draw(np.random.default_rng(2), np.arange(3), 0)
+    assert part.lineage[0] > part.lineage.min()  # people are in order of birth
+    middle = plan.coverage.end - plan.growth_years
+    assert plan.growth_sums(part)[0] == np.count_nonzero(part.birth >= middle)

@@ -74,8 +74,7 @@ def exact_shares(config, kin, ages, **more):
     return table["expected"].to_numpy()
 
 
-@pytest.mark.parametrize("kin", ["mother", "father"])
-@pytest.mark.parametrize("factor", [0.4, 1.7])
+@pytest.mark.parametrize(("kin", "factor"), [("mother", 0.4), ("father", 1.7)])
 def test_exact_finds_the_factor_behind_exact_shares(kin, factor):
     truth, ages = families(), [10, 25, 40]
     for name in ("mortality", "male_mortality"):

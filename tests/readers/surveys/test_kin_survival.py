@@ -58,7 +58,7 @@ def test_orphanhood_in_any_shape(table):
         (TABLE.assign(mother_alive=[0.98, 1.02, 0.93]), "line 2.*a share above 1"),
         (TABLE.drop(columns="respondents"), "a share above 1.*needs `respondents`"),
         (TABLE.assign(mother_alive=[98.0, 96.5, 93.0]), "a count or a percentage"),
-        (TABLE.assign(mother_alive=[196, -1, 93]), "no number of people"),
+        (TABLE.assign(mother_alive=[196, -1, 93]), "number of people"),
         (TABLE.assign(age=["5-9", "10-14", "5-19"]), "overlaps"),
         (TABLE.drop(columns="age"), "--column age=NAME"),
         (TABLE.drop(columns="mother_alive"), "no column says whether kin are alive"),

@@ -55,8 +55,17 @@ class RatesCache:
         self.readings: dict[str, Reading] = {}
         self._fit = lru_cache(_MOST_FITS)(lambda build, given: build(**json.loads(given)))
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker process keeps one of its own, from each task to the next."""
+        return _cache_of_this_process, ()
+
     def fitted(self, build: Callable[..., Schedule], **arguments: Any) -> Schedule:
         return self._fit(build, json.dumps(arguments))
+
+
+@lru_cache(1)
+def _cache_of_this_process() -> RatesCache:
+    return RatesCache()
 
 
 class _Source(FileChoice):

@@ -95,6 +95,10 @@ class Pool:
         self.prepare_for(shards, preload)
         return partial(self._processes.run, task) if self._processes else task
 
+    @property
+    def has_cluster(self) -> bool:
+        return self._client is not None
+
     def stop(self) -> None:
         """Make every thread that is using the pool give up at its next shard."""
         self._stopped = True

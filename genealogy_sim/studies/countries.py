@@ -31,10 +31,10 @@ def run(
     config: Config, countries: list[Country], output: Output, pool: Pool, show: bool
 ) -> Findings:
     runs, cache = _runs(countries), RatesCache()
-    scenario = sweep.checked(config, runs, output, cache, show)
+    scenario, are_small = sweep.checked(config, runs, output, cache, show)
     job = folders.heading("run", sweep.repeatable(config, scenario.config))
     with output.opened(job, [*_GATHERED, "countries"], [each.folder for each in runs]) as publish:
-        found = sweep.simulated(config, runs, output, pool, cache, _GATHERED, show)
+        found = sweep.simulated(config, runs, output, pool, cache, _GATHERED, show, are_small)
         return publish(_gathered(config, runs, found, sweep.outcome(config, runs, found) | job))
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -32,7 +33,7 @@ from genealogy_sim.system.memory import memory_limit
 
 _OF_FILES = ("daughters_only", "keep", "measure", "complete", "unit")  # they bear on the reading
 MAX_RUNS = 10_000
-_MOST_AT_ONCE = 32
+_MOST_AT_ONCE, _SMALL_SHARDS = 32, 4
 _BYTES_PER_ROW, _BYTES_PER_WRITTEN_ROW = 480, 1_150  # of sweep.csv, at the peak, as measured
 
 
@@ -116,35 +117,40 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
     with located(config.place):
         runs = _runs(config.sweep, swept_countries(config))
     cache = RatesCache()
-    scenario = checked(config, runs, output, cache, show)
+    scenario, are_small = checked(config, runs, output, cache, show)
     job = folders.heading("sweep", repeatable(config, scenario.config))
     totals = ["totals"] * scenario.query.has_totals
     with output.opened(
         job, ["sweep", "scenarios", *totals], [each.folder for each in runs]
     ) as publish:
-        found = simulated(config, runs, output, pool, cache, ("kin", "goldman", *totals), show)
+        found = simulated(
+            config, runs, output, pool, cache, ("kin", "goldman", *totals), show, are_small
+        )
         summary = _summary(config, runs, found)
         return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
 
 
 def checked(
     config: Config, runs: list[Run], output: Output, cache: RatesCache, show: bool
-) -> Scenario:
-    """Every scenario is checked before the first is run. Returns the last."""
-    women, rows = 0.0, 0
+) -> tuple[Scenario, bool]:
+    """Every scenario is checked before any is run. Returns the last, and whether all are small."""
+    women, rows, are_small = 0.0, 0, True
     rows_vary = any(key.startswith(("simulation", "groups")) for key in runs[0].settings)
     for each in bar("Checking", range(len(runs)), show, runs, "run"):
         if each.replicate == 1:
             with located(each.place):
                 scenario = Scenario.of(each.config(config), cache)
                 size = scenario.plan.women
+            are_small &= (
+                scenario.plan.shards <= _SMALL_SHARDS and not scenario.config.simulation.precision
+            )
         women += size
         own = math.prod(scenario.query.shape)
         rows = rows + own if rows_vary else own * len(runs)
         check_memory(rows, output)
     if output.folder and output.pedigree:
         folders.check_space(output.folder, women)
-    return scenario
+    return scenario, are_small
 
 
 def simulated(
@@ -155,21 +161,37 @@ def simulated(
     cache: RatesCache,
     tables: Sequence[str],
     show: bool,
+    are_small: bool,
 ) -> list[Findings]:
-    def run(each: Run) -> Findings:
-        with located(each.place):
-            scenario = Scenario.of(each.config(config), cache)
-            return brief(run_study.run(scenario, each.output(output), pool), tables)
-
-    # These threads only hand shards to the pool, so that small scenarios fill it too.
+    run = partial(_simulate, config, replace(output, report=None), cache, tables)
+    if are_small and len(runs) >= 2 * pool.workers and not pool.has_cluster:
+        # A small run is mostly Python, which threads cannot share, so each goes whole to a worker.
+        task = pool.in_processes(partial(run, None), _SMALL_SHARDS * len(runs), (__name__,))
+        with pool.in_order(task, runs) as outcomes:
+            return list(bar("Sweeping", range(len(runs)), show, outcomes, "run"))
+    # These threads only hand shards to the pool, so that a few scenarios fill it too.
     drivers = ThreadPoolExecutor(min(pool.width, _MOST_AT_ONCE))
     try:
-        return list(bar("Sweeping", range(len(runs)), show, drivers.map(run, runs), "run"))
+        found = drivers.map(partial(run, pool), runs)
+        return list(bar("Sweeping", range(len(runs)), show, found, "run"))
     except BaseException:
         pool.stop()
         raise
     finally:
         drivers.shutdown(cancel_futures=True)
+
+
+def _simulate(
+    config: Config,
+    output: Output,
+    cache: RatesCache,
+    tables: Sequence[str],
+    pool: Pool | None,
+    each: Run,
+) -> Findings:
+    with located(each.place):
+        scenario = Scenario.of(each.config(config), cache)
+        return brief(run_study.run(scenario, each.output(output), pool or Pool(1)), tables)
 
 
 def brief(found: Findings, tables: Sequence[str]) -> Findings:

@@ -115,3 +115,13 @@ def test_a_sweep_whose_table_cannot_fit_in_memory_is_refused_at_once(tmp_path, m
     with pytest.raises(gs.InputError, match=rf"{10_000 * len(gs.expect(config).kin):,} rows"):
         gs.sweep(config, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_small_scenarios_give_the_same_in_other_processes(tmp_path):
+    config = study(simulation={"kin": "sisters", "egos": 300}, sweep={"replicates": 24})
+    alone, shared = (
+        gs.sweep(config, workers=workers, out=tmp_path / str(workers), report=False)
+        for workers in (1, 2)
+    )
+    assert alone.kin.equals(shared.kin)
+    assert len(list((tmp_path / "2").glob("scenario-*/run.json"))) == 24

@@ -10,7 +10,7 @@ import numpy as np
 from genealogy_sim.kinship import Measure, Query, Sex
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.theory.close_kin import CloseKin
+from genealogy_sim.theory.close_kin import CloseKin, is_close
 from genealogy_sim.theory.distributions import MOST_KIN, Spread, spreads
 from genealogy_sim.theory.means import Means
 
@@ -63,15 +63,24 @@ class Exact:
     def _asks_for_shares(self) -> bool:
         """Some shares are known without the distributions, and these questions need them."""
         query = self.query
-        asks = query.has_totals or query.causes or any(each.is_loss for each in query.measures)
+        of_loss = query.causes or any(each.status == "recently_lost" for each in query.measures)
+        asks = query.has_totals or (of_loss and self.with_distributions)
         return bool(self.with_shares and asks and self.regime.child_mortality.is_independent)
+
+    @property
+    def _is_whole(self) -> bool:
+        """Kin lost need a pass for each age of ego, and totals have too many ages for the rest."""
+        is_slow = self.query.has_totals and any(x.status == "lost" for x in self.query.measures)
+        return self.whole and not is_slow
 
     @cached_property
     def spreads(self) -> dict[Measure, Spread]:
         known = tuple(filter(self.knows, self.query.measures))  # for women, and perhaps for men
+        if self.query.has_totals:  # the shares of close kin lost come far quicker without these
+            known = tuple(x for x in known if not (x.status == "lost" and is_close(x)))
         if not (known and self.with_distributions and self._knows_spreads):
             return {}
-        return spreads(self.regime, replace(self.query, measures=known), whole=self.whole)
+        return spreads(self.regime, replace(self.query, measures=known), whole=self._is_whole)
 
     def for_each_year(self, by_sex: Iterable[Any]) -> list[Any]:
         """From the sexes of ego to the query's strata."""
@@ -155,6 +164,11 @@ class Exact:
                 ]
             return [
                 "Only means are exact here: exact variances need Poisson births and fixed rates."
+            ]
+        if self.with_distributions and self.whole and not self._is_whole:
+            return [
+                "With [population] and kin lost, distribution.csv has no exact values, and close "
+                "kin lost have no exact variance. These would take too long at so many ages."
             ]
         if any(spread.probabilities is None for spread in self.spreads.values()):
             return [f"Exact distributions that reach past {MOST_KIN} kin are left out."]

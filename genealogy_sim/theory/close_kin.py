@@ -17,6 +17,10 @@ from genealogy_sim.theory.means import Means, Sums
 _CLOSE = {("parent",), ("sibling",), ("child",)}
 
 
+def is_close(measure: Measure) -> bool:
+    return {path.shape for path in measure.paths} <= _CLOSE
+
+
 class CloseKin:
     """Inner arrays have a row for each birthday of ego in each cell of the table."""
 
@@ -32,9 +36,7 @@ class CloseKin:
         means, shapes = self._means, {path.shape for path in measure.paths}
         if measure.ceiling == 1:
             return (1 - means.mean(measure, poisson=True)).clip(0)
-        # Under fixed rates and Poisson births, the distributions give siblings more cheaply.
-        knows_siblings = self._regime.is_changing and self._regime.births.is_poisson
-        if not shapes <= _CLOSE or (("sibling",) in shapes and not knows_siblings):
+        if not is_close(measure) or (("sibling",) in shapes and not self._regime.births.is_poisson):
             return None
         of_origin, by_sex = self._of_origin(measure), []
         for sex in self._query.ego_sexes:
@@ -127,5 +129,5 @@ class CloseKin:
     def _spared(self, cause: str) -> Floats:
         """By (cohort, node of age), up to the end of childbearing."""
         lexis = self._lexis
-        cohorts, ages = np.arange(lexis.cells + 1)[:, None], np.arange(lexis.fertile_cells + 1)
+        cohorts, ages = np.arange(len(lexis.daughters))[:, None], np.arange(lexis.fertile_cells + 1)
         return lexis.spared_by(cause).survival(cohorts, ages)

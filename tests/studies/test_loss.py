@@ -60,9 +60,14 @@ def test_the_shares_of_close_kin_are_those_of_the_generating_functions():
     idle = {"nothing": {"years": 2000, "factor": 1}}
     asked |= {"periods": [2000]}
     changing = gs.expect(families(causes=CAUSES, crises=idle, groups=CLOSE, simulation=asked)).kin
-    both = fixed.merge(changing, on=KEYS)
-    assert len(both) == len(fixed)
-    assert np.abs(both["expected_p_none_x"] - both["expected_p_none_y"]).to_numpy().max() < 5e-5
+    bands = {"age_bands": {"a": [30, 30]}}  # totals take the same formula under fixed rates
+    summed = gs.expect(
+        families(causes=CAUSES, population=bands, groups=CLOSE, simulation=asked)
+    ).kin
+    for other in (changing, summed):
+        both = fixed.merge(other, on=KEYS)
+        assert len(both) == len(fixed)
+        assert np.abs(both["expected_p_none_x"] - both["expected_p_none_y"]).to_numpy().max() < 5e-5
 
 
 def test_causes_change_nobody_and_stay_in_the_store(tmp_path):

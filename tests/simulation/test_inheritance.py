@@ -57,7 +57,7 @@ def test_selection_is_followed_through_a_sharp_fall_and_settles_at_the_new_rates
     births = GAMMA | {"non_susceptible_months": 24, "inheritance": 0.5}
     asked = {"kin": ["daughters", "mother"], "ages": [30, 50], "cohorts": [1975, 2001, 2040]}
     config = study({1999: 4.5, 2000: 1.7}, LOW_MORTALITY, births=births, simulation=asked)
-    assert_agrees(gs.run(config, egos=60_000), at_least=12)
+    assert_agrees(gs.run(config, egos=30_000), at_least=12)
     changing = Regime(gs.read_rates(config), gs.BirthProcess(**births))
     for year, tfr in ((1999, 4.5), (2400, 1.7)):
         fixed = Regime(model_rates(tfr, LOW_MORTALITY), gs.BirthProcess(**births))

@@ -66,11 +66,13 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
-def write_json(path: Path, content: Mapping[str, Any]) -> dict[str, Any]:
+def write_json(path: Path, content: Mapping[str, Any], indent: int | None = 1) -> dict[str, Any]:
     """Returns what was written, which has a checksum."""
     sealed = safe_files.sealed_json(content)
     with safe_files.replacing(path) as draft:
-        draft.write_text(json.dumps(sealed, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+        draft.write_text(
+            json.dumps(sealed, indent=indent, allow_nan=False) + "\n", encoding="utf-8"
+        )
     return sealed
 
 

@@ -30,7 +30,7 @@ def test_both_methods_follow_the_exact_values_through_a_shock(method, by, shock)
     assert_agrees(result, at_least=25)
 
 
-def test_under_a_pause_and_a_famine_the_methods_agree_where_nothing_is_exact():
+def test_under_a_pause_and_a_famine_the_methods_agree_with_each_other_and_the_exact_values():
     ego, population = (
         shocked(
             SHOCKS["famine"](),
@@ -44,9 +44,9 @@ def test_under_a_pause_and_a_famine_the_methods_agree_where_nothing_is_exact():
         ego.kin["se"], population.kin["se"]
     )
     assert_within_error(scores.dropna())
-    verdict = ego.summary["verdict"]
-    assert "Only 4 of the 13 figures shown have an exact value" in verdict
-    assert "not checked: sisters, aunts, Z." in verdict
+    for result in (ego, population):
+        assert_agrees(result)
+        assert "All 13 figures shown have an exact value" in result.summary["verdict"]
 
 
 def test_the_exact_mean_in_a_famine_equals_its_closed_form():

@@ -240,8 +240,9 @@ def goldman_lines(goldman: pd.DataFrame) -> Iterator[str]:
     rows = goldman.iloc[np.unique(np.linspace(0, len(goldman) - 1, 6).round().astype(int))]
     yield "Goldman's Z, younger to older sisters"
     for row in rows.to_dict("records"):
+        error = f" +/- {row['z_se']:.3f}" if np.isfinite(row["z_se"]) else ""
         parts = {
-            f"{row['z_simulated']:.3f} +/- {_number(row['z_se'], 3)} counted": row["z_simulated"],
+            f"{row['z_simulated']:.3f}{error} counted": row["z_simulated"],
             f"{row['z_expected']:.3f} exact": row["z_expected"],
             f"{row['z_approximation']:.3f} from exp(r kappa)": row["z_approximation"],
         }

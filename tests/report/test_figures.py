@@ -129,6 +129,17 @@ def test_each_stop_of_the_slider_is_the_diagram_at_that_age(kind, options):
         assert frame.values == [box.value for box in still.panels[0].boxes]
 
 
+def test_the_diagram_omits_kin_who_are_unknown_at_that_age_alone():
+    findings = findings_of("run")
+    kin = findings.tables["kin"].drop(columns=["expected", "classical"])
+    kin.loc[kin.eval("kin == 'sisters' & age == 40"), "mean"] = np.nan
+    findings = replace(findings, tables={**findings.tables, "kin": kin})
+    diagram, asked = builders(findings)["diagram"], ["daughters", "mother", "sisters"]
+    assert [box.kin for box in diagram(findings, kin=asked).panels[0].boxes[1:]] == asked[:2]
+    at_40 = diagram(findings, kin=asked, age=20).frames[2]
+    assert (at_40.age, at_40.values[-1]) == (40, "?")
+
+
 def test_the_slider_keeps_to_one_year():
     changes = {"simulation.kin": ["mother", "sisters"], "simulation.ages": [20, 40]}
     result = gs.expect(gs.load_config("fertility_decline", overrides=changes))

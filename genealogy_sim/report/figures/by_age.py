@@ -138,6 +138,7 @@ def _by_age(
         rows = {name: rows[name] for name in names}
     rows, left_out = choice.worth_showing(rows, kin)
     seen = "Counted" if findings.summary["command"] == "count" else "Simulated"
+    label = seen + ", 95% interval" * bool(choice.is_known(table, "ci_low").any())
     styles = dict(zip(evenly(list(titles)), SEVERAL, strict=False))
     panels = []
     for name, each in rows.items():
@@ -148,7 +149,7 @@ def _by_age(
                 values = curves(part)
                 series += points_on_line(style, part["age"], values.exact, *values[:3])
         else:
-            series = list(_full(each["age"], curves(each), seen, among))
+            series = list(_full(each["age"], curves(each), label, among))
         if not all(one.is_blank for one in series):
             y = Axis(y_label.format(choice.status_title(each)), (0, None))
             panels.append(Panel(choice.kin_title(name), Axis("Ego's age", whole=True), y, series))
@@ -174,7 +175,7 @@ def _lines(
     return table, choice.scope_of(whose, when), None, {}
 
 
-def _full(ages: pd.Series, curves: Curves, seen: str, among: str) -> Iterator[Series]:
+def _full(ages: pd.Series, curves: Curves, label: str, among: str) -> Iterator[Series]:
     if curves.deviation is not None:
         centre = curves.seen if np.isfinite(curves.seen).any() else curves.exact
         low, high = (centre - curves.deviation).clip(0), centre + curves.deviation
@@ -182,4 +183,4 @@ def _full(ages: pd.Series, curves: Curves, seen: str, among: str) -> Iterator[Se
     if curves.classical is not None and differ(curves.exact, curves.classical):
         yield Series(CLASSICAL, ages, curves.classical, "Classical formula")
     yield Series(EXACT, ages, curves.exact, "Exact")
-    yield Series(SIMULATED, ages, curves.seen, f"{seen}, 95% interval", curves.low, curves.high)
+    yield Series(SIMULATED, ages, curves.seen, label, curves.low, curves.high)

@@ -95,7 +95,9 @@ def with_keys(chart: Chart, keys: Mapping[str, Style], seen: str) -> Chart:
     has_lines = any(each.line != "none" and each != GUIDE for each in drawn)
     caption = chart.caption
     if keys and any(each.line == "none" for each in drawn):
-        caption += f" Points are {seen.lower()}, with 95% intervals."
+        lows = (each.low for panel in chart.panels for each in panel.series)
+        has_intervals = any(np.isfinite(np.asarray(each, dtype=float)).any() for each in lows)
+        caption += f" Points are {seen.lower()}{', with 95% intervals' * has_intervals}."
     if keys and has_lines:
         caption += " Lines are exact."
     shown = {name: each if has_lines else replace(each, line="none") for name, each in keys.items()}

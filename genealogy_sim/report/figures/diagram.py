@@ -39,13 +39,14 @@ def diagram(
     ego_sex: str | None = None,
 ) -> Chart:
     table, scope = choice.at_moment(findings.tables["kin"], age, year, ego_sex)
+    if kin is not None:  # a genealogy may have counted them, and yet have no ego at this age
+        table = table[table["kin"].isin(choice.by_kin(findings.tables["kin"], kin, None))]
     if table.empty:
         return Chart()
     if status is None:
-        statuses = pd.concat(choice.by_kin(table, kin, None).values())["status"]
+        statuses = pd.concat(choice.by_kin(table, None, None).values())["status"]
         status = statuses.value_counts().index[0]
-    chosen = choice.by_kin(table, kin, None)
-    table = pd.concat(choice.by_kin(table[table["kin"].isin(chosen)], None, status).values())
+    table = pd.concat(choice.by_kin(table, None, status).values())
     sexes, groups = choice.sexes_of(table), findings.summary["config"].get("groups") or {}
     fits = [name not in groups and place_of(name, sexes) is not None for name in table["kin"]]
     others, table = list(table["kin"][np.logical_not(fits)]), table.loc[fits]

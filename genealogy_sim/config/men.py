@@ -13,6 +13,7 @@ from genealogy_sim.rates.grid import CELLS_PER_YEAR
 from genealogy_sim.rates.men import process_for_men, without_parity
 
 _TABLES = ("male_mortality", "male_fertility", "male_births", "fathers", "unions")
+_ROUNDING = 0.05  # years of age gap
 _USUAL_LEVELS = (0.8, 1.25)
 
 
@@ -71,6 +72,12 @@ def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:
         notes.append(
             f"Men's fertility: up to {outside:.2%} of the rates lie outside the ages "
             f"{YOUNGEST_FATHER} to {OLDEST_FATHER}, and that part is not used."
+        )
+    if (least := min(each.age_gap for each in men.figures if each.tfr > 0)) < -_ROUNDING:
+        notes.append(
+            f"Men's fertility: its mean age is up to {-least:.1f} years below women's, which is "
+            "unusual. If the men's rates cover fewer years than the women's, give an age_gap "
+            "under [fathers] in their place."
         )
     levels = [each.level_factor for each in men.figures if each.tfr > 0]
     if unusual := [each for each in levels if not _USUAL_LEVELS[0] < each < _USUAL_LEVELS[1]]:

@@ -114,3 +114,9 @@ def test_the_method_follows_the_sexes_unless_it_is_given():
     config = gs.load_config(families())
     assert config.simulation.method == "ego"
     assert config.changed({"simulation.sexes": "female"}).simulation.method == "population"
+
+
+def test_fathers_who_are_younger_than_mothers_get_a_note():
+    men = {"values": {"ages": [16, 22, 28, 34], "asfr": [0.1, 0.15, 0.1, 0.05]}}
+    config = families(male_fertility=men, fathers={}, simulation=SMALL)
+    assert any("below women's" in note for note in gs.expect(config).summary["notes"])

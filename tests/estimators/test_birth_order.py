@@ -95,7 +95,7 @@ def test_mean_birth_order_follows_from_the_mean_and_variance_of_family_size():
     edges = np.arange(51.0)
     own = Standard("own", edges, counts.sum(axis=1), counts[:, 0])
     mean_order = by_name(birth_indices(table(counts, edges), own)[0])["mean_order_weighted"][0]
-    sizes = np.unique(births.mother, return_counts=True)[1]
+    sizes = np.unique(births.parent, return_counts=True)[1]
     footnote = (1 + sizes.mean() * (1 + (sizes.std() / sizes.mean()) ** 2)) / 2
     assert mean_order == pytest.approx(footnote, rel=1e-12)
 

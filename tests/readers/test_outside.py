@@ -134,7 +134,7 @@ def test_pedigrees_count_the_same_as_the_plain_counter(outside, name, by_hand, s
     query = pedigree.query(ages=[0, 5, 20, 35, 60, 85], statuses=["ever_born", "living", "lost"])
     each = counts_by_ego(pedigree, query).set_index(["age", "id"]).sort_index()
     tally = count_part(part, 0, query, pedigree.coverage)
-    for index, (kin, status, _) in enumerate(query.measures):
+    for index, (kin, status, *_) in enumerate(query.measures):
         of = relation(kin)
         left_out = sum(plain.counted(ego, of, status, 0) is None for ego in egos)
         assert tally.left_out[index] == left_out, (kin, status)

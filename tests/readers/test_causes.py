@@ -130,3 +130,73 @@ def test_a_census_that_does_not_serve_is_refused(tmp_path, text, message):
     population = {"file": path, "age_bands": {"children": [0, 17]}}
     with pytest.raises(gs.InputError, match=message):
         gs.expect(study(population=population, simulation=asked))
+
+
+def wonder(heading="Cause of death", oldest="1000"):
+    """As CDC WONDER exports it. Its percentages are of the whole table."""
+    head = ["Notes", heading, f"{heading} Code", "Five-Year Age Groups", "Deaths", "Population"]
+    people = [3000, 2000, oldest]
+    return (
+        "\t".join([*head, "% of Total Deaths\n"])
+        + rows("\tLung\tC34.9\t{} years\t{}\t{}\t4%", DRUG, people)
+        + rows("\tCholera\tA00.9\t{} years\t{}\t{}\t29%", [50, 70, 900], people)
+    )
+
+
+@pytest.mark.parametrize("asked", ["C*", "C34.9", "Lung", "Lu*"])
+def test_keep_takes_codes_before_names(tmp_path, asked):
+    table = read(tmp_path, wonder(), keep={"cancer": [asked]}, complete=True)
+    assert table.values["cancer"] == pytest.approx(SHARES)
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "complete", "message"),
+    [
+        (wonder(), "% of Total Deaths", False, "all ages together"),
+        (wonder("ICD-10 113 Cause List"), None, True, "some causes contain others"),
+        (wonder(oldest="Not Applicable"), None, False, "Join the oldest ages"),
+    ],
+    ids=["percent", "nested", "no_population"],
+)
+def test_wonders_figures_that_give_no_share_are_refused(tmp_path, text, column, complete, message):
+    with pytest.raises(gs.InputError, match=message):
+        read(tmp_path, text, Selection(column=column), complete=complete)
+
+
+def test_the_burden_of_disease_says_what_its_values_are(tmp_path):
+    text = "measure_name,age_name,cause_name,metric_name,val\n"
+    text += rows("Deaths,{} years,drug,Rate,{}", DRUG)
+    table = read(tmp_path, text)
+    assert (table.measure, table.values["drug"]) == ("rates", pytest.approx([0, 3e-4, 1e-3]))
+    with pytest.raises(gs.InputError, match="are of DALYs"):
+        read(tmp_path, text.replace("Deaths", "DALYs"))
+    text += rows("Deaths,{} years,drug,Percent,{}", SHARES)
+    with pytest.raises(gs.InputError, match='metric_name = "Number"'):
+        read(tmp_path, text)
+    table = read(tmp_path, text, Selection(where={"metric_name": "Percent"}))
+    assert (table.measure, table.values["drug"]) == ("shares", pytest.approx(SHARES))
+
+
+def test_the_whos_numbered_columns_of_people_are_not_taken_for_ages(tmp_path):
+    names = ",".join(f"Pop{number}" for number in range(1, 27))
+    (path := tmp_path / "pop").write_text(
+        f"Country,Year,Sex,Frmat,{names},Lb\n1,2010,2,00,276,{','.join(map(str, range(24)))},0,9\n"
+    )
+    (people,) = read_census(path, Selection()).tables.values()
+    assert people.ages == [0, 1, 2, 3, 4, *range(5, 100, 5)]
+    assert people.values[PEOPLE].tolist() == list(range(24))
+
+
+def test_the_census_bureaus_codes_for_totals_are_left_out(tmp_path):
+    (path := tmp_path / "us.csv").write_text(
+        "SEX,AGE,CENSUS2010POP,POPESTIMATE2010,POPESTIMATE2011,POPESTIMATE2012\n"
+        + "".join(
+            f"{sex},{age},1,{people * times},1,1\n"
+            for sex, times in enumerate([3, 1, 2])
+            for age, people in [(0, 10), (1, 20), (2, 30), (999, 60)]
+        )
+    )
+    census = read_census(path, Selection(2010, where={"heading": "POPESTIMATE"}))
+    found = {stratum.sex: each.values[PEOPLE].tolist() for stratum, each in census.tables.items()}
+    assert found == {"male": [10, 20, 30], "female": [20, 40, 60]}
+    assert any("999" in note for note in census.notes)

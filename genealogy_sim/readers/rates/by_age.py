@@ -138,7 +138,9 @@ class ByAge:
         for row in np.flatnonzero(wanted & ~aged).tolist():
             label = self.table.cells[row, self.age_column]
             value = parse_number(self.table.cells[row, series.column])
-            if value and not is_total_or_unknown(label) and measure_named(label) != "tfr":
+            if series.counts and label == "999":
+                self.notes.append("Age 999 was left out, as a code for all ages or an unknown age.")
+            elif value and not is_total_or_unknown(label) and measure_named(label) != "tfr":
                 raise InputError(
                     f"{self.table.place(row, self.age_column)}: '{label[:60]}' is not an age "
                     f"from 0 to {OLDEST_AGE}. Write it like 0, 1-4 or 85+, or remove the row."
@@ -234,8 +236,7 @@ def by_age_of(table: Table, selection: Selection) -> ByAge:
     table = _long(table, selection)
     if axes.find_age_column(table) is None:
         table = axes.with_ages_split_off(table)
-    if (heading := (selection.where or {}).get("heading")) is not None:
-        table = _under_heading(table, str(heading))
+    table = under_heading(table, selection)
     axes.require_age_column(table)  # first, so that a list of contents is not asked for its year
     notes: list[str] = []
     table, rows_of_year = _of_years(table, selection, chosen, notes)
@@ -267,9 +268,11 @@ def _long(table: Table, selection: Selection) -> Table:
     return matrix.melt(table, kept, name, dropped=across)
 
 
-def _under_heading(table: Table, heading: str) -> Table:
+def under_heading(table: Table, selection: Selection) -> Table:
     """`where` on the rest of a matrix's headings, which are no column until it is made long."""
-    column = table.require("heading")
+    if (asked := (selection.where or {}).get("heading")) is None:
+        return table
+    column, heading = table.require("heading"), str(asked)
     rows = np.array(table.parsed(column, lambda label: fold(label) == fold(heading)))
     if not rows.any():
         raise InputError(f"no column has '{heading}'. Found: {listing(table.labels(column))}.")

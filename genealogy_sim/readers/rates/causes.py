@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ import numpy as np
 
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.rates.causes import OTHER, check_names
+from genealogy_sim.readers.rates import axes
 from genealogy_sim.readers.rates.by_age import Series
 from genealogy_sim.readers.rates.series import VALUE_NAMES
 from genealogy_sim.readers.rates.strata import Figures, Strata, Stratum
 from genealogy_sim.readers.tables.cells import fold, is_word, listing, name_key, parted
-from genealogy_sim.readers.tables.labels import parse_sex, without_sex
+from genealogy_sim.readers.tables.labels import parse_age, parse_sex, without_sex
 from genealogy_sim.readers.tables.selection import Selection
 
 MEASURES = ("deaths", "rates", "shares")
@@ -33,6 +35,9 @@ _NAMED = {
 }
 _NOT_BY_AGE = re.compile(r"standardi[sz]ed|adjusted|\b(?:low|high|lower|upper|error)\b")
 _PER = re.compile(r"(?:per|pour|je|por) ?(1[0 ,.]*0|100k)\b")
+_METRICS = {"number": ("deaths", 1), "rate": ("rates", 100_000), "percent": ("shares", 1)}  # IHME's
+_NESTED = re.compile(r"\b1(?:13|30) cause list")  # CDC WONDER's lists with subtotals among the rows
+_OF_ALL_AGES = "% of Total Deaths"  # CDC WONDER's, which is of the whole table
 _TOTAL, _PEOPLE = "all causes", " population"  # names that no cause keeps
 
 
@@ -90,10 +95,18 @@ class _Layout:
             column
             for column in strata.figure_columns()
             if not _NOT_BY_AGE.search(_words(strata.table.names[column]))
+            and not self._is_of_all_ages(strata.table.names[column])
         ]
+        if self._is_of_all_ages(strata.selection.column or ""):
+            raise InputError(
+                f"'{_OF_ALL_AGES}' is a share of the deaths at all ages together, and not of those "
+                "at each age. Remove `column`."
+            )
         self.notes: list[str] = []
-        cause = None if options.one_cause else self._cause_column()
-        self._columns = [column for column in self._columns if column != cause]
+        self._options = options = self._with_metric(options)
+        self._cause_columns = [] if options.one_cause else self._columns_of_causes()
+        cause = next(iter(self._cause_columns), None)
+        self._columns = [column for column in self._columns if column not in self._cause_columns]
         self._people = self._named("population")
         self._columns = [column for column in self._columns if column not in self._people]
         is_wide = not (cause is not None or options.one_cause or strata.selection.column) and (
@@ -126,12 +139,46 @@ class _Layout:
             if label in wanted or self._is_complete
         }
         if self._uses_people:
+            self._check_people()
             for label in list(self.series):
                 rows = places[label][0][1]
                 self.series[label + _PEOPLE] = [Series(c, rows, counts=True) for c in self._people]
 
-    def _cause_column(self) -> int | None:
-        """Of a cause's code and its name, the name."""
+    def _is_of_all_ages(self, name: str) -> bool:
+        return fold(name) == fold(_OF_ALL_AGES) and self._table.names[0] == "Notes"
+
+    def _with_metric(self, options: Options) -> Options:
+        """The Global Burden of Disease says in its rows what `val` is."""
+        table = self._table
+        metric, measure = (table.find(f"{x}_name", x) for x in ("metric", "measure"))
+        if metric is None or measure is None or "val" not in table.names:
+            return options
+        for column, example in ((measure, "Deaths"), (metric, "Number")):
+            if len(labels := table.labels(column)) > 1:
+                raise InputError(
+                    f"'{table.names[column]}' has several values ({listing(labels)}). Add, for "
+                    f'example, {table.names[column]} = "{example}" to `where`.'
+                )
+        if is_word(of := table.labels(measure)[0]) and fold(of) != "deaths":
+            raise InputError(f"the figures are of {of}. Give a file whose measure is Deaths.")
+        kind, per = _METRICS.get(fold(table.labels(metric)[0]), (None, None))
+        if options.measure not in (None, kind):
+            return options
+        return options._replace(measure=kind, per=options.per or per)
+
+    def _check_people(self) -> None:
+        """CDC WONDER has no population for the five-year groups from 85."""
+        age = axes.require_age_column(self._table)
+        rows = np.any([self._table.text(c) == "Not Applicable" for c in self._people], axis=0)
+        if ages := [x for x in self._table.take(rows).labels(age) if parse_age(x)]:
+            raise InputError(
+                f"the population is 'Not Applicable' for {listing(ages, 2)}, so these deaths give "
+                "no rate. Join the oldest ages in one group with its population, such as 85+. If "
+                "every death is in the file just once, add complete = true instead."
+            )
+
+    def _columns_of_causes(self) -> list[int]:
+        """Of a cause's code and its name, the name is first."""
         table = self._table
         found = [
             column
@@ -139,12 +186,36 @@ class _Layout:
             if _CAUSE.search(_words(name))
             and (column not in self._columns or name_key(name) in ("cause", "causeid", "causecode"))
         ]
+        return sorted(found, key=lambda c: (-len(table.labels(c)), -self._wordiness(c)))
 
-        def wordiness(column: int) -> float:
-            labels = table.labels(column)
-            return sum(len(label) * is_word(label) for label in labels) / len(labels)
+    def _wordiness(self, column: int) -> float:
+        labels = self._table.labels(column)
+        return sum(len(label) * is_word(label) for label in labels) / max(len(labels), 1)
 
-        return max(found, key=lambda c: (len(table.labels(c)), wordiness(c)), default=None)
+    def _matching(self, asked: str, labels: list[str]) -> list[str]:
+        """A star at the end stands for anything. Codes go first: "C*" is not for "Cholera"."""
+        start, is_open = name_key(asked.removesuffix("*")), asked.endswith("*")
+        for known_as in self._spellings or [{(x, x) for x in labels}]:
+            matched = {
+                label: spelling
+                for spelling, label in sorted(known_as)
+                if (key := name_key(spelling)) == start or (is_open and key.startswith(start))
+            }
+            if found := [label for label in labels if label in matched]:
+                if is_open:
+                    shown = listing([matched[label] for label in found], 4)
+                    self.notes.append(f"'{asked}' matches {len(found)} of the causes: {shown}.")
+                return found
+        raise InputError(f"there is no cause '{asked}'. {suggestion(asked, labels[:200])}")
+
+    @cached_property
+    def _spellings(self) -> list[set[tuple[str, str]]]:
+        """For each column of causes, its text beside the cause's label."""
+        text, columns = self._table.text, self._cause_columns
+        return [
+            set(zip(text(column), text(columns[0]), strict=True))
+            for column in sorted(columns, key=self._wordiness)
+        ]
 
     def _named(self, measure: str) -> list[int]:
         return [c for c in self._columns if _measure_named(self._table.names[c]) == measure]
@@ -198,7 +269,7 @@ class _Layout:
             chosen = {x: [x] for x in causes if not _REST.fullmatch(fold(x))}
         else:
             chosen = {
-                name: list(dict.fromkeys(x for one in asked for x in _matching(one, causes)))
+                name: list(dict.fromkeys(x for one in asked for x in self._matching(one, causes)))
                 for name, asked in self._options.keep.items()
             }
             taken = [label for each in chosen.values() for label in each]
@@ -216,6 +287,12 @@ class _Layout:
         self._is_complete = not has_total and (
             options.complete or (has_rest and self._measure in ("deaths", None))
         )
+        headings = (fold(self._table.names[column]) for column in self._cause_columns)
+        if self._is_complete and any(map(_NESTED.search, headings)):
+            raise InputError(
+                "in this list some causes contain others, so their sum is not all deaths. Remove "
+                "`complete`, so that deaths are divided by the population."
+            )
         self._uses_people = bool(self._people) and self._measure in ("deaths", None)
         self._uses_people &= not (has_total or self._is_complete)
         self._per = options.per or 1
@@ -280,17 +357,6 @@ class _Layout:
 
 def _is_all(label: str) -> bool:
     return bool(_ALL.fullmatch(fold(label)) or _ALL.fullmatch(_words(label)))
-
-
-def _matching(asked: str, labels: list[str]) -> list[str]:
-    """A star at the end stands for anything, as in "X4*"."""
-    start, is_open = name_key(asked.removesuffix("*")), asked.endswith("*")
-    found = [
-        x for x in labels if name_key(x) == start or (is_open and name_key(x).startswith(start))
-    ]
-    if not found:
-        raise InputError(f"there is no cause '{asked}'. {suggestion(asked, labels[:200])}")
-    return found
 
 
 def _over(part: np.ndarray, whole: np.ndarray, ages: list[float], of: str) -> np.ndarray:

@@ -14,8 +14,8 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates import axes, matrix
 from genealogy_sim.readers.rates.age_groups import Group, finest_groups
-from genealogy_sim.readers.rates.by_age import ByAge, Series, read_page
-from genealogy_sim.readers.rates.who_database import is_who_database, who_deaths_by_age
+from genealogy_sim.readers.rates.by_age import ByAge, Series, read_page, under_heading
+from genealogy_sim.readers.rates.who_database import is_who_database, who_by_age
 from genealogy_sim.readers.tables.cells import fold, is_missing, is_word, listing, name_key
 from genealogy_sim.readers.tables.labels import (
     Age,
@@ -76,12 +76,12 @@ class Strata:
     def read(cls, path: Path, selection: Selection, *, every_year: bool = False) -> "Strata":
         table = read_page(path, selection.sheet, selection.where or {})
         if is_who_database(table):
-            table = who_deaths_by_age(table)
+            table = who_by_age(table)
         elif across := matrix.years_across(table):
             table = matrix.melt(table, across, "year")
         elif axes.find_age_column(table) is None and (across := matrix.ages_across(table)):
             table = matrix.melt(table, across, "age")
-        return cls(table, selection, every_year)
+        return cls(under_heading(table, selection), selection, every_year)
 
     def __post_init__(self) -> None:
         table = self.table
@@ -165,8 +165,9 @@ class Strata:
         if column is None:
             return {None: np.ones(len(table), bool)}
         labels, sexes = table.labels(column), {}
+        codes = _CODES | ({"0": "total"} if _CODES.keys() <= {*labels} else {})
         for label in labels:
-            sexes[label] = _sex_named(label) or _CODES.get(label)
+            sexes[label] = _sex_named(label) or codes.get(label)
             if not sexes[label] and fold(label).startswith(_NO_SEX):
                 self.notes.append(f"The rows of unknown sex ('{label}') were left out.")
             elif (label and not sexes[label]) or letters_mislead(labels):
@@ -176,6 +177,8 @@ class Strata:
                 )
         if _CODES.keys() & sexes.keys():
             self.notes.append("The sexes are coded, and 1 was taken as male and 2 as female.")
+        if "0" in sexes:  # both sexes for the US Census Bureau, and unknown in ISO 5218
+            self.notes.append("The rows of sex 0 were left out.")
         sexes |= {"": "total"}
         of_rows = np.array(table.parsed(column, sexes.__getitem__), dtype=object)
         return {sex if sex in SEXES else None: of_rows == sex for sex in (*SEXES, "total")}

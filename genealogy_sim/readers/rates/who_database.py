@@ -9,23 +9,34 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates import matrix
 from genealogy_sim.readers.tables.table import Table
 
-_STARTS = [0, 1, 2, 3, 4, *range(5, 100, 5)]  # of Deaths2 to Deaths25
-_NAMES = [f"Deaths{number}" for number in range(1, 27)]  # the first is all ages, the last unknown
+_STARTS = [0, 1, 2, 3, 4, *range(5, 100, 5)]  # of Deaths2 to Deaths25, or Pop2 to Pop25
+_MEASURES = {"Deaths": "deaths", "Pop": "population"}
+
+
+def _numbered(stem: str) -> list[str]:
+    """The first is all ages, and the last is unknown age."""
+    return [f"{stem}{number}" for number in range(1, 27)]
+
+
+def _stem(table: Table) -> str | None:
+    return next((x for x in _MEASURES if {"Sex", *_numbered(x)} <= set(table.names)), None)
 
 
 def is_who_database(table: Table) -> bool:
-    return {"Cause", "Sex", *_NAMES} <= set(table.names)
+    return _stem(table) is not None and bool({"Cause", "Frmat"} & set(table.names))
 
 
-def who_deaths_by_age(table: Table) -> Table:
+def who_by_age(table: Table) -> Table:
     """A long table. A wider age group stands in its first column, and leaves the others empty."""
-    columns = [table.names.index(name) for name in _NAMES[1:-1]]
+    stem = _stem(table) or ""
+    names = _numbered(stem)
+    columns = [table.names.index(name) for name in names[1:-1]]
     filled = np.array([~table.missing(column) for column in columns]).T
     layouts, layout = np.unique(filled, axis=0, return_inverse=True)
     dropped = {
         column: ("", "")
         for column, name in enumerate(table.names)
-        if name.startswith(("Deaths", "IM_")) or name == "Frmat"
+        if name.startswith((stem, "IM_")) or name in ("Frmat", "Lb")
     }
     parts = []
     for number, used in enumerate(layouts):
@@ -34,13 +45,13 @@ def who_deaths_by_age(table: Table) -> Table:
             continue
         labels = [f"{start}-{stop - 1}" for start, stop in pairwise(starts)] + [f"{starts[-1]}+"]
         across = dict(zip(np.array(columns)[used].tolist(), ((x, "") for x in labels), strict=True))
-        across[table.names.index(_NAMES[-1])] = ("unknown", "")
+        across[table.names.index(names[-1])] = ("unknown", "")
         parts.append(matrix.melt(table.take(layout == number), across, "age", dropped=dropped))
     if not parts:
-        raise InputError("these rows give no deaths by age. Choose another country or year.")
+        raise InputError("these rows give no figures by age. Choose another country or year.")
     return replace(
         parts[0],
-        headings=(*parts[0].headings[:-1], ("deaths",)),
+        headings=(*parts[0].headings[:-1], (_MEASURES[stem],)),
         cells=np.concatenate([each.cells for each in parts]),
         lines=np.concatenate([each.lines for each in parts]),
     )

@@ -106,6 +106,11 @@ def supplied(config: Config, *, with_men: bool) -> Supplied:
         f"These rates are those of {country.name}, beside the config's own [{name}]."
         for name in own
     ]
+    if variant != "medium" and _years(config.fertility)[-1] <= wpp.ESTIMATED[-1]:
+        notes.append(
+            f"The {variant} variant changes nothing here, since the projections begin in "
+            f"{wpp.ESTIMATED[-1] + 1}."
+        )
     if "female_share" not in config.fertility.model_fields_set:
         share, remarks = _female_share(country, config.fertility)
         tables["fertility"] = tables["fertility"].model_copy(update={"female_share": share})

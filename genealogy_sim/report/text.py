@@ -236,8 +236,13 @@ def _by_ego_sex(kin: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list
     return pd.concat([kin[is_first], his]), names + list(his["kin"].unique())
 
 
+def _some_of(values: np.ndarray) -> np.ndarray:
+    """Up to six, evenly spaced, with the first and the last."""
+    return values[np.unique(np.linspace(0, len(values) - 1, 6).round().astype(int))]
+
+
 def goldman_lines(goldman: pd.DataFrame) -> Iterator[str]:
-    rows = goldman.iloc[np.unique(np.linspace(0, len(goldman) - 1, 6).round().astype(int))]
+    rows = goldman.iloc[_some_of(np.arange(len(goldman)))]
     yield "Goldman's Z, younger to older sisters"
     for row in rows.to_dict("records"):
         error = f" +/- {row['z_se']:.3f}" if np.isfinite(row["z_se"]) else ""
@@ -257,17 +262,24 @@ def goldman_lines(goldman: pd.DataFrame) -> Iterator[str]:
 def sweep_glances(findings: Findings) -> list[tuple[str, pd.DataFrame]]:
     """Captions and tables of text for the first scenarios: their main kin, and their Z."""
     summary, scenarios = findings.summary, findings.tables["scenarios"]
+    if "cohort" in scenarios:  # periods and totals bring a cohort for each age
+        few = scenarios.groupby("scenario")["cohort"].transform(
+            lambda years: years.isin(_some_of(years.unique())) | years.isna()
+        )
+        scenarios = scenarios[few.astype(bool)]
     cohorts = scenarios[scenarios["replicate"] == 1].groupby("scenario").size()
-    last = max(int((cohorts.cumsum() <= 2 * _MOST_ROWS).sum()), 1)
-    remark = f"; the mean of {summary['replicates']} replicates" * (summary["replicates"] > 1)
-    remark += f"; the first {last} of {len(cohorts):,} scenarios" * (last < len(cohorts))
-    kin, sisters = (
-        each[each["scenario"] <= last] for each in (findings.of_cause().tables["sweep"], scenarios)
-    )
+
+    def first(table: pd.DataFrame, last: int) -> tuple[pd.DataFrame, str]:
+        remark = f"; the mean of {summary['replicates']} replicates" * (summary["replicates"] > 1)
+        remark += f"; the first {last} of {len(cohorts):,} scenarios" * (last < len(cohorts))
+        return table[table["scenario"] <= last], remark
+
+    kin, of_kin = first(findings.of_cause().tables["sweep"], 2 * _MOST_ROWS)
+    sisters, of_z = first(scenarios, max(int((cohorts.cumsum() <= 2 * _MOST_ROWS).sum()), 1))
     caption, table = _kin_by_scenario(kin, summary["swept"])
     return [
-        (caption + remark, table),
-        (f"Goldman's Z by scenario{remark}", _z_by_scenario(sisters, summary["swept"])),
+        (caption + of_kin, table),
+        (f"Goldman's Z by scenario{of_z}", _z_by_scenario(sisters, summary["swept"])),
     ]
 
 

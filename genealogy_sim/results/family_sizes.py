@@ -20,6 +20,6 @@ def family_sizes_summary(regime: Regime, query: Query) -> dict[str, Any]:
 
 
 def family_sizes_notes(regime: Regime, query: Query) -> list[str]:
-    whose = {"female": "Women's", "male": "Men's"}
+    whose = {"female": "Women's births:", "male": "Men's births:"}
     fits = _fits(regime, query).items()
     return [f"{whose[sex]} {fit.caution}" for sex, fit in fits if fit.caution]

@@ -235,3 +235,10 @@ def test_several_countries_take_a_crisis_and_totals_but_no_census(tmp_path):
     pd.testing.assert_frame_equal(gs.expect(config, out=tmp_path).kin, result.kin)
     with pytest.raises(gs.InputError, match="people of one country"):
         gs.expect(config | {"population": {"total": 1e6}})
+
+
+@pytest.mark.parametrize(("year", "is_idle"), [(2023, True), (2024, False)])
+def test_a_variant_that_changes_nothing_is_noted(year, is_idle):
+    config = {"country": "Kenya", "variant": "low", "simulation": FEW}
+    found = gs.expect(config | {"mortality": {"year": year}, "fertility": {"year": year}})
+    assert any("variant changes nothing" in note for note in found.summary["notes"]) == is_idle

@@ -4,6 +4,7 @@ Prints the table of docs/validation.md. A run's cells are correlated, so the sta
 share comes from its variation between seeds.
 """
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -32,9 +33,7 @@ def coverage(
     exact = Exact(base.regime, base.query)
 
     def shares(seed: int) -> dict[str, float]:
-        scenario = Scenario(
-            base.config.changed({"simulation.seed": seed}), base.regime, base.query, {}, ()
-        )
+        scenario = replace(base, config=base.config.changed({"simulation.seed": seed}))
         tally = run_shards(scenario, Pool(1), None, None, show=False).tally
         kin, z = (
             kin_table(base.query, tally, exact),

@@ -11,6 +11,9 @@ from tests.populations import PATTERN, model_rates, study
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_runs_and_agrees(name):
     config = gs.load_config(name)
+    if config.unions:  # each scenario is over a million people, so take one, and fewer ages
+        changes = {"sweep.unions.separation_rate": [0.05], "simulation.ages": [0, 35]}
+        config = config.changed(changes)
     result = (gs.sweep if config.sweep else gs.run)(config, egos=5000)
     assert result.summary["agrees"] is True
 

@@ -98,11 +98,11 @@ def test_default_workers_keep_to_a_cpu_quota(tmp_path, monkeypatch, membership, 
 
 def test_progress_in_a_log_is_a_line_now_and_then(capsys, monkeypatch):
     def logged():
-        for _ in shards.bar("Counting", range(3), True, range(3)):
+        for _ in progress_bar.bar("Counting", range(3), True, range(3)):
             time.sleep(0.11)  # longer than a terminal waits to redraw
         return capsys.readouterr().err
 
     said = logged()
     assert said.startswith("Counting") and said.count("\n") == 1 and "\r" not in said
-    monkeypatch.setattr(shards, "_LOG_SECONDS", 0)
+    monkeypatch.setattr(progress_bar, "_LOG_SECONDS", 0)
     assert "3/3" in logged().splitlines()[-1]

@@ -66,7 +66,7 @@ def test_a_run_and_its_count_are_the_same_to_the_bit(tmp_path, monkeypatch):
     alone = gs.run("postpartum", out=tmp_path / "alone", workers=1, **options)
     here, count_part = [], shards.count_part
     monkeypatch.setattr(shards, "count_part", lambda *given: here.append(1) or count_part(*given))
-    monkeypatch.setattr(workers, "FEWEST_SHARDS_FOR_HELP", 1)
+    monkeypatch.setattr(workers, "FEWEST_SHARDS_FOR_PROCESSES", 1)
     monkeypatch.setattr(workers, "ProcessPool", lambda *_: ready_pool(1))
     in_processes = gs.run("postpartum", out=tmp_path / "shared", workers=2, **options)
     assert len(here) < in_processes.summary["shards"]

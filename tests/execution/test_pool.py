@@ -10,7 +10,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import genealogy_sim as gs
-from genealogy_sim.execution import cluster
+from genealogy_sim.execution import cluster, progress_bar
 from genealogy_sim.execution import pool as workers
 from genealogy_sim.studies import shards
 from tests.execution.test_process_pool import wait_until

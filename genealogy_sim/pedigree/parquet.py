@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 METADATA_KEY, _SEAL_KEY = b"genealogy_sim", b"genealogy_sim_checksum"
 _COUNTING_UP = {"id", "mother_id", "father_id", "lineage"}
+_NEVER_NULL = {"id", "birth", "lineage", "is_ego"}
 
 
 class DamagedError(InputError):
@@ -28,6 +29,10 @@ def write_table(path: Path, table: "pa.Table", description: Mapping[str, Any]) -
     import pyarrow.parquet as pq
 
     metadata = {METADATA_KEY: json.dumps(description), _SEAL_KEY: safe_files.BLANK_SEAL}
+    is_first_format = description["format_version"] == 1
+    if not is_first_format:  # a column that may hold no nulls is quicker to write
+        schema = [each.with_nullable(each.name not in _NEVER_NULL) for each in table.schema]
+        table = pa.Table.from_arrays(table.columns, schema=pa.schema(schema))
     # Arrow is never given a path, as it takes one with a colon for a URI.
     content = pa.BufferOutputStream()
     pq.write_table(
@@ -37,7 +42,7 @@ def write_table(path: Path, table: "pa.Table", description: Mapping[str, Any]) -
         use_dictionary=[each.name for each in table.schema if pa.types.is_dictionary(each.type)],
         column_encoding=dict.fromkeys(_COUNTING_UP & {*table.column_names}, "DELTA_BINARY_PACKED"),
         write_statistics=False,
-        write_page_checksum=True,
+        write_page_checksum=is_first_format,  # for release 1.0.0, which knows no other checksum
         write_batch_size=16384,
     )
     safe_files.write_sealed(path, content.getvalue())

@@ -60,7 +60,9 @@ class Plan(ABC):
         self.shards = min(units, math.ceil(self._shards_wanted()))
 
     def _shards_wanted(self) -> float:
-        return max(self.egos / EGOS_PER_SHARD, self.women / WOMEN_PER_SHARD)
+        # Two sexes take about three times the calls to numpy, whatever the size of a shard.
+        people = WOMEN_PER_SHARD * (2.5 if self._query.sexes == "both" else 1)
+        return max(self.egos / EGOS_PER_SHARD, self.women / people)
 
     def simulate(self, number: int) -> Part:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(number,)))

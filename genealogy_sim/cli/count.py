@@ -67,7 +67,7 @@ def count(
     as_json: o.Json = False,
 ) -> None:
     """Count kin in a stored run, or in your own pedigree file."""
-    from genealogy_sim.config.loading import asked_in
+    from genealogy_sim.config.study_tables import asked_in
     from genealogy_sim.studies import count as count_study
 
     overrides = o.overrides(changes)

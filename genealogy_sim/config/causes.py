@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from genealogy_sim.config.rate_files import FileChoice
-from genealogy_sim.config.schedules import FILE_KEYS, SourceDescription
 from genealogy_sim.config.settings import Settings
+from genealogy_sim.config.sources import FILE_KEYS, SourceDescription
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates import Mortality, Rates, causes
 from genealogy_sim.rates.grid import EDGES, MIDDLES, Floats, checked_ages, checked_column

@@ -10,8 +10,8 @@ from genealogy_sim.config.schedules import (
     FertilitySettings,
     MaleMortalitySettings,
     MortalitySettings,
-    SourceDescription,
 )
+from genealogy_sim.config.sources import SourceDescription
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.readers.rates import wpp
 from genealogy_sim.readers.rates.country_names import Country, countries_named

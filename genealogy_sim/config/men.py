@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from genealogy_sim.config.loading import BirthSettings, Config, FatherSettings
+from genealogy_sim.config.loading import Config
+from genealogy_sim.config.study_tables import BirthSettings, FatherSettings
 from genealogy_sim.errors import located
 from genealogy_sim.kinship import Query
 from genealogy_sim.rates import BirthProcess, Fathers, Regime, Unions

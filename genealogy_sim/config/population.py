@@ -7,8 +7,8 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from genealogy_sim.config.rate_files import FileChoice
-from genealogy_sim.config.schedules import FILE_KEYS, SourceDescription
 from genealogy_sim.config.settings import Settings
+from genealogy_sim.config.sources import FILE_KEYS, SourceDescription
 from genealogy_sim.errors import InputError
 from genealogy_sim.kinship import MAX_EGO_AGE, Query
 from genealogy_sim.rates import Regime

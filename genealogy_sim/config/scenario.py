@@ -7,7 +7,7 @@ from typing import Any
 from genealogy_sim.config import countries, men
 from genealogy_sim.config.causes import with_causes
 from genealogy_sim.config.loading import Config
-from genealogy_sim.config.schedules import RatesCache, SourceDescription, refuse_idle_year
+from genealogy_sim.config.sources import RatesCache, SourceDescription, refuse_idle_year
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Query
 from genealogy_sim.rates import BirthProcess, ChildMortality, Rates, Regime

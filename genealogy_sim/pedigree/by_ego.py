@@ -7,9 +7,10 @@ import numpy as np
 from genealogy_sim.kinship import Query, Sex
 from genealogy_sim.pedigree.chunks import check_pairs, in_order, kin_of_each
 from genealogy_sim.pedigree.columns import Coverage, Pedigree
-from genealogy_sim.pedigree.counter import Batches, windows
+from genealogy_sim.pedigree.counter import Batches
 from genealogy_sim.pedigree.relatives import Relatives
 from genealogy_sim.pedigree.walk import Children
+from genealogy_sim.pedigree.windows import windows
 
 if TYPE_CHECKING:
     import pandas as pd

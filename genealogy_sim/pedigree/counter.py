@@ -32,61 +32,13 @@ from genealogy_sim.pedigree.over_ages import GROUPS, group_of
 from genealogy_sim.pedigree.relatives import SAME_TIME, Relatives, Spans
 from genealogy_sim.pedigree.tally import RATIO_SUMS, Tally, ratio_sums
 from genealogy_sim.pedigree.walk import Children, sort_nearly_sorted
+from genealogy_sim.pedigree.windows import Window, end_for, windows
 from genealogy_sim.system import progress
 
 # Lineages are dealt into batches, which are as independent as they are and cost less to sum by
 # age. The first parts get the most, so that a small run has enough of them too.
 _MOST_BATCHES, _FEWEST_BATCHES = 2048, 128
 _FEW_KIN = 256  # up to here every count has a bar, which is quicker than finding those that occur
-
-
-class Window(NamedTuple):
-    """The indices of age at which each ego is counted: she is alive, observed, and chosen."""
-
-    start: Integers
-    stop: Integers
-
-    def clip(self, spans: Spans) -> Spans:
-        """The spans that are left inside the window."""
-        present = np.flatnonzero(self.start < self.stop)  # egos of one stratum lie together
-        ends = np.searchsorted(spans.ego, [present[0], present[-1] + 1]) if len(present) else (0, 0)
-        spans = Spans(*(each[ends[0] : ends[1]] for each in spans))
-        start = (
-            np.maximum(spans.start, self.start.take(spans.ego)) if self.start.any() else spans.start
-        )
-        stop = np.minimum(spans.stop, self.stop.take(spans.ego))
-        kept = np.flatnonzero(start < stop)
-        return Spans(*(each.take(kept) for each in (spans.ego, start, stop, spans.born)))
-
-
-def _end_for(relatives: Relatives, coverage: Coverage) -> Floats | float:
-    """When the observation of each ego ends."""
-    exits = relatives.part.exit
-    return coverage.end if exits is None else np.minimum(exits.take(relatives.egos), coverage.end)
-
-
-def windows(relatives: Relatives, query: Query, coverage: Coverage) -> list[Window]:
-    """One for each stratum: a sex of ego, and a cohort or period if there are any."""
-    by_year = _windows_by_year(relatives, query, coverage)
-    if len(query.ego_sexes) == 1:
-        return by_year
-    of_sex = [relatives.part.has_sex(sex, relatives.egos) for sex in query.ego_sexes]
-    return [each._replace(stop=each.stop * chosen) for chosen in of_sex for each in by_year]
-
-
-def _windows_by_year(relatives: Relatives, query: Query, coverage: Coverage) -> list[Window]:
-    birth = relatives.ego_birth
-    last = np.minimum(
-        relatives.part.death.take(relatives.egos), _end_for(relatives, coverage) + 3 * SAME_TIME
-    )
-    stop = relatives.index(last - birth)
-    start, born = np.zeros_like(stop), np.floor(birth)
-    if query.periods:
-        return [
-            Window(relatives.index(year - born), np.minimum(stop, relatives.index(year + 1 - born)))
-            for year in query.periods
-        ]
-    return [Window(start, stop * (born == year)) for year in query.cohorts] or [Window(start, stop)]
 
 
 def _by_stratum(part: Part, egos: Integers, query: Query) -> Integers:
@@ -356,7 +308,7 @@ def completed_sisters(
     """Which egos are seen alive once all their sisters are born; each one's younger and older."""
     part, egos = relatives.part, relatives.egos
     complete = relatives.ego_birth + coverage.sisters_born_by
-    seen = (complete <= _end_for(relatives, coverage) + SAME_TIME) & (
+    seen = (complete <= end_for(relatives, coverage) + SAME_TIME) & (
         complete < part.death.take(egos)
     )
     seen &= ~relatives.unknown(Query.of(kin=["older_sisters"], statuses=["ever_born"]).measures[0])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.scenario import Scenario
-from genealogy_sim.config.schedules import RatesCache
+from genealogy_sim.config.sources import RatesCache
 from genealogy_sim.errors import located
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.execution.progress_bar import bar

@@ -10,7 +10,7 @@ import pandas as pd
 
 from genealogy_sim.config.loading import Config, ConfigSource, load_config
 from genealogy_sim.config.scenario import Scenario, rates_of
-from genealogy_sim.config.schedules import RatesCache
+from genealogy_sim.config.sources import RatesCache
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.estimators.mortality.answers import Estimate, PregnancyFigure, Rate
 from genealogy_sim.estimators.mortality.interviews import reports_of

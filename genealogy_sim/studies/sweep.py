@@ -19,7 +19,7 @@ from genealogy_sim.config.countries import mens_table, swept_countries
 from genealogy_sim.config.loading import Config
 from genealogy_sim.config.rate_files import names_tfr_file, with_full_paths
 from genealogy_sim.config.scenario import Scenario
-from genealogy_sim.config.schedules import FILE_KEYS, RatesCache
+from genealogy_sim.config.sources import FILE_KEYS, RatesCache
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.execution.progress_bar import bar

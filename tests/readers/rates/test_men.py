@@ -7,8 +7,8 @@ from genealogy_sim.config.schedules import (
     MaleFertilitySettings,
     MaleMortalitySettings,
     MortalitySettings,
-    RatesCache,
 )
+from genealogy_sim.config.sources import RatesCache
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers import Selection, read_fertility
 from tests.readers.layouts import LIFE_TABLES, MEN_5, WOMEN_5, F, beside

@@ -17,9 +17,11 @@ class Window(NamedTuple):
 
     def clip(self, spans: Spans) -> Spans:
         """The spans that are left inside the window."""
-        present = np.flatnonzero(self.start < self.stop)  # egos of one stratum lie together
-        ends = np.searchsorted(spans.ego, [present[0], present[-1] + 1]) if len(present) else (0, 0)
-        spans = Spans(*(each[ends[0] : ends[1]] for each in spans))
+        is_present = self.start < self.stop  # egos of one stratum lie together
+        if len(is_present) and not (is_present[0] and is_present[-1]):
+            ends = is_present.argmax(), len(is_present) - is_present[::-1].argmax()
+            first, stop = np.searchsorted(spans.ego, ends) * is_present.any()
+            spans = Spans(*(each[first:stop] for each in spans))
         start = (
             np.maximum(spans.start, self.start.take(spans.ego)) if self.start.any() else spans.start
         )

@@ -7,6 +7,7 @@ is counted from it, so stopping loses no more than the shards in hand.
 import math
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from operator import add
@@ -50,14 +51,16 @@ def run_shard(scenario: Scenario, folder: Path | None, counted: int, number: int
         except store.DamagedError:
             kept = safe_files.set_aside(path, prefix="_")
             damage = f"{path} was damaged, and has been rebuilt. The old file is now {kept.name}."
-    if part is None:
-        part = plan.simulate(number)
-        if path:
-            store.write_part(path, part, plan.coverage)
-    if number < counted:
-        return Outcome(number, _planned(scenario), len(part), None, damage)
-    tally = count_part(part, number, scenario.query, plan.coverage)
-    tally = replace(tally, growth=plan.growth_sums(part), unions=plan.union_sums(part))
+    with ThreadPoolExecutor(1) as writer:  # so that the wait for the disk is spent counting
+        written, tally = None, None
+        if part is None:
+            part = plan.simulate(number)
+            written = writer.submit(store.write_part, path, part, plan.coverage) if path else None
+        if number >= counted:
+            tally = count_part(part, number, scenario.query, plan.coverage)
+            tally = replace(tally, growth=plan.growth_sums(part), unions=plan.union_sums(part))
+        if written:
+            written.result()
     return Outcome(number, _planned(scenario), len(part), tally, damage)
 
 

@@ -167,8 +167,8 @@ class Coverage:
             if not (self.has_other_parents or measure.needs_mothers_only):
                 raise InputError(
                     f"The ego method does not draw the fathers of siblings, which {measure.kin} "
-                    'needs. Simulate with method = "population", or count siblings through the '
-                    "mother only, which is the default."
+                    'needs. Simulate with [unions] and method = "population", or count siblings '
+                    "through the mother only, which is the default."
                 )
             by_blood = (path for path in measure.paths if path.union_step is None)
             if not all(self.holds(path.up, path.down) for path in by_blood):

@@ -85,3 +85,12 @@ def test_women_keep_parity_factors_that_men_cannot_take():
 def test_a_run_that_is_too_large_points_to_the_ego_method():
     with pytest.raises(gs.InputError, match=r'in an island.*method = "ego"'):
         gs.run(families(9, simulation={"method": "population", "kin": "fourth_cousins"}))
+
+
+def test_half_siblings_without_unions_get_a_note():
+    def notes(**tables):
+        asked = {"method": "population", "kin": ["half_siblings", "mother"], "ages": [30]}
+        return " ".join(gs.expect(families(simulation=asked, **tables)).summary["notes"])
+
+    assert "nearly all siblings are half-siblings" in notes()
+    assert "nearly all siblings" not in notes(unions={})

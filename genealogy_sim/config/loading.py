@@ -34,7 +34,7 @@ from genealogy_sim.pedigree.store import check_format
 from genealogy_sim.rates import Rates
 from genealogy_sim.rates.schedules import PARTS
 from genealogy_sim.readers.rates.country_names import words_of
-from genealogy_sim.readers.tables.text import text_lines
+from genealogy_sim.readers.tables.formats.text import text_lines
 from genealogy_sim.simulation import usual_method
 from genealogy_sim.system.file_names import user_path
 

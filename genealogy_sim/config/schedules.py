@@ -16,7 +16,7 @@ from genealogy_sim.rates.grid import CELL, EDGES
 from genealogy_sim.rates.levels import with_e0
 from genealogy_sim.rates.schedules import MAX_YEARS
 from genealogy_sim.readers import Reading, Selection, read_fertility, read_mortality
-from genealogy_sim.readers.rates.sexes import men_beside
+from genealogy_sim.readers.rates.layout.sexes import men_beside
 from genealogy_sim.readers.rates.total_fertility import read_tfr
 from genealogy_sim.system.file_names import legible
 

@@ -8,9 +8,9 @@ from genealogy_sim.readers.people import socsim
 from genealogy_sim.readers.people.families import Register
 from genealogy_sim.readers.people.gedcom import is_gedcom, read_gedcom
 from genealogy_sim.readers.people.gramps import gramps_separator, read_gramps
-from genealogy_sim.readers.tables import archives
 from genealogy_sim.readers.tables.files import opening, read_table
-from genealogy_sim.readers.tables.text import text_lines
+from genealogy_sim.readers.tables.formats import archives
+from genealogy_sim.readers.tables.formats.text import text_lines
 from genealogy_sim.system.file_names import user_path
 
 

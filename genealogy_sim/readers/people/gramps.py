@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.people.families import Record, Register, Tree
 from genealogy_sim.readers.tables.cells import name_key
-from genealogy_sim.readers.tables.text import split_lines
+from genealogy_sim.readers.tables.formats.text import split_lines
 
 # For each table, its columns under our names. Gramps reads more names than it writes.
 _COLUMNS = {

@@ -10,9 +10,9 @@ import numpy as np
 
 from genealogy_sim.errors import InputError, located, suggestion
 from genealogy_sim.rates.causes import OTHER, check_names
-from genealogy_sim.readers.rates import axes
-from genealogy_sim.readers.rates.by_age import Series
-from genealogy_sim.readers.rates.series import VALUE_NAMES
+from genealogy_sim.readers.rates.layout import axes
+from genealogy_sim.readers.rates.layout.by_age import Series
+from genealogy_sim.readers.rates.layout.series import VALUE_NAMES
 from genealogy_sim.readers.rates.strata import Figures, Strata, Stratum
 from genealogy_sim.readers.tables.cells import fold, is_word, listing, name_key, parted
 from genealogy_sim.readers.tables.labels import parse_age, parse_sex, without_sex

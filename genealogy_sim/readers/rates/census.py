@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates.by_age import Series
-from genealogy_sim.readers.rates.series import VALUE_NAMES
+from genealogy_sim.readers.rates.layout.by_age import Series
+from genealogy_sim.readers.rates.layout.series import VALUE_NAMES
 from genealogy_sim.readers.rates.strata import Figures, Strata, Stratum
 from genealogy_sim.readers.tables.cells import fold, listing, name_key
 from genealogy_sim.readers.tables.labels import without_sex

@@ -8,10 +8,10 @@ import numpy as np
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.rates.age_groups import Group
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, Series, by_age_from
-from genealogy_sim.readers.rates.measures import measure_named
-from genealogy_sim.readers.rates.series import find_series
+from genealogy_sim.readers.rates.layout.age_groups import Group
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Schedule, Series, by_age_from
+from genealogy_sim.readers.rates.layout.measures import measure_named
+from genealogy_sim.readers.rates.layout.series import find_series
 from genealogy_sim.readers.tables.labels import Age
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, name_of

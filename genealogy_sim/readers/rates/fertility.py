@@ -8,16 +8,16 @@ from typing import Any
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates import Fertility
 from genealogy_sim.readers.rates import socsim
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, by_age_of
 from genealogy_sim.readers.rates.fertility_units import Tables, per_woman
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Schedule, by_age_of
+from genealogy_sim.readers.rates.layout.series import Candidate, Found, find_series
 from genealogy_sim.readers.rates.life_columns import by_start, is_maternity
 from genealogy_sim.readers.rates.pages import Page, Pages, Paths
-from genealogy_sim.readers.rates.series import Candidate, Found, find_series
 from genealogy_sim.readers.rates.total_fertility import check_usual
-from genealogy_sim.readers.rates.trials import Trials
 from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.readers.tables.choices import ChoiceError, Fix, WrongTableError
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection
+from genealogy_sim.readers.tables.trials import Trials
 
 _MEASURES = ("asfr", "births", "pasfr", "mx", "bx")  # in order of preference
 _WHAT = "fertility (asfr, fx, or births and exposure)"
@@ -47,7 +47,17 @@ def read_fertility(
         of_page = partial(_of_page, has_level=has_level, **options)
         return pages.reading(replace(selection, **keys), of_page)
 
-    return Trials(read, partial(_tfr, has_level=has_level)).reading()
+    return Trials(read, partial(_tfr, has_level=has_level), settle=_confirmed).reading()
+
+
+def _confirmed(working: list[tuple[Fix, Reading]]) -> Reading | None:
+    """Takes a column without asking, if it alone gives the TFR that the file states."""
+    confirmed = [(fix, reading) for fix, reading in working if reading.is_confirmed]
+    if len(confirmed) != 1 or set(confirmed[0][0]) != {"column"}:
+        return None
+    fix, reading = confirmed[0]
+    note = f"'{fix['column']}' is used, because only it gives the file's own TFR."
+    return replace(reading, notes=(*reading.notes, note))
 
 
 def _tfr(reading: Reading, has_level: bool) -> str:

@@ -4,9 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.rates.by_age import ByAge
-from genealogy_sim.readers.rates.measures import stated_unit
-from genealogy_sim.readers.rates.series import Candidate
+from genealogy_sim.readers.rates.layout.by_age import ByAge
+from genealogy_sim.readers.rates.layout.measures import stated_unit
+from genealogy_sim.readers.rates.layout.series import Candidate
 from genealogy_sim.readers.rates.total_fertility import HIGHEST_TFR, USUAL_TFR, own_tfr
 from genealogy_sim.readers.tables.choices import ChoiceError
 

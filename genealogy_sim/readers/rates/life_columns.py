@@ -9,15 +9,15 @@ from functools import partial
 from itertools import accumulate, pairwise, takewhile
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule
-from genealogy_sim.readers.rates.measures import measure_named, stated_unit
-from genealogy_sim.readers.rates.oldest_ages import OLD
-from genealogy_sim.readers.rates.series import (
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Schedule
+from genealogy_sim.readers.rates.layout.measures import measure_named, stated_unit
+from genealogy_sim.readers.rates.layout.series import (
     Candidate,
     Found,
     measure_in_file_name,
     several_columns,
 )
+from genealogy_sim.readers.rates.oldest_ages import OLD
 from genealogy_sim.readers.tables.cells import fold
 from genealogy_sim.readers.tables.choices import ChoiceError
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates.by_age import Series, by_age_from
+from genealogy_sim.readers.rates.layout.by_age import Series, by_age_from
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, name_of
 

@@ -10,13 +10,13 @@ import numpy as np
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates import Mortality
 from genealogy_sim.readers.rates import life_columns, socsim
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, by_age_of
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Schedule, by_age_of
+from genealogy_sim.readers.rates.layout.series import Candidate, Found, find_series
 from genealogy_sim.readers.rates.oldest_ages import OLD, life_table
 from genealogy_sim.readers.rates.pages import Page, Pages, Paths
-from genealogy_sim.readers.rates.series import Candidate, Found, find_series
-from genealogy_sim.readers.rates.trials import Trials
 from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection
+from genealogy_sim.readers.tables.trials import Trials
 
 CURVES = ("lx", "qx", "px", "mx", "deaths", "Lx")  # in order of preference
 _COMPANIONS = {

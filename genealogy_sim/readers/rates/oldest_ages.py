@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.rates.by_age import Schedule
+from genealogy_sim.readers.rates.layout.by_age import Schedule
 
 OLD = 80  # from this age on, a gap or a zero may come from there being too few people
 

@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import TypeAlias
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import sheets, socsim
-from genealogy_sim.readers.rates.by_age import read_page, years_in
+from genealogy_sim.readers.rates import socsim
+from genealogy_sim.readers.rates.layout import sheets
+from genealogy_sim.readers.rates.layout.by_age import read_page, years_in
 from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.readers.tables.choices import ChoiceError, SeveralSheetsError, WrongTableError
+from genealogy_sim.readers.tables.formats.workbook import opened_once
 from genealogy_sim.readers.tables.labels import split_period
 from genealogy_sim.readers.tables.selection import (
     NoSuchYearError,
@@ -21,7 +23,6 @@ from genealogy_sim.readers.tables.selection import (
 )
 from genealogy_sim.readers.tables.sources import rows_where
 from genealogy_sim.readers.tables.table import Table
-from genealogy_sim.readers.tables.workbook import opened_once
 from genealogy_sim.system.file_names import legible
 
 Paths: TypeAlias = str | Path | Sequence[str | Path]

@@ -11,11 +11,11 @@ from zlib import error as ZlibError
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import OLDEST
-from genealogy_sim.readers.rates.sheets import idle_year_note, years_of_page
+from genealogy_sim.readers.rates.layout.sheets import idle_year_note, years_of_page
 from genealogy_sim.readers.tables.cells import fold, listing, parse_number
 from genealogy_sim.readers.tables.choices import ChoiceError
+from genealogy_sim.readers.tables.formats.text import text_lines
 from genealogy_sim.readers.tables.selection import Reading, Selection
-from genealogy_sim.readers.tables.text import text_lines
 from genealogy_sim.system.file_names import user_path
 
 _HEADING = re.compile(

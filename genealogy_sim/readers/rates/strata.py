@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.rates import axes, matrix
-from genealogy_sim.readers.rates.age_groups import Group, finest_groups
-from genealogy_sim.readers.rates.by_age import ByAge, Series, read_page, under_heading
+from genealogy_sim.readers.rates.layout import axes, matrix
+from genealogy_sim.readers.rates.layout.age_groups import Group, finest_groups
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Series, read_page, under_heading
 from genealogy_sim.readers.rates.who_database import is_who_database, who_by_age
 from genealogy_sim.readers.tables.cells import fold, is_missing, is_word, listing, name_key
 from genealogy_sim.readers.tables.labels import (

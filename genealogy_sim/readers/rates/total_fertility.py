@@ -8,18 +8,18 @@ from pathlib import Path
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import axes, matrix
-from genealogy_sim.readers.rates.by_age import ByAge, Series, read_page
-from genealogy_sim.readers.rates.measures import measure_named
+from genealogy_sim.readers.rates.layout import axes, matrix
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Series, read_page
+from genealogy_sim.readers.rates.layout.measures import measure_named
+from genealogy_sim.readers.rates.layout.series import VALUE_NAMES
 from genealogy_sim.readers.rates.pages import Paths, as_list
-from genealogy_sim.readers.rates.series import VALUE_NAMES
-from genealogy_sim.readers.rates.trials import Trials
 from genealogy_sim.readers.tables.cells import is_missing, is_word, listing, name_key
 from genealogy_sim.readers.tables.choices import ChoiceError, Fix, SeveralSheetsError
 from genealogy_sim.readers.tables.labels import Period, split_period
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection, years_asked
 from genealogy_sim.readers.tables.sources import rows_where
 from genealogy_sim.readers.tables.table import Table
+from genealogy_sim.readers.tables.trials import Trials
 from genealogy_sim.readers.tables.where import Where, several_tables
 
 HIGHEST_TFR = 25  # twice any on record, to leave room for thought experiments

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.rates import matrix
+from genealogy_sim.readers.rates.layout import matrix
 from genealogy_sim.readers.tables.table import Table
 
 _STARTS = [0, 1, 2, 3, 4, *range(5, 100, 5)]  # of Deaths2 to Deaths25, or Pop2 to Pop25

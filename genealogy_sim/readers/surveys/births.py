@@ -8,9 +8,15 @@ import numpy as np
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.rates.age_groups import Group, finest_groups
-from genealogy_sim.readers.rates.by_age import ByAge, Schedule, Series, by_age_from, by_age_of
 from genealogy_sim.readers.rates.exposure import Exposure, edges_of, exposure_beside
+from genealogy_sim.readers.rates.layout.age_groups import Group, finest_groups
+from genealogy_sim.readers.rates.layout.by_age import (
+    ByAge,
+    Schedule,
+    Series,
+    by_age_from,
+    by_age_of,
+)
 from genealogy_sim.readers.surveys import design
 from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, hint
 from genealogy_sim.readers.tables.cells import fold, listing, name_key

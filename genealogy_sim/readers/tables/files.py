@@ -20,13 +20,14 @@ from pathlib import Path
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.tables import archives, body, r_data, stata_spss, text
+from genealogy_sim.readers.tables import body
 from genealogy_sim.readers.tables.cells import is_value, parse_number
+from genealogy_sim.readers.tables.formats import archives, r_data, stata_spss, text
+from genealogy_sim.readers.tables.formats.variables import Dataset
+from genealogy_sim.readers.tables.formats.workbook import sheet_rows
 from genealogy_sim.readers.tables.header import Layout, Row, find_layout
 from genealogy_sim.readers.tables.table import TEXT, Batch, Table
-from genealogy_sim.readers.tables.variables import Dataset
 from genealogy_sim.readers.tables.where import Condition, Where, ask_to_choose, where_line
-from genealogy_sim.readers.tables.workbook import sheet_rows
 from genealogy_sim.system.file_names import user_path
 
 MOST_CELLS = 120_000_000  # kept in memory, at about 16 bytes each
@@ -135,7 +136,7 @@ class _Reader:
         return self._empty(Layout(headings, (), 0, (), "."), "")
 
     def _from_parquet(self) -> Table:
-        from genealogy_sim.readers.tables import columnar
+        from genealogy_sim.readers.tables.formats import columnar
 
         empty = self._named(columnar.parquet_names(self.path))
         conditions, columns = self._conditions(empty), self._columns(empty)
@@ -160,7 +161,7 @@ class _Reader:
         empty = self._empty(layout, separator)
         conditions, columns = self._conditions(empty), self._columns(empty)
         if not packed and len(layout.headings) == len(head[-1][1]) and self._suits_arrow(separator):
-            from genealogy_sim.readers.tables import columnar
+            from genealogy_sim.readers.tables.formats import columnar
 
             skipped = left_out.copy()
             batches = columnar.text_batches(

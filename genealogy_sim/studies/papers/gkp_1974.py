@@ -8,7 +8,7 @@ from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Relation, relation
 from genealogy_sim.rates import Fertility, Mortality, Rates, Regime
 from genealogy_sim.readers import Selection, Series
-from genealogy_sim.readers.rates.by_age import by_age_from
+from genealogy_sim.readers.rates.layout.by_age import by_age_from
 from genealogy_sim.readers.tables.cells import listing, name_key
 from genealogy_sim.readers.tables.sources import Source, name_of, table_from
 from genealogy_sim.studies.papers.figures import Figure, kin_figure, kin_in, printed

@@ -11,9 +11,10 @@ import pytest
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers import Selection, read_mortality, read_table
-from genealogy_sim.readers.rates import by_age
-from genealogy_sim.readers.tables import archives, files, workbook
-from genealogy_sim.readers.tables.text import LONGEST_LINE
+from genealogy_sim.readers.rates.layout import by_age
+from genealogy_sim.readers.tables import files
+from genealogy_sim.readers.tables.formats import archives, workbook
+from genealogy_sim.readers.tables.formats.text import LONGEST_LINE
 from tests.readers.layouts import WOMEN_5, WPP_COLUMNS, continental, wpp_rows
 from tests.readers.made_up import E0, e0_of, lines
 

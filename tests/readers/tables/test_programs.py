@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers import read_mortality, read_table
-from genealogy_sim.readers.tables import archives
+from genealogy_sim.readers.tables.formats import archives
 from tests.readers.tables.test_containers import LX, TEXT, xlsx
 
 HERE = Path(__file__).parent

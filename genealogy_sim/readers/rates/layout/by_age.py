@@ -17,9 +17,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import axes, lexis, matrix, sheets
-from genealogy_sim.readers.rates.age_groups import Group, finest_groups
-from genealogy_sim.readers.rates.measures import measure_named
+from genealogy_sim.readers.rates.layout import axes, lexis, matrix, sheets
+from genealogy_sim.readers.rates.layout.age_groups import Group, finest_groups
+from genealogy_sim.readers.rates.layout.measures import measure_named
 from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
 from genealogy_sim.readers.tables.choices import SeveralSheetsError
 from genealogy_sim.readers.tables.files import read_table, too_large

@@ -1,40 +1,46 @@
 """Hints that were tried: a fix is offered only if it gives a plausible table, with its figure."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
+from typing import Generic, TypeVar
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.choices import ChoiceError, Fix
-from genealogy_sim.readers.tables.selection import Reading
 from genealogy_sim.readers.tables.where import quoted, where_line
 
+Read = TypeVar("Read")
 _MOST_LISTED = 8
 _EXAMPLES = 3  # listed where there are more choices than that, such as years or countries
 _MOST_TRIALS = 40
 
 
 @dataclass
-class Trials:
-    read: Callable[[Fix], Reading]
-    outcome: Callable[[Reading], str]  # such as "e0 81.48"; an InputError if it is implausible
+class Trials(Generic[Read]):
+    """Reads with no fix. After a `ChoiceError`, reads with each fix, and offers those that work."""
+
+    read: Callable[[Fix], Read]
+    outcome: Callable[[Read], str]  # such as "e0 81.48"; an InputError if it is implausible
     prefix: str = ""  # of the keys, for a table inside a table of the config
+    # Given every fix that works, the reading to use if the file itself shows which is meant.
+    settle: Callable[[list[tuple[Fix, Read]]], Read | None] = lambda _: None
     _left: int = _MOST_TRIALS
     _is_whole: bool = True  # no fix was left untried
     _failure: str = ""
 
-    def reading(self) -> Reading:
+    def reading(self) -> Read:
         try:
             return self.read({})
         except ChoiceError as error:
             if not error.fixes:
                 raise
             found = list(islice(self._working({}, error), _MOST_LISTED + 1))
-            if settled := self._settled(found):
+            working = [(fix, reading) for fix, reading, _ in found]
+            if self._is_whole and (settled := self.settle(working)) is not None:
                 return settled
             raise InputError(f"{error.cause} {self._advice(found)}") from None
 
-    def _working(self, made: Fix, error: ChoiceError) -> Iterator[tuple[Fix, Reading, str]]:
+    def _working(self, made: Fix, error: ChoiceError) -> Iterator[tuple[Fix, Read, str]]:
         """Each fix that works, with the further ones that it needs."""
         fixes = [
             {**made, **fix}
@@ -47,7 +53,7 @@ class Trials:
             return islice(found, _EXAMPLES)
         return found
 
-    def _attempt(self, fix: Fix) -> Iterator[tuple[Fix, Reading, str]]:
+    def _attempt(self, fix: Fix) -> Iterator[tuple[Fix, Read, str]]:
         if not self._left:
             self._is_whole = False
             return
@@ -61,16 +67,7 @@ class Trials:
             cause = error.cause if isinstance(error, ChoiceError) else error
             self._failure = self._failure or f"With {self._line(fix)}: {cause}"
 
-    def _settled(self, found: list[tuple[Fix, Reading, str]]) -> Reading | None:
-        """The file chooses a column itself, if one alone gives the total that it states."""
-        confirmed = [(fix, reading) for fix, reading, _ in found if reading.is_confirmed]
-        if len(confirmed) != 1 or not self._is_whole or set(confirmed[0][0]) != {"column"}:
-            return None
-        fix, reading = confirmed[0]
-        note = f"'{fix['column']}' is used, because only it gives the file's own TFR."
-        return replace(reading, notes=(*reading.notes, note))
-
-    def _advice(self, found: list[tuple[Fix, Reading, str]]) -> str:
+    def _advice(self, found: list[tuple[Fix, Read, str]]) -> str:
         if not found:
             return f"No choice that was tried gives a plausible table. {self._failure}"
         lines = [f"\n  {self._line(fix)}  ({outcome})" for fix, _, outcome in found]

@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.archives import no_one_part, open_bytes
 from genealogy_sim.readers.tables.cells import fold
-from genealogy_sim.readers.tables.code_pages import WINDOWS_TEXT
+from genealogy_sim.readers.tables.formats.archives import no_one_part, open_bytes
+from genealogy_sim.readers.tables.formats.code_pages import WINDOWS_TEXT
+from genealogy_sim.readers.tables.formats.variables import Dataset, as_cells
 from genealogy_sim.readers.tables.table import TEXT, Cells
-from genealogy_sim.readers.tables.variables import Dataset, as_cells
 
 LARGEST_R_FILE = 3 * 10**9  # bytes, unpacked; it is read whole
 _START = re.compile(rb"RD[XA][23]\r?\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}")

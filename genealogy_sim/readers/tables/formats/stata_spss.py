@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from genealogy_sim.errors import InputError
+from genealogy_sim.readers.tables.formats.variables import Dataset, as_cells
 from genealogy_sim.readers.tables.table import Cells
-from genealogy_sim.readers.tables.variables import Dataset, as_cells
 
 # Before Stata 13 a file starts with its version, its byte order, and a 1.
 _STARTS = {"Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01[\0-\x08]", "SPSS": rb"\$FL[23]@\(#\)"}

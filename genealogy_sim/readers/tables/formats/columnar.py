@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.archives import open_bytes
+from genealogy_sim.readers.tables.formats.archives import open_bytes
 from genealogy_sim.readers.tables.header import Row, is_note
 from genealogy_sim.readers.tables.table import TEXT, Batch
 from genealogy_sim.readers.tables.where import Condition

@@ -10,9 +10,9 @@ from typing import Any
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, is_value, listing, typed_as_text
 from genealogy_sim.readers.tables.choices import SeveralSheetsError
+from genealogy_sim.readers.tables.formats.stray_cells import without_stray_blanks
+from genealogy_sim.readers.tables.formats.text import HEAD_ROWS
 from genealogy_sim.readers.tables.header import Row, find_layout
-from genealogy_sim.readers.tables.stray_cells import without_stray_blanks
-from genealogy_sim.readers.tables.text import HEAD_ROWS
 from genealogy_sim.readers.tables.where import quoted
 
 LARGEST_WORKBOOK = 300_000_000  # bytes; a workbook is read whole

@@ -9,9 +9,9 @@ from itertools import islice
 from pathlib import Path
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.archives import open_bytes
 from genealogy_sim.readers.tables.cells import clean, is_value
-from genealogy_sim.readers.tables.code_pages import WINDOWS_TEXT, code_page
+from genealogy_sim.readers.tables.formats.archives import open_bytes
+from genealogy_sim.readers.tables.formats.code_pages import WINDOWS_TEXT, code_page
 from genealogy_sim.readers.tables.header import Layout, Row, find_layout
 
 HEAD_ROWS = 250

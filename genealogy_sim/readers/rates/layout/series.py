@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.rates.by_age import ByAge, Series
-from genealogy_sim.readers.rates.measures import COUNTS, measure_named, without_symbol
-from genealogy_sim.readers.rates.sexes import preferred, settle_sex
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Series
+from genealogy_sim.readers.rates.layout.measures import COUNTS, measure_named, without_symbol
+from genealogy_sim.readers.rates.layout.sexes import preferred, settle_sex
 from genealogy_sim.readers.tables.cells import (
     fold,
     is_missing,

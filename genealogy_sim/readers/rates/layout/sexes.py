@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from genealogy_sim.readers.rates.by_age import ByAge
+from genealogy_sim.readers.rates.layout.by_age import ByAge
 from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.labels import (
     is_sex_name,

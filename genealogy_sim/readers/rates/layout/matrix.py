@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from genealogy_sim.readers.rates.measures import measure_named
+from genealogy_sim.readers.rates.layout.measures import measure_named
 from genealogy_sim.readers.tables.labels import parse_age, parse_period, split_age, split_period
 from genealogy_sim.readers.tables.table import TEXT, Table
 

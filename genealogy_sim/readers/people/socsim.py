@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from zipfile import ZipFile
 
 import numpy as np
 
@@ -14,6 +15,7 @@ OPOP = "pid fem group nev dob mom pop nesibm nesibp lborn marid mstat dod fmult"
 OMAR = "mid wpid hpid dstart dend rend wprior hprior"
 DIVORCE, DEATH, LASTS = 2, 3, 16  # the codes of `rend`
 MARRIAGES, IDS = ".omar", ".ids.csv"  # the second is ours, and says who the egos are
+_BLANK = 8  # bytes: a byte order mark and line ends, at most
 
 
 def is_opop(name: str) -> bool:
@@ -24,17 +26,45 @@ def beside(opop: Path, suffix: str) -> Path:
     return opop.with_name(opop.name[: opop.name.lower().rindex(".opop")] + suffix)
 
 
-def with_companions(people: Table, opop: Path, with_marriages: bool) -> Register:
-    notes = []
-    if (ids := beside(opop, IDS)).is_file():
-        people = _with_egos(people, read_table(ids))
-        notes.append(f"The egos are those marked in {ids.name}.")
-    packing = opop.name.lower().rpartition(".opop")[2]
-    endings = (MARRIAGES + packing, MARRIAGES, MARRIAGES.upper())
-    omar = next((x for each in endings if (x := beside(opop, each)).is_file()), None)
-    if not (with_marriages and omar) or (omar.stat().st_size < 9 and not omar.read_bytes().strip()):
-        return Register(people, notes=tuple(notes))
-    return Register(people, notes=tuple(notes), omar=read_table(omar, names=OMAR.split()))
+def only_population(archive: Path) -> str | None:
+    """The .opop in a zip archive, if there is just one. The files beside it are then no choice."""
+    names = [name for name in _members(archive) if is_opop(name) and "__MACOSX" not in name]
+    return names[0] if len(names) == 1 else None
+
+
+def with_companions(
+    people: Table, file: Path, member: str | None, with_marriages: bool
+) -> Register:
+    """`member` is the name of the .opop, if `file` is an archive."""
+    notes, omar = [], None
+    if ids := _companion(file, member, IDS):
+        people = _with_egos(people, ids)
+        notes.append(f"The egos are those marked in {ids.source}.")
+    if with_marriages:
+        omar = _companion(file, member, MARRIAGES, OMAR.split())
+    return Register(people, notes=tuple(notes), omar=omar)
+
+
+def _companion(
+    file: Path, member: str | None, suffix: str, names: list[str] | None = None
+) -> Table | None:
+    """From the archive, or else from the folder. A run with no marriages leaves an empty file."""
+    if member:
+        wanted = beside(Path(member), suffix).as_posix().lower()
+        for name, size in _members(file).items():
+            if Path(name).as_posix().lower() == wanted and size > _BLANK:
+                return read_table(file, sheet=name, names=names)
+    if is_opop(file.name):
+        packing = file.name.lower().rpartition(".opop")[2]
+        for path in (beside(file, each) for each in (suffix + packing, suffix, suffix.upper())):
+            if path.is_file() and path.stat().st_size > _BLANK:
+                return read_table(path, names=names)
+    return None
+
+
+def _members(archive: Path) -> dict[str, int]:
+    with ZipFile(archive) as opened:
+        return {each.filename: each.file_size for each in opened.infolist()}
 
 
 def _with_egos(people: Table, ids: Table) -> Table:

@@ -21,23 +21,25 @@ _LONGEST = 100  # characters
 ALIVE = re.compile(r"alive|living|still living|\+?inf")
 DEAD = re.compile(r"dead|deceased|died|y|yes|unk|unknown|\?|stillborn|infant|child|young")
 _ONE_SIDED = re.compile(
-    r"(?:(?:bef|before|aft|after|from|to|by|vor|nach|avant|apres|antes de|despues de)(?![a-z])\.?"
-    r"|[<>]) ?(.+)"
+    r"(?:(?:bef|before|aft|after|from|to|by|vor|nach|avant|apres|antes de|despues de"
+    r"|voor|na|prima del|dopo il|depois de)(?![a-z])\.?|[<>]) ?(.+)"
 )
 _ABOUT = re.compile(
-    r"^(?:(?:abt|about|around|approx|est|estimated|cal|calculated|circa|ca|c|um|etwa|vers|hacia)"
+    r"^(?:(?:abt|about|around|approx|est|estimated|cal|calculated|circa|ca|c|um|etwa|vers|hacia"
+    r"|geschatzt|berechnet|estimee?|calculee?|estimado|calculado|omstreeks|geschat|berekend)"
     r"(?![a-z])\.? ?|~ ?)+| ?\?$| ?\(\?\)$"
 )
 _INTERPRETED = re.compile(r"int (.+?) ?\(.*\)")
 _RANGE = re.compile(
-    r"(?:bet|between|btw|zwischen|entre)\.? (.+) (?:and|&|-|und|et|y) (.+)|from (.+) to (.+)"
-    r"|(\d{3,4}) ?[-/] ?(\d{3,4})"
+    r"(?:bet|between|btw|zwischen|entre|tussen)\.? (.+) (?:and|&|-|und|et|y|en|e) (.+)"
+    r"|from (.+) to (.+)|(\d{3,4}) ?[-/] ?(\d{3,4})"
 )
 _TIME_OF_DAY = re.compile(
     r"(?<=\d)[ t:]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|gmt|[+-]\d\d:?\d\d))?$"
 )
 _NAMES = "|".join(CALENDARS)
 _CALENDAR = re.compile(rf"^(?:@#d)?({_NAMES})(?:[ _]r)?(?:@ ?| )| \(({_NAMES})(?: republican)?\)$")
+_TRANSLATED = {"julian": "juli(?:ano|en|anisch|aans)", "french": "republicain"}  # by Gramps
 _ERA = re.compile(r" ?(?<![a-z])(?:(b\.? ?c\.?(?: ?e\.?)?)|a\.?d\.?|c\.?e\.?)$|^a\.?d\.? ")
 _YEAR = r"(?P<year>\d{1,4})(?:/(?P<dual>\d{1,4}))?"
 _YEAR_LAST = r"(?P<year>\d{1,4})(?:[-/](?P<dual>\d{1,4}))?"
@@ -115,8 +117,13 @@ def _between(early: When | None, late: When | None) -> When | None:
 
 
 def _single(text: str, habits: Habits) -> When | None:
+    if text.endswith(")"):
+        for name, spellings in _TRANSLATED.items():
+            text = re.sub(rf"\({spellings}\)$", f"({name})", text)
     named = _CALENDAR.search(text)
     text = text[: named.start()] + text[named.end() :] if named else text
+    if named and named[2] and re.fullmatch(r"\d\d?-\d\d-\d\d", text):  # the year is first
+        text = text.zfill(10)
     era = _ERA.search(text)
     text = text[: era.start()] + text[era.end() :] if era else text
     if not (named or era) and (number := _number(text)):

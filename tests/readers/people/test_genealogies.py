@@ -1,5 +1,6 @@
 """GEDCOM files, and Gramps's CSV."""
 
+import csv
 import gzip
 import math
 from contextlib import suppress
@@ -124,14 +125,32 @@ def test_gramps_gives_the_same_women_however_it_is_saved(saved, text):
     assert women(saved(text)) == women(CASES / "gedcom/gramps.csv")
 
 
-def test_a_translated_export_of_gramps_is_read_by_the_places_of_its_columns(saved):
-    def person(*cells):
-        return "[{}],,,,,,,{},{},,,,,,{},,,,,,".format(*cells)
+def test_the_columns_and_tables_of_gramps_may_be_in_any_order(saved):
+    tables = [csv.reader(table.splitlines()) for table in GRAMPS.split("\n\n")]
+    turned = ("\n".join(",".join(row[::-1]) for row in table) for table in tables[::-1])
+    assert women(saved("\n\n".join(turned))) == women(CASES / "gedcom/gramps.csv")
 
-    lines = ["Ort" + ",x" * 8, "", "Person" + ",x" * 20]
+
+def test_later_tables_of_gramps_add_to_a_person(saved):
+    lines = ["person,surname,birthdate", "a,Holt,1900", "b,Holt,1925", ""]
+    lines += ["deathdate,person", "1980,a", "2000,b", "", "marriage,wife", "m,a", ""]
+    lines += ["family,child,gender", "m,b,female"]
+    assert women(saved("\n".join(lines))) == {"a": (None, 1900, 1980), "b": ("a", 1925, 2000)}
+
+
+@pytest.mark.parametrize("separator", ",;")
+@pytest.mark.parametrize("nickname", ["", ","], ids=["gramps_5", "gramps_6"])
+def test_a_translated_export_of_gramps_is_read_by_the_places_of_its_columns(
+    saved, nickname, separator
+):
+    def person(name, *cells):
+        return "[{}]{},,,,,,,{},{},,,,,,{},,,,,,".format(name, nickname, *cells)
+
+    lines = ["Ort" + ",x" * 8, "", "Person" + ",x" * (20 + len(nickname))]
     lines += [person("I1", "weiblich", "um 1900", 1980), person("I2", "weiblich", 1925, 2000)]
     lines += ["", "Hochzeit" + ",x" * 6, "[F1],,[I1],,,,", "", "Familie,Kind", "[F1],[I2]"]
-    assert women(saved("\n".join(lines))) == {"I1": (None, 1900, 1980), "I2": ("I1", 1925, 2000)}
+    text = "\n".join(lines).replace(",", separator)
+    assert women(saved(text)) == {"I1": (None, 1900, 1980), "I2": ("I1", 1925, 2000)}
 
 
 def test_a_plain_table_with_surnames_is_not_taken_for_gramps(saved):

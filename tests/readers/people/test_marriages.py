@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+import zipfile
 
 import pandas as pd
 import pytest
@@ -70,6 +71,16 @@ def test_an_omar_beside_the_opop_is_read(packed, tmp_path):
         content = gzip.compress(text.encode()) if packed else text.encode()
         (tmp_path / (name + ".gz" * packed)).write_bytes(content)
     assert ANNS.items() <= counts(tmp_path / ("a.opop" + ".gz" * packed), "1").items()
+
+
+def test_the_files_beside_an_opop_are_found_in_a_zip(tmp_path):
+    marks = "".join(f"{line.split()[0]},{int(line[0] == '1')}\n" for line in OPOP.splitlines())
+    with zipfile.ZipFile(path := tmp_path / "run.zip", "w") as archive:
+        for name, text in (("a.opop", OPOP), ("a.omar", OMAR), ("b.omar", "1 2 3 4 5 6 7 8")):
+            archive.writestr(f"run/{name}", text)
+        archive.writestr("run/a.ids.csv", "pid,is_ego\n" + marks)
+    assert ANNS.items() <= counts(path, "1").items()
+    assert gs.read_pedigree(path, sexes="both").parts[0].is_ego.sum() == 1
 
 
 @pytest.mark.parametrize("wrong", ["1 9 1587 1740", "1 4 1587 2160", "1 3 1587 1741"])

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from genealogy_sim.kinship import Query, Sex
+from genealogy_sim.pedigree.batches import Batches
 from genealogy_sim.pedigree.chunks import check_pairs, in_order, kin_of_each
 from genealogy_sim.pedigree.columns import Coverage, Pedigree
-from genealogy_sim.pedigree.counter import Batches
 from genealogy_sim.pedigree.relatives import Relatives
 from genealogy_sim.pedigree.walk import Children
 from genealogy_sim.pedigree.windows import windows
@@ -54,8 +54,9 @@ def _columns(relatives: Relatives, query: Query, coverage: Coverage) -> dict[str
         for spans in relatives.all_spans(measure):
             spans = spans._replace(stop=np.maximum(spans.start, spans.stop))
             counts += each_alone.by_age(spans, len(ages))[ego, age]
-        unknown = relatives.known_until(measure)[ego] <= age
-        columns[measure.label] = (
-            np.where(unknown, np.nan, counts) if unknown.any() else counts.astype(np.int32)
-        )
+        until = relatives.known_until(measure)
+        if until is not None and (unknown := until[ego] <= age).any():
+            columns[measure.label] = np.where(unknown, np.nan, counts)
+        else:
+            columns[measure.label] = counts.astype(np.int32)
     return columns

@@ -12,7 +12,7 @@ import numpy as np
 
 from genealogy_sim.kinship import KinPath, Sex, Siblings, Step
 from genealogy_sim.pedigree.columns import SEPARATION, Floats, Integers, Part, UnionRows
-from genealogy_sim.pedigree.walk import Pairs, Walk
+from genealogy_sim.pedigree.walk import Pairs, Walk, in_ranges
 
 _SIBLINGS = KinPath((Step("sibling", Sex.EITHER, siblings=Siblings.ANY),))
 
@@ -82,9 +82,7 @@ class Partners:
     def _unions_of(self, people: Integers) -> tuple[Integers, Integers]:
         """For each of their unions: the person's place, and the entry in the index."""
         first = self._edges.take(people)
-        counts = self._edges.take(people + 1) - first
-        source = np.repeat(np.arange(len(people)), counts)
-        places = (first - counts.cumsum() + counts).take(source) + np.arange(len(source))
+        source, places = in_ranges(first, self._edges.take(people + 1) - first)
         return source, self._order.take(places)
 
     def _period(

@@ -182,12 +182,15 @@ class Relatives:
                     unknown[ego[np.isnan(self.part.birth.take(kin))]] = True
         return unknown
 
-    def known_until(self, measure: Measure) -> Integers:
-        """For each ego, the index of the first age at which the count cannot be known.
+    def known_until(self, measure: Measure) -> Integers | None:
+        """For each ego, the index of the first age at which the count cannot be known, if any.
 
         After an exit from observation, a person's death and further children go unrecorded.
         """
-        until = np.where(self.unknown(measure), 0, len(self._ages)).astype(np.int32)
+        unknown = self.unknown(measure)
+        if self.part.exit is None and not unknown.any():
+            return None
+        until = ~unknown * np.int32(len(self._ages))
         if self.part.exit is None:
             return until
         for path in measure.paths:

@@ -13,11 +13,16 @@ TAIL = 0.025  # on each side of an interval
 
 
 def ratio_sums(numerator: np.ndarray, denominator: np.ndarray) -> Floats:
-    """Sums over independent units, the first axis, that give a ratio and its standard error."""
+    """Sums over independent units, the first axis, that give a ratio and its standard error.
+
+    The denominator need only broadcast to the numerator's shape.
+    """
     y, x = np.asarray(numerator, dtype=float), np.asarray(denominator, dtype=float)
-    ones, squares = np.ones_like(x), x * x
-    products = ((y, ones), (x, ones), (y, y), (x, y), (x, x), (squares, squares))
-    return np.stack([np.einsum("i...,i...->...", a, b) for a, b in products], axis=-1)
+    squares = x * x
+    sums = np.empty((*y.shape[1:], RATIO_SUMS))
+    for place, factors in enumerate([(y,), (x,), (y, y), (x, y), (squares,), (squares, squares)]):
+        sums[..., place] = np.einsum(",".join(["i..."] * len(factors)) + "->...", *factors)
+    return sums
 
 
 class Ratio(NamedTuple):

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from genealogy_sim.kinship import KinPath, Sex, Siblings, Step
 from genealogy_sim.pedigree.columns import Integers, Part
 
-_SORTED_BLOCK = 256
+_SORTED_BLOCK = 128
+_LOW_BITS = (1 << 32) - 1
 
 
 class Pairs(NamedTuple):
@@ -30,17 +31,19 @@ class Children:
     @cached_property
     def _index(self) -> tuple[Integers, Integers, Integers | None]:
         """Each person's number of children, and where they start in an order of the rows."""
-        parent, people = self._part.mother, len(self._part)
-        if self._part.father is not None:
-            parent = np.concatenate([parent, self._part.father])
-        elif (parent[1:] >= parent[:-1]).all():
-            number = np.bincount(parent + 1, minlength=people + 1)
-            return number[1:], np.cumsum(number)[:-1], None
-        known = np.flatnonzero(parent >= 0)
-        parent = parent.take(known)
-        number = np.bincount(parent, minlength=people)
-        known[known >= people] -= people
-        return number, np.cumsum(number) - number, _sorted_pairs(parent, known).kin
+        mother, people = self._part.mother, len(self._part)
+        if self._part.father is None and (mother[1:] >= mother[:-1]).all():
+            number = np.bincount(mother + 1, minlength=people + 1)
+            return number[1:], number.cumsum()[:-1], None
+        links = []
+        for parent in self._part.parents.values():
+            known = (parent >= 0).nonzero()[0]
+            links.append(_keys(Pairs(parent[known], known)))
+        keys = np.concatenate(links)
+        keys.sort(kind="stable")  # in a simulated part, this only has to merge
+        number = np.bincount(keys >> 32, minlength=people)
+        keys &= _LOW_BITS
+        return number, number.cumsum() - number, keys
 
     def mean_sibship(self) -> float:
         """The number of children in the family of the average child."""
@@ -50,11 +53,17 @@ class Children:
     def of(self, parents: Integers) -> tuple[Integers, Integers]:
         """For each child of theirs: its parent's place, and its row."""
         number, first, order = self._index
-        counts = number.take(parents)
-        source = np.repeat(np.arange(len(counts)), counts)
-        place = (first.take(parents) - np.cumsum(counts) + counts).take(source)
-        place += np.arange(len(place))
-        return source, place if order is None else order.take(place)
+        source, place = in_ranges(first[parents], number[parents])
+        return source, place if order is None else order[place]
+
+
+def in_ranges(first: Integers, counts: Integers) -> tuple[Integers, Integers]:
+    """For each number in some ranges, laid end to end: which range it is in, and the number."""
+    ends = counts.cumsum()
+    source = np.bincount(ends)[:-1].cumsum()  # several times as quick as np.repeat
+    numbers = (first - ends + counts)[source]
+    numbers += np.arange(len(numbers))
+    return source, numbers
 
 
 def _keys(pairs: Pairs) -> Integers:
@@ -62,16 +71,16 @@ def _keys(pairs: Pairs) -> Integers:
     return pairs.ego.astype(np.int64, copy=False) << 32 | pairs.kin
 
 
-def _sorted_pairs(ego: Integers, kin: Integers, *, unique: bool = False) -> Pairs:
+def _each_once(ego: Integers, kin: Integers) -> Pairs:
     keys = _keys(Pairs(ego, kin))
     sort_nearly_sorted(keys)
-    if unique and (repeats := np.flatnonzero(keys[1:] == keys[:-1])).size:
+    if (repeats := np.flatnonzero(keys[1:] == keys[:-1])).size:
         keys = np.delete(keys, repeats)
-    return Pairs(keys >> 32, keys & (1 << 32) - 1)
+    return Pairs(keys >> 32, keys & _LOW_BITS)
 
 
 def sort_nearly_sorted(values: Integers) -> None:
-    """Short blocks first, then a merge. One plain sort is ten times slower on AMD's Zen 4."""
+    """Short blocks first, then a merge. One plain sort is two to ten times as slow."""
     values[: len(values) - len(values) % _SORTED_BLOCK].reshape(-1, _SORTED_BLOCK).sort()
     values.sort(kind="stable")
 
@@ -163,7 +172,7 @@ class Walk:
         if not self._part.lines_may_cross:
             order = np.argsort(ego, kind="stable")  # which only has to merge
             return Pairs(ego.take(order), kin.take(order))
-        return _sorted_pairs(ego, kin, unique=True)
+        return _each_once(ego, kin)
 
     def _with_parent(self, of: Pairs, role: Sex, doubted: list[Integers]) -> tuple[Pairs, Pairs]:
         """Those whose mother, or father, is on record; and that parent of each."""

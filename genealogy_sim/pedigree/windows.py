@@ -1,6 +1,7 @@
 """The ages at which each ego is counted, for each sex of ego and each cohort or period."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,25 +10,37 @@ from genealogy_sim.pedigree.columns import Coverage, Floats, Integers
 from genealogy_sim.pedigree.relatives import SAME_TIME, Relatives, Spans
 
 
-class Window(NamedTuple):
+@dataclass(frozen=True)
+class Window:
     """The indices of age at which each ego is counted: she is alive, observed, and chosen."""
 
     start: Integers
     stop: Integers
 
+    @cached_property
+    def _range_of_egos(self) -> tuple[int, int]:
+        """Those who are counted at some age lie together, as egos are in order of stratum."""
+        present = np.flatnonzero(self.start < self.stop)
+        return (present[0], present[-1] + 1) if len(present) else (0, 0)
+
+    @cached_property
+    def _starts_late(self) -> bool:
+        return bool(self.start.any())
+
+    def from_start(self, spans: Spans) -> Spans:
+        """None starts before the window. Some may end after it, or be empty."""
+        first, stop = spans.ego.searchsorted(self._range_of_egos)
+        spans = Spans(*(each[first:stop] for each in spans))
+        if not self._starts_late:
+            return spans
+        return spans._replace(start=np.maximum(spans.start, self.start[spans.ego]))
+
     def clip(self, spans: Spans) -> Spans:
         """The spans that are left inside the window."""
-        is_present = self.start < self.stop  # egos of one stratum lie together
-        if len(is_present) and not (is_present[0] and is_present[-1]):
-            ends = is_present.argmax(), len(is_present) - is_present[::-1].argmax()
-            first, stop = np.searchsorted(spans.ego, ends) * is_present.any()
-            spans = Spans(*(each[first:stop] for each in spans))
-        start = (
-            np.maximum(spans.start, self.start.take(spans.ego)) if self.start.any() else spans.start
-        )
-        stop = np.minimum(spans.stop, self.stop.take(spans.ego))
+        ego, start, stop, born = self.from_start(spans)
+        stop = np.minimum(stop, self.stop[ego])
         kept = np.flatnonzero(start < stop)
-        return Spans(*(each.take(kept) for each in (spans.ego, start, stop, spans.born)))
+        return Spans(*(each[kept] for each in (ego, start, stop, born)))
 
 
 def end_for(relatives: Relatives, coverage: Coverage) -> Floats | float:
@@ -42,7 +55,7 @@ def windows(relatives: Relatives, query: Query, coverage: Coverage) -> list[Wind
     if len(query.ego_sexes) == 1:
         return by_year
     of_sex = [relatives.part.has_sex(sex, relatives.egos) for sex in query.ego_sexes]
-    return [each._replace(stop=each.stop * chosen) for chosen in of_sex for each in by_year]
+    return [Window(each.start, each.stop * chosen) for chosen in of_sex for each in by_year]
 
 
 def _windows_by_year(relatives: Relatives, query: Query, coverage: Coverage) -> list[Window]:

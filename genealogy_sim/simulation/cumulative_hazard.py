@@ -3,36 +3,36 @@
 import numpy as np
 
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, running_total
+from genealogy_sim.simulation.guided_search import GuidedSearch
 
-_GUIDE_SIZE = 1 << 15
-_GUIDED_HAZARD = 8.0  # the few draws beyond it are searched for
+_RARELY_PASSED = 8.0  # by an exponential draw
 
 
 class CumulativeHazard:
     """For a hazard that is constant in each cell of age. The last cell's goes on for ever."""
 
-    def __init__(self, hazard: Floats) -> None:
+    def __init__(self, hazard: Floats, usually_below: float = _RARELY_PASSED) -> None:
+        """`age` is quick for the totals that are `usually_below` some limit."""
         self._hazard = hazard
         self._passed = running_total(hazard * CELL)[:-1]
-        self._next = np.append(self._passed[1:], np.inf)
+        self._intercept = self._passed - np.arange(len(hazard)) * CELL * hazard
         self._years_per_unit = np.divide(
             1, hazard, out=np.zeros_like(hazard), where=hazard > 1e-300
         )
-        # A binary search of random values is slow. This table goes straight to their cell, or near.
-        self._scale = _GUIDE_SIZE / np.clip(self._passed[-1], 1e-9, _GUIDED_HAZARD)
-        self._guide = self._search(np.arange(_GUIDE_SIZE + 1) / self._scale * (1 - 1e-12))
-
-    def _search(self, total: Floats) -> np.ndarray:
-        return np.searchsorted(self._next, total, side="right")
+        self._cells = GuidedSearch(self._passed[1:], np.clip(self._passed[-1], 1e-9, usually_below))
 
     def total(self, age: Floats) -> Floats:
         """The hazard summed from birth to each age, which is finite and not negative."""
-        cell = (age * CELLS_PER_YEAR).astype(np.intp).clip(max=len(self._hazard) - 1)
-        return self._passed.take(cell) + (age - cell * CELL) * self._hazard.take(cell)
+        cell = (age * CELLS_PER_YEAR).astype(np.intp)
+        total = self._hazard.take(cell, mode="clip")
+        total *= age
+        total += self._intercept.take(cell, mode="clip")
+        return total
 
     def age(self, total: Floats) -> Floats:
         """The age at which the summed hazard passes each total."""
-        cell = self._guide.take((total * self._scale).astype(np.intp), mode="clip")
-        behind = np.flatnonzero(total >= self._next.take(cell))
-        cell[behind] = self._search(total.take(behind))
-        return cell * CELL + (total - self._passed.take(cell)) * self._years_per_unit.take(cell)
+        cell = self._cells.places(total)
+        age = total - self._passed[cell]
+        age *= self._years_per_unit[cell]
+        age += cell * CELL
+        return age

@@ -132,7 +132,7 @@ class Origins:
         # Earlier rows lack their oldest mothers. This one is stable, so it serves for them all.
         self._first_row = lexis.fertile_cells
         self._row_starts = running_total(rows.sum(axis=1))
-        self._ages = CumulativeHazard(np.append(rows.ravel() / CELL, 0))
+        self._ages = CumulativeHazard(np.append(rows.ravel() / CELL, 0), usually_below=len(rows))
 
     def egos_births(self, rng: Generator, egos: np.ndarray) -> Floats:
         """Each year has the same number of egos."""

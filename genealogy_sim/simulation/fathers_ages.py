@@ -6,6 +6,7 @@ from numpy.random import Generator
 from genealogy_sim.rates.fathers import YOUNGEST_FATHER
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.rates.men import Men
+from genealogy_sim.simulation.guided_search import GuidedSearch
 
 _ROUNDS = 8  # of proposals; the few births that are left get the slow, direct draw
 _AT_ONCE = 2000
@@ -26,7 +27,8 @@ class FathersAges:
         nearest = np.maximum(np.abs(gaps - self._shift[:, None, None]) - 1, 0)
         # By (year, mother's whole age, father's whole age).
         self._bound = most[:, None] - (nearest / self._spread[:, None, None]) ** 2 / 2
-        self._proposals = _rows_end_to_end(self._bound.reshape(-1, most.shape[1]))
+        bounds = self._bound.reshape(-1, most.shape[1])
+        self._proposals = GuidedSearch(_rows_end_to_end(bounds), len(bounds))
 
     def draw(self, rng: Generator, time: Floats, mothers_age: Floats) -> Floats:
         ages, pending = np.empty(len(time)), np.arange(len(time))
@@ -35,7 +37,7 @@ class FathersAges:
         for _ in range(_ROUNDS):
             when, hers = row.take(pending), mothers_age.take(pending)
             year = when // per_year
-            box = _choose(rng, self._proposals, year * mothers + hers.astype(np.intp))
+            box = self._proposals.places(_within(rng, year * mothers + hers.astype(np.intp)))
             above_youngest = box % fathers + rng.random(len(box)) * (1 - 1e-12)
             ages[pending] = his = YOUNGEST_FATHER + above_youngest
             weight = self._log_weights[when, (above_youngest * per_year).astype(np.intp)]
@@ -53,7 +55,8 @@ class FathersAges:
         per_year, cells = self._men.per_year, self._log_weights.shape[1]
         gaps = YOUNGEST_FATHER + (np.arange(cells) + 0.5) / per_year - mothers_age[:, None]
         weights = self._log_weights[row] + self._closeness(gaps, row[:, None] // per_year)
-        cell = _choose(rng, _rows_end_to_end(weights), np.arange(len(row))) % cells
+        draw = _within(rng, np.arange(len(row)))
+        cell = np.searchsorted(_rows_end_to_end(weights), draw, side="right") % cells
         return YOUNGEST_FATHER + (cell + rng.random(len(row))) / per_year
 
 
@@ -63,5 +66,5 @@ def _rows_end_to_end(log_weights: Floats) -> Floats:
     return (totals / totals[:, -1:] + np.arange(len(totals))[:, None]).ravel()
 
 
-def _choose(rng: Generator, shares: Floats, row: np.ndarray) -> np.ndarray:
-    return np.searchsorted(shares, row + rng.random(len(row)) * (1 - 1e-9), side="right")
+def _within(rng: Generator, row: np.ndarray) -> Floats:
+    return row + rng.random(len(row)) * (1 - 1e-9)

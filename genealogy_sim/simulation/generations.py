@@ -76,14 +76,15 @@ class PedigreeBuilder:
     def part(self, number: int) -> Part:
         """With nobody marked as an ego yet."""
         people = self._generations
-        birth, death, lineage = (
+        birth, lineage = (
             np.concatenate([getattr(each, name) for each in people])
-            for name in ("birth", "lifespan", "lineage")
+            for name in ("birth", "lineage")
         )
-        death += birth
-        np.putmask(death, death > self._end, np.inf)
+        death = np.empty(self._rows)
         parents = {role: np.empty(self._rows, np.intp) for role in self._lives}
         for each in people:
+            died = np.add(each.birth, each.lifespan, out=death[each.rows])
+            died[(died > self._end).nonzero()[0]] = np.inf  # quicker than by a mask
             for role, rows in parents.items():
                 rows[each.rows] = each.parents.get(role, -1)
         is_ego, father, sex = np.zeros(self._rows, dtype=bool), parents.get(Sex.MALE), None

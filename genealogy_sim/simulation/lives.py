@@ -30,6 +30,12 @@ class Births(NamedTuple):
         return Births(self.parent.take(places), self.age.take(places), parity)
 
 
+class _Round(NamedTuple):
+    mothers: np.ndarray
+    rank: np.ndarray | int  # each one's births in earlier rounds
+    when: Floats  # her age, or the total of hazard by that age
+
+
 class Lives:
     def __init__(self, regime: LifeRates, *, with_sons: bool = False) -> None:
         """Sons are drawn only if they are asked for, or bear on daughters."""
@@ -39,6 +45,7 @@ class Lives:
         self._daughter_share = regime.female_share if self._with_sons else 1
         self.parity_factors = np.array(regime.births.parity_factors)
         self._deaths = CumulativeHazard(regime.death_hazard[0])
+        self._grown_up = self._deaths.total(np.array([regime.child_mortality.until_age]))
         mortality_changes = (regime.death_hazard != regime.death_hazard[0]).any()
         self._changing_deaths = CohortHazard(regime) if mortality_changes else None
         self._birth_ceiling = regime.birth_rate.max(
@@ -65,8 +72,7 @@ class Lives:
         clock, until_age = self._changing_deaths, self.regime.child_mortality.until_age
         if clock is None:
             passed = self._deaths.total(np.array([followed_to]) if alive_at is None else alive_at)
-            grown_up = self._deaths.total(np.array([until_age]))
-            return self._deaths.age(_next_death(rng, len(born), passed, frailty, grown_up))
+            return self._deaths.age(_next_death(rng, len(born), passed, frailty, self._grown_up))
         passed = clock.total(born, 0.0 if alive_at is None else alive_at)
         ages, pending = np.empty(len(born)), np.arange(len(born))
         table, year_row = self.regime.death_hazard, self.regime.year_row
@@ -153,29 +159,34 @@ class Lives:
     ) -> Births:
         """Births between two ages, one to each woman in a round; sons too, if they are drawn."""
         clock, pause, factors = self._births, self._process.pause, self.parity_factors
+        is_thinned = self.regime.is_changing
         passed = np.zeros(len(born)) if since is None else clock.total(since)
         women, limit = np.arange(len(born)), clock.total(until)
         number = np.zeros(len(born), dtype=np.intp)
-        rounds = []
+        rounds: list[_Round] = []
         while len(women):
             speed = factors[0]
             if len(factors) > 1:
                 so_far = number[women] if parity is None else number[women] + parity[women]
                 speed = factors.take(so_far, mode="clip")
             if fecundity is not None:
-                speed = speed * fecundity.take(women)
-            passed += rng.standard_exponential(len(women)) / np.maximum(speed, 1e-200)
-            going_on = np.flatnonzero(passed < limit)
-            women, passed, limit = women.take(going_on), passed.take(going_on), limit.take(going_on)
+                speed = speed * fecundity[women]
+            passed = passed + rng.standard_exponential(len(women)) / np.maximum(speed, 1e-200)
+            going_on = (passed < limit).nonzero()[0]
+            women, passed, limit = women[going_on], passed[going_on], limit[going_on]
+            if not (is_thinned or pause):  # the ages can wait, and be found all at once
+                rounds.append(_Round(women, len(rounds), passed))
+                number[women] = len(rounds)
+                continue
             age = clock.age(passed)
-            kept = self._kept(rng, born[women], age) if self.regime.is_changing else slice(None)
+            kept = self._kept(rng, born[women], age) if is_thinned else slice(None)
             mothers, age = women[kept], age[kept]
             if pause:
                 passed[kept] = clock.total(age + pause)
-            rank = number.take(mothers)
-            number[mothers] = rank + 1
-            rounds.append((mothers, age, rank))
-        return self._in_order(rounds, number, parity)
+            rounds.append(_Round(mothers, number[mothers], age))
+            number[mothers] += 1
+        births = self._in_order(rounds, number, parity)
+        return births if is_thinned or pause else births._replace(age=clock.age(births.age))
 
     def _kept(self, rng: Generator, born: Floats, age: Floats) -> np.ndarray:
         regime, cell = self.regime, self._cell(age, self._birth_ceiling)
@@ -184,16 +195,13 @@ class Lives:
         return np.flatnonzero(rng.random(len(age)) * self._birth_ceiling[cell] < hazard)
 
     def _in_order(
-        self,
-        rounds: list[tuple[np.ndarray, Floats, np.ndarray]],
-        number: np.ndarray,
-        parity: np.ndarray | None,
+        self, rounds: list[_Round], number: np.ndarray, parity: np.ndarray | None
     ) -> Births:
-        first = np.cumsum(number) - number
-        mother, ages = np.empty(number.sum(), dtype=np.intp), np.empty(number.sum())
-        for mothers, age, rank in rounds:
-            place = first.take(mothers) + rank
-            mother[place], ages[place] = mothers, age
+        first, size = number.cumsum() - number, number.sum()
+        mother, ages = np.empty(size, dtype=np.intp), np.empty(size)
+        for mothers, rank, when in rounds:
+            place = first[mothers] + rank
+            mother[place], ages[place] = mothers, when
         if not self._with_sons:
             return Births(mother, ages, None)
         before = first if parity is None else first - parity
@@ -264,7 +272,8 @@ def _next_death(
     """The total of hazard at the next proposal. `frailty` multiplies it up to `grown_up`."""
     wait = rng.standard_exponential(size)
     if frailty is None:
-        return wait + passed
+        wait += passed
+        return wait
     childhood = np.maximum(grown_up - passed, 0)
     later = wait - frailty * childhood
     return passed + np.where(later >= 0, childhood + later, wait / np.maximum(frailty, 1e-300))

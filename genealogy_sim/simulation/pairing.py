@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from genealogy_sim.kinship import Sex
 from genealogy_sim.pedigree.columns import ENDINGS, Part, UnionRows
+from genealogy_sim.pedigree.walk import in_ranges
 from genealogy_sim.rates import Unions
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.rates.unions import OLDEST_BRIDE
@@ -183,9 +184,8 @@ class Pairing:
         urn = suitors.urn(self._singles, years.first_group, len(years.living.counts))
         counts, found = urn.counts.take(groups), np.full(len(women), -1)
         if thorough:
-            her = np.repeat(np.arange(len(women)), counts)
-            places = (urn.firsts.take(groups) - counts.cumsum() + counts).take(her)
-            men = urn.rows.take(places + np.arange(len(her)))
+            her, places = in_ranges(urn.firsts.take(groups), counts)
+            men = urn.rows.take(places)
             order = np.argsort(
                 suitors.own_multipliers(men) / self._rng.standard_exponential(len(men))
             )

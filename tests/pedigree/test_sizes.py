@@ -6,7 +6,7 @@ import pytest
 
 import genealogy_sim as gs
 from genealogy_sim.kinship import STATUSES, Query
-from genealogy_sim.pedigree import Coverage, Part, Tally, chunks, count_part, counter
+from genealogy_sim.pedigree import Coverage, Part, Tally, chunks, count_part, events
 from tests.populations import model_rates
 
 
@@ -17,7 +17,7 @@ def test_counting_in_pieces_and_with_few_bars_gives_the_same_tables(monkeypatch,
     pedigree = gs.simulate(model_rates(5), egos=120, seed=1, method=method, **asked, **years)
     whole = gs.count(pedigree, kin_ages=True, workers=1)
     monkeypatch.setattr(chunks, "_PAIRS_AT_ONCE", 60)
-    monkeypatch.setattr(counter, "_FEW_KIN", 0)
+    monkeypatch.setattr(events, "_FEW_KIN", 0)
     cut = gs.count(pedigree, kin_ages=True, workers=1)
     for table in ("kin", "distribution", "goldman"):
         pd.testing.assert_frame_equal(cut.tables[table], whole.tables[table], atol=1e-6)

@@ -1,6 +1,5 @@
 """What every table of rates in a config shares: its source, and the cache of what was read."""
 
-import json
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -47,14 +46,15 @@ class RatesCache:
 
     def __init__(self) -> None:
         self.readings: dict[str, Reading] = {}
-        self._fit = lru_cache(_MOST_FITS)(lambda build, given: build(**json.loads(given)))
+        self._fit = lru_cache(_MOST_FITS)(lambda build, given: build(**dict(given)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker process keeps one of its own, from each task to the next."""
         return _cache_of_this_process, ()
 
     def fitted(self, build: Callable[..., Schedule], **arguments: Any) -> Schedule:
-        return self._fit(build, json.dumps(arguments))
+        given = ((key, tuple(x) if type(x) is list else x) for key, x in arguments.items())
+        return self._fit(build, tuple(given))
 
 
 @lru_cache(1)

@@ -1,16 +1,39 @@
 """From totals by age group to a rate in every cell, keeping each group's total."""
 
+from functools import lru_cache
+from typing import NamedTuple
+
 import numpy as np
 
 from genealogy_sim.errors import InputError, suggestion
-from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, EDGES, Floats, mean_decay, running_total
-from genealogy_sim.rates.numerics import monotone_curve
+from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, mean_decay, running_total
+from genealogy_sim.rates.numerics import monotone_tangents
 
 INTERPOLATIONS = ("smooth", "step", "burch")
+_LEANS = np.sinh(np.linspace(-4.5, 4.5, 91))
 
 
 def cell_of(ages: Floats) -> np.ndarray:
     return np.round(ages * CELLS_PER_YEAR).astype(int)
+
+
+class _Groups(NamedTuple):
+    widths: Floats  # in years
+    starts: np.ndarray  # the first cell of each, and the end of the last
+    sizes: np.ndarray  # in cells
+    bends: Floats  # by (end of its group, cell): what a steeper tangent there adds to the rate
+
+
+@lru_cache(16)
+def _groups(*edges: float) -> _Groups:
+    """The years of a series nearly always have the same groups."""
+    starts = cell_of(np.array(edges))
+    sizes = np.diff(starts)
+    size = sizes.repeat(sizes)
+    middle = (np.arange(starts[-1]) - starts[:-1].repeat(sizes) + 0.5) / size
+    square = middle**2 + 1 / (12 * size**2)  # its mean over the cell
+    bends = np.array([3 * square - 4 * middle + 1, 3 * square - 2 * middle])  # Hermite's
+    return _Groups(np.diff(edges), starts, sizes, bends)
 
 
 def graduate(edges: Floats, totals: Floats, interpolation: str) -> Floats:
@@ -21,20 +44,25 @@ def graduate(edges: Floats, totals: Floats, interpolation: str) -> Floats:
     if interpolation not in INTERPOLATIONS:
         known = suggestion(interpolation, INTERPOLATIONS)
         raise InputError(f"There is no interpolation '{interpolation}'. {known}")
-    rate = np.repeat(totals / np.diff(edges), np.diff(cell_of(edges)))
+    widths, _, sizes, bends = _groups(*edges.tolist())
+    slopes = totals / widths
+    rate = slopes.repeat(sizes)
     if interpolation == "step" or len(totals) == 1:
         return rate
     # A monotone curve through the running total can give no negative rate.
-    cumulative = monotone_curve(edges, running_total(totals), EDGES[: len(rate) + 1])
-    return np.where(rate > 0, np.maximum(np.diff(cumulative), 0) / CELL, 0)
+    tangents = monotone_tangents(widths, slopes)
+    rate += (tangents[:-1] - slopes).repeat(sizes) * bends[0]
+    rate += (tangents[1:] - slopes).repeat(sizes) * bends[1]
+    return np.maximum(rate, 0)
 
 
 def years_lived(hazard: Floats, edges: Floats) -> Floats:
     """Person-years in each group, for each woman who enters it."""
-    starts = cell_of(edges)
-    before = running_total(hazard * CELL)
-    since_entry = before[:-1] - np.repeat(before[starts[:-1]], np.diff(starts))
-    return np.add.reduceat(np.exp(-since_entry) * mean_decay(hazard * CELL) * CELL, starts[:-1])
+    _, starts, sizes, _ = _groups(*edges.tolist())
+    in_cell = hazard * CELL
+    before = running_total(in_cell)
+    alive = np.exp(before[starts[:-1]].repeat(sizes) - before[:-1])
+    return np.add.reduceat(alive * mean_decay(in_cell), starts[:-1]) * CELL
 
 
 def time_deaths(hazard: Floats, edges: Floats, mean_wait: Floats) -> Floats:
@@ -42,25 +70,25 @@ def time_deaths(hazard: Floats, edges: Floats, mean_wait: Floats) -> Floats:
 
     A group keeps its total hazard, and one with a `mean_wait` of NaN keeps its shape too.
     """
-    hazard = hazard.copy()
-    starts = cell_of(edges)
-    for group in np.flatnonzero(np.isfinite(mean_wait)):
-        cells = slice(starts[group], starts[group + 1])
-        if hazard[cells].any() and len(hazard[cells]) > 1:
-            hazard[cells] = _leaned(hazard[cells], mean_wait[group])
+    hazard, starts = hazard.copy(), _groups(*edges.tolist()).starts
+    for group in np.isfinite(mean_wait).nonzero()[0]:
+        in_group = hazard[starts[group] : starts[group + 1]]
+        if in_group.any() and len(in_group) > 1:
+            in_group[:] = _leaned(in_group, mean_wait[group])
     return hazard
 
 
-_LEANS = np.sinh(np.linspace(-4.5, 4.5, 91))[:, None]
+@lru_cache(16)
+def _tilts(cells: int) -> tuple[Floats, Floats]:
+    """The cells' places about their group's middle, and their weights by (cell, lean)."""
+    place = (np.arange(cells) + 0.5) / cells - 0.5
+    return place, np.exp(place[:, None] * _LEANS)
 
 
 def _leaned(hazard: Floats, mean_wait: float) -> Floats:
-    position = (np.arange(len(hazard)) + 0.5) / len(hazard)
-
-    def lean(by: Floats) -> Floats:
-        shape = hazard * np.exp(by * (position - 0.5))
-        return shape * hazard.sum() / shape.sum(axis=-1, keepdims=True)
-
-    deaths = -np.diff(np.exp(-running_total(lean(_LEANS) * CELL)))
-    waits = deaths @ position * len(hazard) * CELL / deaths.sum(axis=1)
-    return lean(np.interp([mean_wait], waits, _LEANS[:, 0]))
+    (place, tilts), total = _tilts(len(hazard)), hazard.sum()
+    passed = (hazard[:, None] * tilts).cumsum(axis=0)
+    dead = -np.expm1(passed * (-total * CELL / passed[-1]))  # by the end of each cell
+    waits = (len(hazard) + 0.5 - dead.sum(axis=0) / dead[-1]) * CELL
+    shape = hazard * np.exp(np.interp(mean_wait, waits, _LEANS) * place)
+    return shape * (total / shape.sum())

@@ -25,7 +25,7 @@ MIDDLES = EDGES[:-1] + CELL / 2
 def running_total(amounts: NDArray[Any]) -> Floats:
     """Sums along the last axis, starting with a zero: from cells to their edges."""
     totals = np.zeros((*amounts.shape[:-1], amounts.shape[-1] + 1))
-    np.cumsum(amounts, axis=-1, out=totals[..., 1:])
+    amounts.cumsum(axis=-1, out=totals[..., 1:])
     return totals
 
 
@@ -43,8 +43,8 @@ def coarsen(cells: Floats, per_year: int) -> Floats:
 
 def mean_decay(exponent: NDArray[Any]) -> Floats:
     """The mean of exp(-t) for t from 0 to `exponent`."""
-    safe = np.where(np.abs(exponent) < 1e-12, 1e-12, exponent)
-    return -np.expm1(-safe) / safe
+    safe = -1e-300 - exponent  # it is 1 at an exponent of 0
+    return np.expm1(safe) / safe
 
 
 def frozen(values: ArrayLike) -> Floats:
@@ -66,10 +66,10 @@ def numbers(name: str, values: ArrayLike) -> Floats:
 def checked_ages(ages: ArrayLike) -> Floats:
     """The starts of age groups: rising, and each on the edge of a cell."""
     starts = numbers("ages", ages)
-    if not np.all((starts >= 0) & (starts < OLDEST)):
+    if not 0 <= starts.min() <= starts.max() < OLDEST:
         raise InputError(f"Ages must lie from 0 to under {OLDEST}. Check the age column.")
-    starts = np.round(starts * CELLS_PER_YEAR) / CELLS_PER_YEAR
-    if (stalls := np.flatnonzero(np.diff(starts) <= 0)).size:
+    starts = (starts * CELLS_PER_YEAR).round() / CELLS_PER_YEAR
+    if (stalls := (starts[1:] <= starts[:-1]).nonzero()[0]).size:
         raise InputError(
             f"Age {starts[stalls[0] + 1]:g} follows age {starts[stalls[0]]:g}. Give each age "
             "once, in rising order, and at least half a month apart."

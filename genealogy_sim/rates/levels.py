@@ -26,44 +26,40 @@ def with_e0(patterns: Mapping[int, Mortality], e0: Mapping[int, float]) -> dict[
     if last - first >= MAX_YEARS:
         raise InputError(f"e0 spans {first} to {last}. Give {MAX_YEARS} years at most.")
     years, known = range(first, last + 1), sorted(patterns)
-    hazards, notes = [], []
-    for place in np.interp(years, known, range(len(known))):
-        before, part = patterns[known[int(place)]], place % 1
-        hazard = before.hazard
-        if part:
-            hazard = _between(hazard, patterns[known[int(place) + 1]].hazard, part)
-        hazards.append(hazard)
-        notes.append(before.notes)
+    before, parts = np.divmod(np.interp(years, known, range(len(known))), 1)
+    tables = [patterns[year] for year in known]
+    hazards = np.array([tables[int(at)].hazard for at in before])
+    for at in np.unique(before[parts > 0]).astype(int):
+        rows = (before == at) & (parts > 0)
+        hazards[rows] = _between(tables[at].hazard, tables[at + 1].hazard, parts[rows, None])
     wanted = np.interp(years, sorted(e0), [e0[year] for year in sorted(e0)])
-    factors = _factors(np.array(hazards), wanted)
-    return {year: Mortality(hazards[at] * factors[at], notes[at]) for at, year in enumerate(years)}
+    hazards *= _factors(hazards, wanted)[:, None]
+    return {
+        year: Mortality(hazard, tables[int(at)].notes)
+        for year, hazard, at in zip(years, hazards, before, strict=True)
+    }
 
 
-def _between(before: Floats, after: Floats, part: float) -> Floats:
+def _between(before: Floats, after: Floats, part: Floats) -> Floats:
     if before.all() and after.all():
         return before * np.exp(part * np.log(after / before))
     return before + part * (after - before)  # a rate of 0 has no logarithm
 
 
 def _factors(hazards: Floats, wanted: Floats) -> Floats:
-    """By secants in the factor's logarithm, for all years at once."""
+    """By Newton's method in the factor's logarithm, for all years at once."""
     totals, final = np.add.reduceat(hazards, _STARTS, axis=1) * CELL, hazards[:, -1]
-
-    def excess(logs: Floats) -> Floats:
-        scaled = totals * np.exp(logs)[:, None]
-        alive = np.exp(-running_total(scaled))
-        beyond = alive[:, -1] / (final * np.exp(logs))
-        return (alive[:, :-1] * mean_decay(scaled)) @ _WIDTHS + beyond - wanted
-
-    logs, slope = np.zeros(len(wanted)), np.full(len(wanted), -15.0)
-    off = excess(logs)
+    passed, factors = running_total(totals), np.ones(len(wanted))
     for _ in range(60):
-        if not (unmet := np.abs(off) > _E0_TO).any():
-            return np.exp(logs)
-        step = np.where(unmet, np.clip(-off / slope, -0.5, 0.5), 0)
-        logs, before = logs + step, off
-        off = excess(logs)
-        slope = np.minimum(np.divide(off - before, step, out=slope, where=unmet), -1e-3)
+        alive = np.exp(passed * -factors[:, None])
+        in_cell = alive[:, :-1] * mean_decay(totals * factors[:, None])
+        beyond = alive[:, -1] / (final * factors)
+        e0 = in_cell @ _WIDTHS + beyond
+        if (np.abs(off := e0 - wanted) < _E0_TO).all():
+            return factors
+        lost = (in_cell * passed[:, :-1]) @ _WIDTHS + beyond * passed[:, -1]
+        fall = e0 - alive[:, 1:] @ _WIDTHS + lost * factors
+        factors = factors * np.exp(np.clip(off / np.maximum(fall, 1e-3), -0.5, 0.5))
     raise InputError(
         f"No multiple of these death rates gives an e0 of {wanted[np.abs(off).argmax()]:g}. Give "
         "one nearer to the table's own."

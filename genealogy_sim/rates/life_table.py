@@ -32,14 +32,15 @@ def hazard_from_table(
         # A group's death rate is deaths over person-years, and those depend on the curve.
         for _ in range(3):
             rate = -np.expm1(-totals) / years_lived(hazard, edges)
-            totals = totals * np.clip(columns["mx"][:groups] / np.maximum(rate, 1e-300), 0.5, 2)
+            totals = totals * (columns["mx"][:groups] / np.maximum(rate, 1e-300)).clip(0.5, 2)
             hazard = _closed_groups(edges, totals, mean_wait, interpolation)
     remaining = _remaining_life(columns, hazard, edges, last_is_closed)
-    tail = _ageing(edges, totals)
     if remaining > 0:
         ages_on = interpolation == "smooth" and edges[-1] < _PLATEAU_AGE
-        tail = _open_group(tail if ages_on else np.ones(len(tail)), remaining)
-    elif (left := np.exp(-totals.sum())) > 0.01:
+        shape = _ageing(edges, totals) if ages_on else np.ones(len(MIDDLES) - len(hazard))
+        return np.append(hazard, _open_group(shape, remaining)), notes
+    tail = _ageing(edges, totals)
+    if (left := np.exp(-totals.sum())) > 0.01:
         how = "the hazard goes on as a Gompertz curve" if tail.any() else f"they live to {OLDEST}"
         notes.append(f"{left:.0%} outlive the table at age {edges[-1]:g}; after it, {how}.")
     return np.append(hazard, tail), notes
@@ -129,8 +130,9 @@ def _ageing(edges: Floats, totals: Floats) -> Floats:
     if not recent.any():
         return np.zeros(len(later))
     ages, logs = middles[recent], np.log(rates[recent])
-    slope = np.polyfit(ages, logs, 1)[0] if recent.sum() > 1 else 0.0
-    tail = np.exp(logs.mean() + np.clip(slope, 0, _STEEPEST_AGEING) * (later - ages.mean()))
+    middle = ages.mean()
+    slope = (ages - middle) @ logs / ((ages - middle) ** 2).sum() if len(ages) > 1 else 0.0
+    tail = np.exp(logs.mean() + min(max(slope, 0), _STEEPEST_AGEING) * (later - middle))
     return np.minimum(tail, max(_OLDEST_OLD_HAZARD, rates[-1]))
 
 

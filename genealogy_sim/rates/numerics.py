@@ -34,21 +34,18 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
     return float(found)
 
 
-def monotone_curve(x: Floats, y: Floats, at: Floats) -> Floats:
-    """Fritsch and Butland's cubic (PCHIP) through three or more points that never fall."""
-    widths = np.diff(x)
-    slopes = np.diff(y) / widths
-    left, right = 2 * widths[1:] + widths[:-1], widths[1:] + 2 * widths[:-1]
-    with np.errstate(divide="ignore", over="ignore"):  # beside a flat group, the slope is 0
-        inner = (left + right) / (left / np.abs(slopes[:-1]) + right / np.abs(slopes[1:]))
-    near, far = [0, -1], [1, -2]
-    ends = slopes[near] + (slopes[near] - slopes[far]) * widths[near] / (widths[near] + widths[far])
-    tangents = np.maximum(np.concatenate([ends[:1], inner, ends[1:]]), 0)
-    group = (np.searchsorted(x, at, side="right") - 1).clip(0, len(widths) - 1)
-    bend = (tangents[:-1] + tangents[1:] - 2 * slopes) / widths
-    square, cube = (slopes - tangents[:-1]) / widths - bend, bend / widths
-    step = at - x[group]
-    return y[group] + step * (tangents[group] + step * (square[group] + step * cube[group]))
+def monotone_tangents(widths: Floats, slopes: Floats) -> Floats:
+    """Those of Fritsch and Butland's cubic (PCHIP) through three or more points that never fall."""
+    before, after = widths[:-1], widths[1:]
+    left, right = 2 * after + before, after + 2 * before
+    tangents = np.empty(len(slopes) + 1)
+    with np.errstate(divide="ignore", over="ignore"):  # beside a flat group, the tangent is 0
+        waits = 1 / np.abs(slopes)
+        tangents[1:-1] = (left + right) / (left * waits[:-1] + right * waits[1:])
+    for near, far in ((0, 1), (-1, -2)):
+        lean = (slopes[near] - slopes[far]) * widths[near] / (widths[near] + widths[far])
+        tangents[near] = max(slopes[near] + lean, 0)
+    return tangents
 
 
 def least_squares(

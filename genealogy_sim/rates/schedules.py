@@ -111,9 +111,9 @@ class Rates:
 
 
 def of_year(given: Schedule | Mapping[int, Schedule], year: int) -> Schedule:
-    if isinstance(given, Mapping):
-        return given[min(max(year, min(given)), max(given))]
-    return given
+    if isinstance(given, Mortality | Fertility):
+        return given
+    return given[year if year in given else min(max(year, min(given)), max(given))]
 
 
 def title_of(part: str) -> str:

@@ -4,17 +4,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import interpolate, optimize
 
-from genealogy_sim.rates.numerics import least_squares, monotone_curve, root
+from genealogy_sim.rates.graduation import graduate
+from genealogy_sim.rates.grid import CELL, running_total
+from genealogy_sim.rates.numerics import least_squares, root
 
-steps = st.tuples(st.floats(0.1, 10), st.just(0.0) | st.floats(1e-6, 5))
+steps = st.tuples(st.integers(1, 240), st.just(0.0) | st.floats(1e-6, 5))
 
 
-@given(st.lists(steps, min_size=3, max_size=12))
-def test_the_monotone_curve_is_scipys(points):
-    x, y = np.cumsum(points, axis=0).T
-    at = np.linspace(x[0], x[-1], 101)
-    expected = interpolate.PchipInterpolator(x, y)(at)
-    np.testing.assert_allclose(monotone_curve(x, y, at), expected, atol=1e-11)
+@given(st.lists(steps, min_size=2, max_size=12))
+def test_the_monotone_curve_is_scipys(groups):
+    cells, totals = np.array(groups).T
+    edges = running_total(cells) * CELL
+    curve = interpolate.PchipInterpolator(edges, running_total(totals))
+    expected = curve(np.arange(cells.sum() + 1) * CELL)
+    found = running_total(graduate(edges, totals, "smooth") * CELL)
+    np.testing.assert_allclose(found, expected, atol=1e-11)
 
 
 @given(st.floats(1e-3, 1e3), st.floats(15, 90))

@@ -66,13 +66,12 @@ def read_json(path: Path) -> dict[str, Any]:
     return content
 
 
-def write_json(path: Path, content: Mapping[str, Any], indent: int | None = 1) -> dict[str, Any]:
+def write_json(path: Path, content: Mapping[str, Any], *, indented: bool = True) -> dict[str, Any]:
     """Returns what was written, which has a checksum."""
     sealed = safe_files.sealed_json(content)
     with safe_files.replacing(path) as draft:
-        draft.write_text(
-            json.dumps(sealed, indent=indent, allow_nan=False) + "\n", encoding="utf-8"
-        )
+        text = safe_files.indented_json(sealed) if indented else json.dumps(sealed, allow_nan=False)
+        draft.write_text(text + "\n", encoding="utf-8")
     return sealed
 
 

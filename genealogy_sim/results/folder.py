@@ -73,7 +73,7 @@ class Claim:
 
     def write_journal(self, **more: Any) -> None:
         content = {**self.job, "files": self.files, store.CHECKSUMS: self.checksums, **more}
-        store.write_json(self.folder / JOURNAL, content, indent=None)  # which is far quicker
+        store.write_json(self.folder / JOURNAL, content, indented=False)  # which is far quicker
 
     def finish(
         self, writers: Mapping[str, Callable[[Path], object]], summary: Mapping[str, Any]

@@ -19,6 +19,7 @@ _SEAL = re.compile(rb"crc32:([0-9a-f]{8})")
 _SEAL_WITHIN = 1 << 16  # bytes of the end
 _DRAFT_NAME = re.compile(r"\..+\.[0-9a-f]{12}\.draft")
 _UNSUPPORTED = (errno.EINVAL, errno.ENOSYS, errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP)
+_compact = json.JSONEncoder(allow_nan=False).encode
 
 
 @contextmanager
@@ -123,3 +124,14 @@ def sealed_json(content: Mapping[str, Any]) -> dict[str, Any]:
     """With a checksum of its values, which other spacing or line ends leave the same."""
     values = {key: value for key, value in content.items() if key != SEAL_KEY}
     return values | {SEAL_KEY: f"{zlib.crc32(json.dumps(values).encode()):08x}"}
+
+
+def indented_json(value: Any, margin: str = "\n") -> str:
+    """With a line for each list of numbers. `json`'s own indenting is slow, and far longer."""
+    inner = margin + " "
+    if isinstance(value, dict) and value:
+        items = (f"{_compact(str(key))}: {indented_json(x, inner)}" for key, x in value.items())
+        return "{" + inner + f",{inner}".join(items) + margin + "}"
+    if isinstance(value, list) and value and isinstance(value[0], str | dict):
+        return "[" + inner + f",{inner}".join(indented_json(x, inner) for x in value) + margin + "]"
+    return _compact(value)

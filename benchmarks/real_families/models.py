@@ -91,12 +91,13 @@ def separation_rate(config: gs.Config, share_of_halves: float) -> float:
     for side, first_birth in (("younger", ego + 0 * gap), ("older", ego - gap)):
         in_each_cell = np.zeros((lexis.cells, len(gap)))
         in_each_cell[ego + gap if side == "younger" else ego - gap - 1, gap] = 1
-        by_gap = steps[side](in_each_cell)[ego]
+        by_gap = steps[side](in_each_cell, range(ego, lexis.cells + 1))[0]
         at_first, at_second = (
             fathers.cohorts.survival(first_birth - then, then - before + later)
             for later in (0, gap)
         )
-        lasting = (fathers.ages_as_parents[first_birth, age] * at_second / at_first).sum(axis=1)
+        of_age = fathers.ages_as_parents[lexis.period_row(first_birth), age]
+        lasting = (of_age * at_second / at_first).sum(axis=1)
         siblings, with_living_father = (
             siblings + by_gap.sum(),
             with_living_father + by_gap * lasting,

@@ -62,7 +62,7 @@ def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:
             "count men."
         )
         return [note] * bool(unused)
-    men, given = regime.men(query), regime.rates.male_fertility
+    men, given = regime.men(query, simulated=False), regime.rates.male_fertility
     notes = [f"Men's mortality: {note}" for note in men.first_mortality.notes]
     if not regime.unions and not all(each.needs_mothers_only for each in query.measures):
         notes.append(

@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.cohorts import Cohorts
@@ -26,7 +27,9 @@ class Lexis(Cohorts):
 
     def cohorts_of(self, life: LifeRates) -> Cohorts:
         """Either sex, on this grid."""
-        return self if life is self.life else Cohorts(life, self.start, self.cells, self.per_year)
+        if life is self.life:
+            return self
+        return Cohorts(life, self.start, self.cells, self.per_year, to_the_end=False)
 
     @cached_property
     def births(self) -> Floats:
@@ -36,10 +39,14 @@ class Lexis(Cohorts):
         if not regime.is_changing:
             return np.exp(regime.stable.r * (times - times[-1]))
         births = np.exp(regime.stable.r * np.minimum(times - regime.first_year, 0))
-        by_mother_age = self.by_period(self.daughters)[:, ::-1]
-        for cell in range(int(self.node(regime.first_year)), self.cells + 1):
-            births[cell] = by_mother_age[cell] @ between(
-                births[cell - self.fertile_cells : cell + 1]
+        # The births of a span as short as the youngest mother's age do not depend on each other.
+        span = regime.first_age * self.per_year
+        by_mother_age = self.daughters_by_period[: self.periods, span:][:, ::-1]
+        for cell in range(int(self.node(regime.first_year)), self.cells + 1, span):
+            rows = by_mother_age[cell - self.first_period :][:span]
+            mothers = between(births[cell - self.fertile_cells : cell + len(rows) - span])
+            births[cell : cell + span] = np.vecdot(
+                rows, sliding_window_view(mothers, rows.shape[1])
             )
         return births
 
@@ -57,26 +64,28 @@ class Lexis(Cohorts):
         return living.reshape(ages, -1).sum(axis=1)
 
     def earlier(self, stream: Floats, lags: int) -> Floats:
-        """By (row, lag): a stream over time, that many steps before each row's node."""
-        padded = np.pad(stream, (lags - 1, 0), "edge")
-        table = np.lib.stride_tricks.sliding_window_view(padded, lags)[:, ::-1]
+        """By (node, lag): a stream over time, that many steps before the node."""
+        table = sliding_window_view(np.pad(stream, (lags - 1, 0), "edge"), lags)[:, ::-1]
         return table if self.regime.is_changing else table[-1:]
 
     @cached_property
     def births_at_nodes(self) -> Floats:
         return between(np.append(self.births[0], self.births))
 
-    def mother_ages_in_cells(self) -> Floats:
+    def mother_ages_by_period(self) -> Floats:
         """W(x | t) by (cell of time, cell of age)."""
-        mothers = self.earlier(self.births_at_nodes, self.fertile_cells)
-        return _shares(mothers * self.by_period(self.daughters))
+        mothers = self.earlier(self.births_at_nodes, self.fertile_cells)[self.first_period :]
+        return _shares(mothers * self.daughters_by_period[: self.periods])
+
+    def mother_ages_in_cells(self) -> Floats:
+        """The same, with a row for every cell of time."""
+        return self.every_row(self.mother_ages_by_period())
 
     def parent_ages_at_nodes(self, parents: Cohorts) -> Floats:
-        """W(x | t) for women, or V(y | t) for men, by (node of time, cell of age)."""
-        first, cohort = self.rows_before_change(), parents.stable_rows
-        born = self.earlier(self.births, parents.fertile_cells + 1)[first:, 1:]
-        now, before = (self.by_period(parents.daughters[cohort:], lag) for lag in (0, 1))
-        return self.every_row(_shares(born * (now[first - cohort :] + before[first - cohort :])))
+        """W(x | t) for women, or V(y | t) for men, by (period, cell of age)."""
+        born = self.earlier(self.births, parents.fertile_cells + 1)[self.first_period :, 1:]
+        daughters = parents.daughters_by_period[: self.periods]
+        return _shares(born * (daughters + daughters[np.arange(-1, self.periods - 1).clip(0)]))
 
 
 def _shares(weights: Floats) -> Floats:

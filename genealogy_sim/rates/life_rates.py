@@ -124,13 +124,15 @@ class LifeRates:
         below = factor[row, cell]
         return below + (position - row) * (factor[row + 1, cell] - below)
 
-    def realised_along(self, born: Floats, per_year: int) -> Floats:
-        """By (cohort, cell of age): the rate of birth among the living. `born` is a column."""
-        cell = np.arange(self.last_age * per_year)
-        rows = self.birth_row(born + (cell + 0.5) / per_year)
-        rate = coarsen(self.birth_rate, per_year)[rows, cell]
+    def birth_rate_in(self, per_year: int) -> Floats:
+        """`birth_rate` in wider cells of age."""
+        return coarsen(self.birth_rate, per_year)
+
+    def realised_at(self, times: Floats, per_year: int) -> Floats:
+        """By (time, cell of age): the rate of birth among the living."""
+        rate = self.birth_rate_in(per_year)[self.birth_row(times)]
         if self.births.keeps_rates:
             return rate
-        return rate * self.for_cohort(
-            coarsen(self.calibration.realised_factor, per_year), born, cell
-        )
+        cell = np.arange(rate.shape[1])
+        factor = coarsen(self.calibration.realised_factor, per_year)
+        return rate * self.for_cohort(factor, times[:, None] - (cell + 0.5) / per_year, cell)

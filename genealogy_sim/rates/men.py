@@ -110,15 +110,15 @@ class Men(LifeRates):
         """Sets `available`. Returns the births and women's rates, by (time, mother's age)."""
         first, stop = self.first_year - 1, self.first_year + self._years_of_births
         lexis = Lexis(women, first - OLDEST_FATHER, stop, self.per_year)
-        rows = slice(*lexis.node(np.array([first, stop]))) if self.is_changing else slice(None)
-        men = lexis.cohorts_of(self)
+        count = (stop - first) * self.per_year if self.is_changing else 1
+        men, rows = lexis.cohorts_of(self), slice(lexis.first_period, lexis.first_period + count)
         boys = lexis.earlier(lexis.births_at_nodes, men.fertile_cells)[rows]
-        alive = boys * lexis.by_period(men.alive_in_cell)[rows] * (1 - self.female_share)
+        alive = boys * men.able_by_period[:count] * (1 - self.female_share)
         girls = lexis.births[rows if self.is_changing else [-1], None]
         scale = np.maximum(alive.max(axis=1, keepdims=True), 1e-300)
-        self.available = (alive / scale)[:, YOUNGEST_FATHER * self.per_year :]
-        births = lexis.mother_ages_in_cells()[rows] * girls / scale * self.per_year
-        return births, lexis.by_period(lexis.daughters_if_alive)[rows] / self.female_share
+        self.available = alive[:, YOUNGEST_FATHER * self.per_year :] / scale
+        births = lexis.mother_ages_by_period()[:count] * (girls / scale * self.per_year)
+        return births, lexis.daughters_if_alive_by_period[:count] / self.female_share
 
     def _matched(self, births: Floats, of_women: Floats) -> Floats:
         """Men's rates by (time, age). Each year's preference is fitted at its middle."""
@@ -133,8 +133,10 @@ class Men(LifeRates):
                         found, year, births[middle], of_women[middle], self.available[middle]
                     )
             level = figures.level_factor if self._fathers.keep_level and figures.tfr > 0 else 1
-            for row in range(start, start + rows):
-                rate[row] = found.births_to_a_man(births[row], self.available[row]) / level
+            times = slice(start, start + rows)
+            rate[times] = (
+                found.births_to_a_man_by_time(births[times], self.available[times]) / level
+            )
             self.preferences.append(found)
             self.figures.append(figures)
         return rate

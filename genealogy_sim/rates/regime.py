@@ -1,5 +1,6 @@
 """Rates and a birth process together: all that the simulator and the theory need to know."""
 
+import math
 from copy import copy
 from dataclasses import replace
 
@@ -60,17 +61,24 @@ class Regime(LifeRates):
         realised = factor * before[np.minimum(np.arange(len(factor)), len(before) - 1)]
         self.calibration = replace(self.calibration, realised_factor=realised)
 
-    def men(self, query: Query) -> Men:
-        """Their rates move with the age structure, so they are found up to the query's end."""
-        until = self.end_of(query, query.birth_years()[-1] + 1) if self.is_changing else 0
-        if self.is_changing and (cohort := self.male_births.family_sizes_cohort) is not None:
-            until = max(until, min(cohort, self.rates.years[-1]) + 1 + OLDEST_FATHER)
-        if (year := int(np.ceil(until))) not in self._men:
-            self._men[year] = Men(self, year)
-        return self._men[year]
+    def men(self, query: Query, *, simulated: bool = True) -> Men:
+        """Their rates move with the age structure, so they are found up to the query's end.
 
-    def by_sex(self, query: Query) -> dict[Sex, LifeRates]:
-        men = {Sex.MALE: self.men(query)} if query.sexes == "both" else {}
+        Exact values need them only until the last count, and a simulation goes on after it.
+        """
+        until = self._last_year_of_men(query, simulated) if self.is_changing else 0
+        if until not in self._men:
+            self._men[until] = Men(self, until)
+        return self._men[until]
+
+    def _last_year_of_men(self, query: Query, simulated: bool) -> int:
+        end = math.ceil(self.end_of(query, query.birth_years()[-1] + 1))
+        if (cohort := self.male_births.family_sizes_cohort) is not None:
+            return max(end, min(cohort, self.rates.years[-1]) + 1 + OLDEST_FATHER)
+        return query.periods[-1] + 1 if query.periods and not simulated else end
+
+    def by_sex(self, query: Query, *, simulated: bool = True) -> dict[Sex, LifeRates]:
+        men = {Sex.MALE: self.men(query, simulated=simulated)} if query.sexes == "both" else {}
         return {Sex.FEMALE: self, **men}
 
     def end_of(self, query: Query, last_birth: float) -> float:

@@ -55,7 +55,7 @@ class Exact:
 
     @property
     def _knows_spreads(self) -> bool:
-        lives = self.regime.by_sex(self.query).values()
+        lives = self.regime.by_sex(self.query, simulated=False).values()
         is_poisson = all(each.births.is_poisson for each in lives)
         return self.knows_sisters and is_poisson and not self.regime.is_changing
 

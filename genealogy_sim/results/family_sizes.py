@@ -9,7 +9,7 @@ from genealogy_sim.rates.family_sizes import SizeFit
 
 
 def _fits(regime: Regime, query: Query) -> dict[str, SizeFit]:
-    lives = regime.by_sex(query).items()
+    lives = regime.by_sex(query, simulated=False).items()
     return {sex.label: life.size_fit for sex, life in lives if life.size_fit}
 
 

@@ -27,7 +27,7 @@ def rates_table(regime: Regime, query: Query, seed: int | None) -> pd.DataFrame:
     if seed is not None:
         table["survival_simulated"], table["asfr_simulated"] = _simulated(regime, rng)
     if query.sexes == "both":
-        men = regime.men(query)
+        men = regime.men(query, simulated=seed is not None)
         table["male_survival"] = men.first_mortality.survival(_AGES)
         table["male_asfr"] = _by_year_of_age(men.birth_rate[0])
         if seed is not None:
@@ -52,7 +52,7 @@ def _simulated(life: LifeRates, rng: Generator) -> tuple[Floats, Floats]:
     return alive / (len(deaths) or np.nan), by_age / _LIVES
 
 
-def rates_by_year_table(regime: Regime, query: Query) -> pd.DataFrame:
+def rates_by_year_table(regime: Regime, query: Query, *, simulated: bool) -> pd.DataFrame:
     """Men's fertility is empty in the years after the last that the query needs."""
     rates = regime.rates
     schedules = {year: rates.in_year(year) for year in rates.years}
@@ -63,7 +63,7 @@ def rates_by_year_table(regime: Regime, query: Query) -> pd.DataFrame:
     table = pd.DataFrame(rows, columns=["year", "e0", "tfr", "tfr_realised"])
     if query.sexes != "both":
         return table
-    men = regime.men(query)
+    men = regime.men(query, simulated=simulated)
     figures = pd.DataFrame(men.figures[1:])
     return table.assign(male_e0=men.e0, male_tfr=figures["tfr"], age_gap=figures["age_gap"])
 
@@ -72,7 +72,7 @@ def men_summary(regime: Regime, query: Query) -> dict[str, Any]:
     """For `run.json`: the men of the stable population, and the keys that were left to default."""
     if query.sexes != "both":
         return {}
-    men, fathers = regime.men(query), regime.fathers
+    men, fathers = regime.men(query, simulated=False), regime.fathers
     assert fathers is not None
     keys = ["age_gap"] * (regime.rates.male_fertility is None) + ["age_gap_sd"]
     return {

@@ -70,7 +70,9 @@ def side_tables(scenario: Scenario, seed: int | None) -> dict[str, pd.DataFrame]
     regime = scenario.regime
     tables = {"rates": rate_tables.rates_table(regime, scenario.query, seed)}
     if regime.is_changing:
-        tables["rates_by_year"] = rate_tables.rates_by_year_table(regime, scenario.query)
+        tables["rates_by_year"] = rate_tables.rates_by_year_table(
+            regime, scenario.query, simulated=seed is not None
+        )
     with located(scenario.config.place):
         return tables | household_tables(regime, scenario.config.households)
 

@@ -19,7 +19,7 @@ class AgeStructure:
     """
 
     def __init__(self, regime: Regime, query: Query, period: int | None) -> None:
-        self._lives = regime.by_sex(query)
+        self._lives = regime.by_sex(query, simulated=False)
         year = (period or 0) if regime.is_changing else 0
         self.per_year = _CHANGING_PER_YEAR if regime.is_changing else CELLS_PER_YEAR
         self._changed_for = max(year + 1 - regime.first_year, 0) if regime.is_changing else 0

@@ -26,10 +26,11 @@ class CloseKin:
 
     def __init__(self, regime: Regime, query: Query, means: Means) -> None:
         self._regime, self._query, self._means = regime, query, means
+        self._lives = regime.by_sex(query, simulated=False)
         self._lexis = lexis = means.kernels.lexis
         ages = means.kernels.of_sex[Sex.FEMALE].ages_as_parents
-        self._node = lexis.node(means.born).ravel().clip(max=len(ages) - 1)
-        self._mothers = ages[self._node]
+        self._node = lexis.node(means.born).ravel().clip(max=lexis.rows - 1)
+        self._mothers = ages[lexis.period_row(self._node)]
 
     def chance_of_none(self, measure: Measure) -> Floats | None:
         """By (stratum, age of ego). None, or NaN for one sex of ego, where it is not known."""
@@ -42,9 +43,7 @@ class CloseKin:
         for sex in self._query.ego_sexes:
             own = self._over(measure, "child", lambda sums, path, sex=sex: sums.over(sex, path))
             none = means.chance_over_birthdays(sex, of_origin * np.exp(-own))
-            is_known = ("child",) not in shapes or self._regime.by_sex(self._query)[
-                sex
-            ].births.is_poisson
+            is_known = ("child",) not in shapes or self._lives[sex].births.is_poisson
             by_sex.append(none * (1 if is_known else np.nan))
         return np.concatenate(by_sex).round(10).clip(0, 1)
 
@@ -80,7 +79,7 @@ class CloseKin:
 
     def _fathers_ages(self) -> Iterator[tuple[np.ndarray, Floats]]:
         """For each time of birth: its rows, and the father's age given the mother's."""
-        lexis, men = self._lexis, self._regime.men(self._query)
+        lexis, men = self._lexis, self._regime.men(self._query, simulated=False)
         time = men.birth_row(lexis.start + (self._node + 0.5) * lexis.step)
         for row in np.unique(time):
             preference = men.preferences[row // men.per_year]
@@ -129,5 +128,5 @@ class CloseKin:
     def _spared(self, cause: str) -> Floats:
         """By (cohort, node of age), up to the end of childbearing."""
         lexis = self._lexis
-        cohorts, ages = np.arange(len(lexis.daughters))[:, None], np.arange(lexis.fertile_cells + 1)
+        cohorts, ages = np.arange(lexis.rows)[:, None], np.arange(lexis.fertile_cells + 1)
         return lexis.spared_by(cause).survival(cohorts, ages)

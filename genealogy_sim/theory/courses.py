@@ -36,7 +36,7 @@ class LifeCourse:
         self._mortality = life.first_mortality
         self._share = None if counted.cause == ALL_CAUSES else life.cause_share(counted.cause)[0]
         self.first, self.last = life.first_age * per_year, life.last_age * per_year
-        self._daughters = life.realised_along(np.zeros((1, 1)), per_year)[0]
+        self._daughters = life.realised_at(np.zeros(1), per_year)[0]
         self._daughters *= life.female_share / per_year
         # By node of age: the chance to live long enough to become a parent there.
         self._conceiving = np.arange(self.last + 1) / per_year - life.gestation

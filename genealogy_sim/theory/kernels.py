@@ -17,54 +17,64 @@ from genealogy_sim.rates.later_births import LaterBirths
 from genealogy_sim.rates.lexis import Lexis
 from genealogy_sim.rates.life_rates import LifeRates
 
-_BLOCK = 128  # rows multiplied at once
-_FAST_LENGTH = 1024  # the Fourier transform is quick on multiples of it
+_BLOCK = 64  # rows multiplied at once
+_FAST_LENGTH = 512  # the Fourier transform is quick on multiples of it
 
 
 class Step:
-    """Weights by (node, cells later or earlier). One row of weights serves every node."""
+    """Weights by (node, cells later or earlier). The `first` node's hold for earlier ones too."""
 
-    def __init__(self, weights: Floats, *, later: bool) -> None:
-        self.total = weights.sum(axis=1)
+    def __init__(self, weights: Floats, first: int, *, later: bool) -> None:
+        self._first = first
+        used = np.flatnonzero(weights.any(axis=0)).tolist() or [0]
+        weights = weights[:, used[0] : used[-1] + 1]
         self._weights = weights if later else weights[:, ::-1]
-        self._later = later
+        self._offset = used[0] if later else -used[-1] - 1  # of the first weight's cell from a node
+        self.reach = max(-self._offset, 0)  # how many cells before a node it looks
         self._spectra: dict[int, np.ndarray] = {}
 
-    def __call__(self, by_cell: Floats) -> Floats:
-        """From (cell, column) to (node, column)."""
-        width, nodes = self._weights.shape[1], len(by_cell) + 1
-        padded = np.pad(by_cell, ((0, width) if self._later else (width, 0), (0, 0)))
+    def total(self, node: np.ndarray | int) -> Floats:
+        row = np.clip(node - self._first, 0, len(self._weights) - 1)
+        return self._weights[row].sum(axis=-1)
+
+    def __call__(self, by_cell: Floats, nodes: range) -> Floats:
+        """From (cell, column) to (node, column). The cells end at the last node; others count 0."""
+        width, start = self._weights.shape[1], len(by_cell) + 1 - len(nodes) + self._offset
+        assert start >= 0
+        cells = by_cell[start : start + len(nodes) + width - 1]
+        if not len(cells):
+            return np.zeros((len(nodes), by_cell.shape[1]))
         if len(self._weights) == 1:
-            size = len(padded) + -len(padded) % _FAST_LENGTH
+            size = len(nodes) + width + -(len(nodes) + width) % _FAST_LENGTH
             if size not in self._spectra:
                 self._spectra[size] = np.fft.rfft(self._weights[0], size).conj()[:, None]
-            spectrum = np.fft.rfft(padded, size, axis=0) * self._spectra[size]
-            return np.fft.irfft(spectrum, size, axis=0)[:nodes]
-        starts = range(0, nodes, _BLOCK)
-        return np.concatenate(
-            [
-                band @ padded[at : at + band.shape[1]]
-                for at, band in zip(starts, self._bands, strict=True)
-            ]
-        )
+            spectrum = np.fft.rfft(cells, size, axis=0) * self._spectra[size]
+            return np.fft.irfft(spectrum, size, axis=0)[: len(nodes)]
+        found = np.empty((len(nodes), by_cell.shape[1]))
+        for at in range(0, len(nodes), _BLOCK):
+            row, height = max(nodes[at] - self._first + _BLOCK, 0), min(len(nodes) - at, _BLOCK)
+            within = cells[at : at + height + width - 1]
+            band = _band(self._spaced[row : row + height])[:, : len(within)]
+            np.matmul(band, within, out=found[at : at + height])
+        return found
 
     @cached_property
-    def _bands(self) -> list[Floats]:
-        """The weights as blocks of a banded matrix, each row one place to the right of the last."""
-        bands: list[Floats] = []
-        first = self._weights[:_BLOCK]
-        for start in range(0, len(self._weights), _BLOCK):
-            rows = self._weights[start : start + _BLOCK]
-            is_stable = bands and np.array_equal(rows, first)
-            bands.append(bands[0] if is_stable else _sheared(rows))
-        return bands
+    def _spaced(self) -> Floats:
+        """The weights, after a block of rows that stands for the earlier nodes."""
+        spaced = np.zeros((_BLOCK + len(self._weights), self._weights.shape[1] + _BLOCK))
+        spaced[:_BLOCK, :-_BLOCK], spaced[_BLOCK:, :-_BLOCK] = self._weights[0], self._weights
+        return spaced
+
+
+def _band(spaced: Floats) -> Floats:
+    """Rows that end in a 0 for each row, with each moved one place to the right of the last."""
+    return spaced.ravel()[: -len(spaced)].reshape(len(spaced), -1)
 
 
 def _sheared(rows: Floats) -> Floats:
-    height, width = rows.shape
-    wide = np.zeros((height, width + height))
-    wide[:, :width] = rows
-    return wide.ravel()[:-height].reshape(height, width + height - 1)
+    spaced = np.zeros((len(rows), rows.shape[1] + len(rows)))
+    spaced[:, : rows.shape[1]] = rows
+    return _band(spaced)
 
 
 class StepsOfOneSex:
@@ -78,34 +88,30 @@ class StepsOfOneSex:
         return self._lexis.parent_ages_at_nodes(self.cohorts)
 
     @cached_property
+    def able_to_be_parents(self) -> Floats:
+        return self.cohorts.able_at_nodes()
+
+    @cached_property
     def to_daughters(self) -> Step:
-        return Step(self.cohorts.daughters, later=True)
+        return self._down(self.cohorts.daughters_by_period)
 
     @cached_property
     def to_own_daughters(self) -> Step:
-        return Step(self.cohorts.daughters_if_alive, later=True)  # ego is alive
+        return self._down(self.cohorts.daughters_if_alive_by_period)  # ego is alive
+
+    def _down(self, by_period: Floats) -> Step:
+        first = self.cohorts.first_cohort
+        return Step(self.cohorts.by_cohort(by_period, first), first, later=True)
 
     @cached_property
     def to_parent(self) -> Step:
-        return Step(self.ages_as_parents, later=False)
+        return Step(self.ages_as_parents, self.cohorts.first_period, later=False)
 
     @cached_property
     def to_surviving_parent(self) -> Step:
         """A parent lived to have the child, so later survival is divided by that chance."""
-        return Step(_over(self.ages_as_parents, self.able_to_be_parents), later=False)
-
-    @cached_property
-    def able_to_be_parents(self) -> Floats:
-        """By (node of a birth, cell of the parent's age): the share who lived long enough."""
-        cohorts = self.cohorts
-        first = cohorts.rows_before_change()
-        node = np.arange(first, len(self.ages_as_parents))[:, None]
-        cell = np.arange(cohorts.fertile_cells)
-        whole, part = divmod(cohorts.life.gestation * cohorts.per_year, 1)
-        alive = cohorts.alive(node - int(whole), cell - int(whole))
-        if part:
-            alive += part * (cohorts.alive(node - int(whole) - 1, cell - int(whole) - 1) - alive)
-        return cohorts.every_row(alive)
+        weights = _over(self.ages_as_parents, self.able_to_be_parents)
+        return Step(weights, self.cohorts.first_period, later=False)
 
 
 class Kernels:
@@ -113,7 +119,6 @@ class Kernels:
 
     def __init__(self, lexis: Lexis, lives: Mapping[Sex, LifeRates] | None = None) -> None:
         self.lexis = lexis
-        self._rows = np.arange(len(lexis.daughters))
         self._to_sisters: dict[bool, dict[str, Step]] = {}
         self.of_sex = {
             sex: StepsOfOneSex(lexis, lexis.cohorts_of(life))
@@ -129,44 +134,48 @@ class Kernels:
     def _sister_steps(self, poisson: bool) -> dict[str, Step]:
         lexis = self.lexis
         younger = self._younger_sisters(poisson)
+        first = lexis.rows - len(younger)
         # Each pair of sisters is counted once from either end.
-        first = lexis.stable_rows if poisson else 0
-        births = lexis.earlier(lexis.births_at_nodes, lexis.fertile_cells + 1)[first:]
-        now, before = (lexis.by_period(younger[first:], lag) for lag in (0, 1))
-        pairs = births[:, :-1] * now + births[:, 1:] * before
-        older = lexis.every_row(_over(pairs / 2, births[:, :1]))
-        return {"younger": Step(younger, later=True), "older": Step(older, later=False)}
+        since = lexis.first_period if poisson else 0
+        births = lexis.earlier(lexis.births_at_nodes, lexis.fertile_cells + 1)[since:]
+        now, before = (lexis.by_period(younger, lag)[since - first :] for lag in (0, 1))
+        older = _over(births[:, :-1] * now + births[:, 1:] * before, 2 * births[:, :1])
+        return {
+            "younger": Step(younger, first, later=True),
+            "older": Step(older, since, later=False),
+        }
 
     def _younger_sisters(self, poisson: bool) -> Floats:
-        lexis, rows = self.lexis, self._rows
-        cells = lexis.fertile_cells
-        ages = np.arange(cells + 1)
-        skipped = lexis.stable_rows if poisson else 0
-        mothers = self.of_sex[Sex.FEMALE].ages_as_parents[skipped:]
-        at_age = between(np.pad(mothers, ((0, 0), (1, 1))))
-        weights = _over(at_age, lexis.survival(rows[skipped:, None] - ages, ages))
-        if poisson and len(rows) > 1:
-            return lexis.every_row(self._later_daughters(weights[:, :cells], skipped))
-        after_birth = self._daughters_after_a_birth(poisson)
-        younger = np.zeros((len(rows), cells))
-        for age in np.flatnonzero(weights[:, :cells].any(axis=0)).tolist():
-            first = age if len(rows) > 1 else 0  # the rows whose mothers are on the grid
+        """By (node of ego's birth, cells later). It may leave out early rows that are all alike."""
+        lexis, cells = self.lexis, self.lexis.fertile_cells
+        at_age = between(np.pad(self.of_sex[Sex.FEMALE].ages_as_parents, ((0, 0), (1, 1))))
+        weights = _over(at_age, lexis.survival_by_period())[:, :cells]
+        if poisson and lexis.rows > 1:
+            return self._later_daughters(weights)
+        weights, after_birth = lexis.every_row(weights), self._daughters_after_a_birth(poisson)
+        younger = np.zeros((lexis.rows, cells))
+        for age in np.flatnonzero(weights.any(axis=0)).tolist():
+            first = age if lexis.rows > 1 else 0  # the rows whose mothers are on the grid
             younger[first:, : cells - age] += weights[first:, age, None] * after_birth(age)
         return younger
 
-    def _later_daughters(self, weights: Floats, skipped: int) -> Floats:
+    def _later_daughters(self, weights: Floats) -> Floats:
         """Under Poisson births, the sum over mothers' ages is a product of banded matrices.
 
         One is by (ego's birth, mother's birth), and the other by (mother's birth, sister's birth).
         """
-        cells, blocks = weights.shape[1], []
-        for start in range(0, len(weights), _BLOCK):
-            rows = weights[start : start + _BLOCK, ::-1]
-            mothers = skipped + start + np.arange(1 - cells, len(rows))
-            sisters = _sheared(self.lexis.daughters[mothers.clip(0)])[:, cells - 1 :]
-            by_birth = np.pad((_sheared(rows) @ sisters).ravel(), (0, len(rows)))
-            blocks.append(by_birth.reshape(len(rows), -1)[:, :cells])
-        return np.concatenate(blocks)
+        lexis, youngest = self.lexis, self.lexis.life.first_age * self.lexis.per_year
+        ages, first = lexis.fertile_cells - youngest, lexis.first_cohort
+        daughters = lexis.by_cohort(lexis.daughters_by_period, first)[:, youngest:].copy()
+        younger = np.zeros((lexis.rows - first, lexis.fertile_cells))
+        for start in range(first, lexis.rows, _BLOCK):
+            egos = np.arange(start, min(start + _BLOCK, lexis.rows))
+            mothers = np.arange(1 - ages, len(egos)) + start - youngest
+            to_mothers = _sheared(weights[lexis.period_row(egos), youngest:][:, ::-1])
+            sisters = _sheared(daughters[(mothers - first).clip(0)])[:, ages - 1 :]
+            by_birth = np.pad((to_mothers @ sisters).ravel(), (0, len(egos)))
+            younger[egos - first, :ages] = by_birth.reshape(len(egos), -1)[:, :ages]
+        return younger
 
     def _daughters_after_a_birth(self, poisson: bool) -> Callable[[int], Floats]:
         """From an edge of age at a birth, to the daughters by (cohort, cell of time since)."""
@@ -179,7 +188,7 @@ class Kernels:
             return usual
         if not regime.is_changing:
             births, cells = regime.births_after_a_birth() * regime.female_share, lexis.fertile_cells
-            return lambda age: births[age, : cells - age] * lexis.alive_in_cell[:, age:]
+            return lambda age: births[age, : cells - age] * lexis.able_by_period[:, age:]
         if not regime.births.has_memory:
             return lambda age: usual(age) * regime.births.sibling_factor
         later = LaterBirths(lexis)

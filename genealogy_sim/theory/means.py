@@ -45,7 +45,7 @@ class Means:
         regime.check(query)
         self._regime, self._query = regime, query
         ages = np.array(query.ages, dtype=float)[None, :, None]
-        self._lives = lives = regime.by_sex(query)
+        self._lives = lives = regime.by_sex(query, simulated=False)
         reach = (len(query.depths()) - 1) * max(each.last_age for each in lives.values())
         if regime.is_changing:
             years = np.array(query.years)[:, None, None] + _BIRTHDAYS
@@ -61,6 +61,7 @@ class Means:
         self._now = _Observations(self.kernels, query, born, born + ages)
         self.born, self.ages = born, ages
         self._earlier: dict[float, _Observations] = {}
+        self._sisters: dict[tuple[int | None, bool], tuple[float, float]] = {}
         self._weights = {sex: self._ego_weights(sex, born, ages) for sex in query.ego_sexes}
 
     def _ego_weights(self, sex: Sex, born: Floats, ages: Floats) -> Floats:
@@ -125,14 +126,19 @@ class Means:
 
     def sisters(self, year: int | None, *, poisson: bool) -> tuple[float, float]:
         """Younger and older sisters ever born, in the end: the two parts of Goldman's Z."""
+        if (year, poisson) not in self._sisters:
+            self._sisters[year, poisson] = self._sisters_of(year, poisson)
+        return self._sisters[year, poisson]
+
+    def _sisters_of(self, year: int | None, poisson: bool) -> tuple[float, float]:
         steps, lexis = self.kernels.to_sisters(poisson=poisson), self._lexis
         if year is None or not self._regime.is_changing:
-            return float(steps["younger"].total[0]), float(steps["older"].total[0])
+            return float(steps["younger"].total(0)), float(steps["older"].total(0))
         born = year + _BIRTHDAYS[None, None]
         span = np.array([self._regime.childbearing_span])
         weights = self._ego_weights(self._query.ego_sexes[0], born, span).ravel()
         younger, older = (
-            steps[side].total[lexis.node(born.ravel())] for side in ("younger", "older")
+            steps[side].total(lexis.node(born.ravel())) for side in ("younger", "older")
         )
         return float(younger @ weights), float(older @ weights)
 
@@ -180,9 +186,11 @@ class _Observations:
 
     def __init__(self, kernels: Kernels, query: Query, born: Floats, seen: Floats) -> None:
         self._kernels, self._born, self._seen = kernels, born, seen
-        self._members = {
-            member for each in query.measures if each.has_formula for member in each.members
-        }
+        members = (member for each in query.measures if each.has_formula for member in each.members)
+        # Those that reach furthest back come first, so that the others find their sums ready.
+        self._members = sorted(
+            dict.fromkeys(members), key=lambda x: (-x[0].up, x[0].side != "older")
+        )
         rank = np.unique(kernels.lexis.node(seen), return_inverse=True)[1].reshape(seen.shape)
         self._block = rank // _MOST_TIMES
         self._ego_sexes = query.ego_sexes
@@ -215,7 +223,11 @@ class _Observations:
 
 
 class Sums:
-    """A trait summed over kin, for egos who are `born` at some times and `seen` at others."""
+    """A trait summed over kin, for egos who are `born` at some times and `seen` at others.
+
+    Its arrays have a column for each time of observation. Their rows are times of birth, from the
+    one that is asked for (`since`) to the last observation, as nobody born later counts.
+    """
 
     def __init__(
         self, kernels: Kernels, born: Floats, seen: Floats, trait: Trait, poisson: bool
@@ -223,69 +235,80 @@ class Sums:
         self._kernels, self._trait, self._poisson, lexis = kernels, trait, poisson, kernels.lexis
         position = np.round((born - lexis.start) * lexis.per_year, 9)
         self._node, self._fraction = position.astype(np.intp), position % 1
-        self._times = np.unique(lexis.node(seen))
-        self._column = np.searchsorted(self._times, lexis.node(seen))
+        self._times, self._column = np.unique(lexis.node(seen), return_inverse=True)
+        self._since, self._end = int(self._node.min()), int(self._times[-1]) + 1
         self._chains: dict[KinPath, Floats] = {}
         self._lines: dict[tuple[Sex, KinPath], Floats] = {}
 
     def over(self, ego: Sex, path: KinPath) -> Floats:
-        own = self._kernels.of_sex[ego]
-        values = self._chain(path) if path.up else own.to_own_daughters(self._offspring(path))
-        before, after = values[self._node, self._column], values[self._node + 1, self._column]
+        since, own = self._since, self._kernels.of_sex[ego]
+        if path.up:
+            values = self._chain(path, since)
+        else:
+            values = own.to_own_daughters(self._offspring(path, since), self._nodes(since))
+        before, after = (values[self._node - since + later, self._column] for later in (0, 1))
         return before + self._fraction * (after - before)
 
     def of_parent(self, sex: Sex) -> Floats:
         """By (ego, cell of the mother's or father's age at the birth)."""
-        steps = self._kernels.of_sex[sex]
-        node, able = self._node + (self._fraction > 0.5), steps.able_to_be_parents
-        born = (node[:, None] - 1 - np.arange(able.shape[1])).clip(0)
-        trait = self._line(sex, KinPath())[born, self._column[:, None]]
-        able = able[node.clip(max=len(able) - 1)]
+        steps, node = self._kernels.of_sex[sex], self._node + (self._fraction > 0.5)
+        able = steps.able_to_be_parents[steps.cohorts.period_row(node)]
+        born, since = node[:, None] - 1 - np.arange(able.shape[1]), self._since - able.shape[1]
+        trait = self._line(sex, KinPath(), since)[born - since, self._column[:, None]]
         return np.divide(trait, able, out=np.zeros_like(trait), where=able > 1e-9)
 
     def of_siblings(self, path: KinPath) -> Floats:
         """By (ego, cell of time, `fertile_cells` each side of ego's birth): for each girl born."""
-        cells, offspring = self._kernels.lexis.fertile_cells, self._offspring(path)
-        born = self._node[:, None] + np.arange(-cells, cells)
-        return offspring[born.clip(0, len(offspring) - 1), self._column[:, None]]
+        cells = self._kernels.lexis.fertile_cells
+        offspring = self._offspring(path, self._since - cells)
+        born = self._node[:, None] - self._since + np.arange(2 * cells)
+        return offspring[born.clip(max=len(offspring) - 1), self._column[:, None]]
 
-    def _chain(self, path: KinPath) -> Floats:
-        """By (node of ego's birth, time of observation), for a path that starts up or across."""
-        if path not in self._chains:
+    def _nodes(self, since: int) -> range:
+        return range(since, self._end + 1)
+
+    def _chain(self, path: KinPath, since: int) -> Floats:
+        """By node of ego's birth, for a path that starts up or across."""
+        nodes = self._nodes(since)
+        if len(self._chains.get(path, ())) < len(nodes):
             kernels, first, rest = self._kernels, path.steps[0], path.without_first
             parents = {sex: kernels.of_sex[sex] for sex in first.sexes}
             if first.to == "sibling":
                 step = kernels.to_sisters(poisson=self._poisson)[first.side]
-                found = [step(self._offspring(path))]
+                found = [step(self._offspring(path, since - step.reach), nodes)]
             elif rest.steps:
-                found = [each.to_parent(_in_cells(self._chain(rest))) for each in parents.values()]
+                steps = [each.to_parent for each in parents.values()]
+                onward = _in_cells(self._chain(rest, since - max(step.reach for step in steps)))
+                found = [step(onward, nodes) for step in steps]
             else:
+                ends = {sex: each.to_surviving_parent for sex, each in parents.items()}
                 found = [
-                    each.to_surviving_parent(self._line(sex, rest)) for sex, each in parents.items()
+                    x(self._line(sex, rest, since - x.reach), nodes) for sex, x in ends.items()
                 ]
             self._chains[path] = reduce(add, found)
-        return self._chains[path]
+        return self._chains[path][-len(nodes) :]
 
-    def _offspring(self, path: KinPath) -> Floats:
+    def _offspring(self, path: KinPath, since: int) -> Floats:
         """For each girl born: the children who make the path's first step, and the rest of it."""
         shares, rest = self._kernels.lexis.life.for_each_girl, path.without_first
-        return reduce(add, (shares[sex] * self._line(sex, rest) for sex in path.steps[0].sexes))
+        lines = (shares[sex] * self._line(sex, rest, since) for sex in path.steps[0].sexes)
+        return reduce(add, lines)
 
-    def _line(self, sex: Sex, down: KinPath) -> Floats:
-        """By (cell of a person's birth, time of observation): the descendants along a path."""
-        if (sex, down) not in self._lines:
-            own = self._kernels.of_sex[sex]
+    def _line(self, sex: Sex, down: KinPath, since: int) -> Floats:
+        """By cell of a person's birth: the descendants along a path."""
+        cells, own = self._end - since, self._kernels.of_sex[sex]
+        if len(self._lines.get((sex, down), ())) < cells:
             self._lines[sex, down] = (
-                _in_cells(own.to_daughters(self._offspring(down)))
+                _in_cells(own.to_daughters(self._offspring(down, since), self._nodes(since)))
                 if down.steps
-                else self._of_oneself(own.cohorts)
+                else self._of_oneself(own.cohorts, since)
             )
-        return self._lines[sex, down]
+        return self._lines[sex, down][-cells:]
 
-    def _of_oneself(self, cohorts: Cohorts) -> Floats:
+    def _of_oneself(self, cohorts: Cohorts, since: int) -> Floats:
         status, ages, power, cause = self._trait
-        cohorts = cohorts.spared_by(cause)
-        cells = self._times - 1 - np.arange(cohorts.cells)[:, None]
+        cohorts, nodes = cohorts.spared_by(cause), np.arange(since, self._end + 1)[:, None]
+        cells = self._times - 1 - nodes[:-1]
         age = (cells + 0.5) * cohorts.step
         counted = (age > ages[0]) & (age < ages[1])
         if status == "ever_born":
@@ -294,7 +317,6 @@ class Sums:
         if status == "living":
             return counted * (alive * age**power)
         # An ancestor's deaths before the birth are in this too, and cancel in `lost`.
-        nodes = np.arange(cohorts.cells + 1)[:, None]
         reaching, leaving = (
             _in_cells(cohorts.survival(nodes, np.array(int(min(each, 1000)) * cohorts.per_year)))
             for each in ages

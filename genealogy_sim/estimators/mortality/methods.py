@@ -63,7 +63,7 @@ class MortalityMethods:
         found = {}
         for name in parents:
             shares = lexis.parent_ages_at_nodes(lexis.cohorts_of(lives[SEX_OF[name]]))
-            at_birth = shares[int(lexis.node(born)) if regime.is_changing else 0]
+            at_birth = shares[lexis.period_row(lexis.node(born))]
             found[name] = float(at_birth @ (np.arange(len(at_birth)) + 0.5) * lexis.step)
         return found
 

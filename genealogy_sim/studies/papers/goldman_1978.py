@@ -57,7 +57,7 @@ def _points(mortality: Mortality, shapes: list[Fertility]) -> dict[str, Floats]:
     for shape, grr in product(shapes, _LEVELS):
         regime = Regime(Rates(mortality, shape.rescaled(grr=grr)))
         steps = Kernels(Lexis(regime, 0, 0, _CELLS_PER_YEAR)).to_sisters(poisson=True)
-        stable, z = regime.stable, steps["younger"].total[0] / steps["older"].total[0]
+        stable, z = regime.stable, float(steps["younger"].total(0) / steps["older"].total(0))
         rows.append((stable.r, np.log(z), stable.kappa, stable.sigma, summed_kappa(shape)))
     return dict(zip(("r", "log_z", "kappa", "sigma", "summed"), np.transpose(rows), strict=True))
 

@@ -38,18 +38,18 @@ class HouseholdSettings(Settings):
             married_in_cells(self.ages, self.married)
         return self
 
-    def resolved(self, folder: Path) -> Self:
-        """The same with the file's values in the file's place. Its path starts at `folder`."""
+    def resolved(self, folder: Path) -> tuple[Self, list[str]]:
+        """The same with the file's values in the file's place, and the notes on reading it."""
         if not self.file:
-            return self
+            return self, []
         selection = Selection(self.year, None, self.where, self.column, self.sheet)
-        ages, married = read_married(folder / user_path(self.file), selection)
-        return self.checked({"ages": ages, "married": married})
+        ages, married, notes = read_married(folder / user_path(self.file), selection)
+        return self.checked({"ages": ages, "married": married}), notes
 
 
 def married_in_cells(ages: Any, married: Any) -> Floats:
     starts = checked_ages(ages)
     shares = checked_column("married", married, starts)
     if shares.max() > 1:
-        raise InputError(f"married has {shares.max():g}. Give shares from 0 to 1, not per cent.")
+        raise InputError(f"married has {shares.max():g}. Give shares from 0 to 1, not percentages.")
     return np.append(0, shares)[np.searchsorted(starts, MIDDLES)]

@@ -26,7 +26,8 @@ def resolved(config: Config) -> tuple[Config, list[str]]:
     notes = []
     if config.unions:
         with located("[unions]"):
-            changes["unions"] = config.unions.resolved(config.folder)
+            changes["unions"], of_file = config.unions.resolved(config.folder)
+        notes += [f"Unions: {note}" for note in of_file]
     if config.simulation.method == "population" and not config.male_births:
         with located("[births]"):
             reduced = without_parity(BirthProcess(**config.births.plain()))

@@ -68,7 +68,8 @@ class Scenario:
             notes += men.notes_on(config, regime, query)
             if config.households:
                 with located("[households]"):
-                    households = config.households.resolved(config.folder)
+                    households, of_file = config.households.resolved(config.folder)
+                notes += [f"Households: {note}" for note in of_file]
                 resolved = resolved.model_copy(update={"households": households})
             if config.population:
                 with located("[population]"):

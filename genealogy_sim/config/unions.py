@@ -41,13 +41,14 @@ class UnionSettings(Settings):
             raise ValueError(f"{unused[0]} applies to a file, and there is none. Remove it.")
         return self
 
-    def resolved(self, folder: Path) -> Self:
+    def resolved(self, folder: Path) -> tuple[Self, list[str]]:
         """With the file's shares in the file's place, each at the middle of its age group."""
         if not self.file:
-            return self
+            return self, []
         selection = Selection(self.year, None, self.where, self.column, self.sheet)
-        starts, shares = read_married(folder / user_path(self.file), selection, all_ages=False)
+        path = folder / user_path(self.file)
+        starts, shares, notes = read_married(path, selection, all_ages=False)
         middles = np.array(starts) + np.diff(starts, append=starts[-1] + _OPEN_GROUP) / 2
         first = next((place for place, share in enumerate(shares) if share), 0)
         points = dict(zip([starts[first], *middles[first:]], [0, *shares[first:]], strict=True))
-        return self.checked({"separation_rate": self.separation_rate, "in_union": points})
+        return self.checked({"separation_rate": self.separation_rate, "in_union": points}), notes

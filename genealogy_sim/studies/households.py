@@ -1,5 +1,6 @@
 """Eventual numbers of kin and the mean size of households, from Python or from a config."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.config.households import HouseholdSettings, married_in_cells
-from genealogy_sim.errors import InputError, located
+from genealogy_sim.errors import GenealogySimWarning, InputError, located
 from genealogy_sim.rates import BirthProcess, Rates, Regime
 from genealogy_sim.rates.grid import MIDDLES, Floats, checked_column, sampled
 from genealogy_sim.readers.rates.married import read_married
@@ -66,7 +67,10 @@ def household_size(
         1  extended  12.0      6.0
     """
     if isinstance(married, pd.DataFrame | str | Path):
-        shares = married_in_cells(*read_married(married))
+        read = read_married(married)
+        shares = married_in_cells(read.ages, read.shares)
+        for note in read.notes:
+            warnings.warn(note, GenealogySimWarning, stacklevel=2)
     elif callable(married):
         values = sampled("married", married, MIDDLES)
         shares = checked_column("married", values, MIDDLES.round(2), most=1)

@@ -34,7 +34,7 @@ def test_where_all_marry_at_birth_a_nuclear_household_is_a_couple():
 def test_proportions_married_come_in_any_form(tmp_path):
     frame = pd.DataFrame({"age": [20, 40], "married": [0.8, 0.6]})
     frame.to_csv(tmp_path / "married.csv", index=False)
-    settings = HouseholdSettings(file="married.csv").resolved(tmp_path)
+    settings, _ = HouseholdSettings(file="married.csv").resolved(tmp_path)
     assert settings.plain() == MARRIED
     expected = household_tables(Regime(RATES), settings)["households"]
     for married in (
@@ -68,7 +68,7 @@ def test_deaths_that_run_in_families_leave_the_classical_numbers_alone():
         ({"ages": [20]}, "needs the proportions married"),
         (MARRIED | {"file": "married.csv"}, "Give a file, or ages and married"),
         (MARRIED | {"year": 2000}, "year applies to a file"),
-        (MARRIED | {"married": [80, 60]}, "not per cent"),
+        (MARRIED | {"married": [80, 60]}, "not percentages"),
         (MARRIED | {"married": [0.8]}, "2 ages but 1 values"),
     ],
 )

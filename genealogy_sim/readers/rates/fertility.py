@@ -36,10 +36,8 @@ def read_fertility(
     With `has_level` the caller will rescale them, so shares of the TFR will do.
     """
     if per is not None and not 0 < per < math.inf:
-        raise InputError(
-            f"per = {per:g} is not a valid number of women. Use, for example: per = 1000"
-        )
-    pages = Pages(path, selection)
+        raise InputError(f"per is {per:g}. Give the number of women that the rates are for.")
+    pages = Pages(path)
 
     def read(fix: Fix) -> Reading:
         keys = {"per": per, "daughters_only": daughters_only, **fix}
@@ -64,6 +62,8 @@ def _tfr(reading: Reading, has_level: bool) -> str:
     year, table = list(reading.tables.items())[-1]
     fertility = Fertility.from_asfr(**table)
     check_usual(fertility.tfr)
+    if len(table["asfr"]) > 3 and len(set(table["asfr"])) == 1:
+        raise InputError("fertility would be the same at every age. Is this the right file?")
     peak = table["ages"][table["asfr"].index(max(table["asfr"]))]
     figure = f"highest from age {peak:g}" if has_level else f"TFR {fertility.tfr:.3f}"
     return figure + (f" in {year}" if year else "")
@@ -105,7 +105,15 @@ def _of_page(
         if scale.own is not None:
             understood += f"; the file's own TFR is {scale.own:.3f}"
         notes = tuple(dict.fromkeys(data.notes))
-        return Reading(tables, understood, notes, found.sex, data.year_is_idle, scale.is_confirmed)
+        return Reading(
+            tables,
+            understood,
+            notes,
+            found.sex,
+            data.year_is_idle,
+            scale.is_confirmed,
+            data.table.left_out,
+        )
 
 
 def _rates_column(data: ByAge, found: Found) -> Candidate:

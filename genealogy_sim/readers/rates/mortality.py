@@ -34,7 +34,7 @@ _LARGEST_GAP = 0.1  # years between our e0 and the file's; rounding and conventi
 
 def read_mortality(path: Paths, selection: Selection = EVERYTHING) -> Reading:
     """The arguments of `Mortality.from_table`, for women unless the selection says otherwise."""
-    pages = Pages(path, selection)
+    pages = Pages(path)
     return Trials(lambda fix: pages.reading(replace(selection, **fix), _of_page), _e0).reading()
 
 
@@ -83,7 +83,9 @@ def _of_page(page: Page, selection: Selection) -> Reading:
         if own.get(None, 0) > 0:
             understood += f"; the file's own e0 is {own[None]:.2f}"
         notes = tuple(dict.fromkeys(data.notes))
-        return Reading(tables, understood, notes, found.sex, data.year_is_idle)
+        return Reading(
+            tables, understood, notes, found.sex, data.year_is_idle, left_out=data.table.left_out
+        )
 
 
 def _gap_notes(

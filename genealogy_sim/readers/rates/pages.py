@@ -1,8 +1,10 @@
 """One reading out of several pages: the sheets of a workbook, and files joined over years."""
 
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import groupby
 from pathlib import Path
 from typing import TypeAlias
@@ -12,23 +14,29 @@ from genealogy_sim.readers.rates import socsim
 from genealogy_sim.readers.rates.layout import sheets
 from genealogy_sim.readers.rates.layout.by_age import read_page, years_in
 from genealogy_sim.readers.tables.cells import listing
-from genealogy_sim.readers.tables.choices import ChoiceError, SeveralSheetsError, WrongTableError
+from genealogy_sim.readers.tables.choices import (
+    ChoiceError,
+    Fix,
+    SeveralSheetsError,
+    WrongTableError,
+)
 from genealogy_sim.readers.tables.formats.workbook import opened_once
 from genealogy_sim.readers.tables.labels import split_period
 from genealogy_sim.readers.tables.selection import (
     NoSuchYearError,
     Reading,
     Selection,
-    labels_of_years,
 )
 from genealogy_sim.readers.tables.sources import rows_where
-from genealogy_sim.readers.tables.table import Table
+from genealogy_sim.readers.tables.table import Table, left_out_notes
+from genealogy_sim.readers.tables.where import Where
 from genealogy_sim.system.file_names import legible
 
 Paths: TypeAlias = str | Path | Sequence[str | Path]
 Page: TypeAlias = Table | socsim.RateFile
 Interpret: TypeAlias = Callable[[Page, Selection], Reading]
 _MOST_NOTES = 8
+_HOLDS_SHEETS = re.compile(r"\.(?:xls[xmb]?|ods|rds|rda|rdata)$", re.IGNORECASE)
 
 
 def as_list(paths: Paths) -> list[str | Path]:
@@ -43,6 +51,7 @@ class _Part:
 
     path: str | Path
     sheets: tuple[str | None, ...]
+    others: tuple[str, ...] = ()  # sheets with no such sex or year in their names
     period: str | None = None  # in the sheets' names
 
     @property
@@ -50,56 +59,91 @@ class _Part:
         return f"sheet '{self.sheets[0]}'" if self.period else legible(Path(self.path).name)
 
 
-class Pages:
-    """Keeps what it has read, so that other selections can be tried at little cost."""
+class PageCache:
+    """Keeps the pages that were read, so that other selections can be tried at little cost."""
 
-    def __init__(self, paths: Paths, selection: Selection) -> None:
+    def __init__(self) -> None:
+        self._tables: dict[tuple[str | Path, str | None], list[tuple[Where, Table]]] = {}
+        self._several: dict[tuple[str | Path, str | None], SeveralSheetsError] = {}
+        self._rate_file = cache(socsim.read_rate_file)
+
+    def page(self, path: str | Path, sheet: str | None, where: Where) -> Page:
+        return (None if sheet else self._rate_file(path)) or self.table(path, sheet, where)
+
+    def table(self, path: str | Path, sheet: str | None, where: Where) -> Table:
+        if (path, sheet) in self._several:
+            raise self._several[path, sheet]
+        held = self._tables.setdefault((path, sheet), [])
+        for chosen, table in held:
+            if chosen.items() <= where.items():
+                for name in (name for name in where if name not in (*chosen, "heading")):
+                    table = rows_where(table, name, where)
+                return table
+        try:
+            held.append((where, read_page(path, sheet, where)))
+        except SeveralSheetsError as error:
+            self._several[path, sheet] = error
+            raise
+        return held[-1][1]
+
+
+class Pages:
+    """The files of one table of the config."""
+
+    def __init__(self, paths: Paths) -> None:
         self._paths = as_list(paths)
-        self._where = selection.where or {}
-        self._read: dict[tuple[str | Path, str | None], Page | SeveralSheetsError] = {}
+        self._cache = PageCache()
 
     def reading(self, selection: Selection, interpret: Interpret) -> Reading:
         with opened_once():
             parts = [part for path in self._paths for part in self._parts(path, selection)]
-            if len(parts) == 1:
-                return self._of_part(parts[0], selection, interpret)
-            part_of, notes = self._by_year(parts, selection)
+            part_of: dict[int | None, _Part] = {None: parts[0]}
+            notes: list[str] = []
+            if len(parts) > 1:
+                part_of, notes = self._by_year(parts, selection)
             readings = []
             for part, run in groupby(part_of, key=part_of.__getitem__):
                 years = [year for year in run if year is not None]
                 asked = replace(selection, years=(years[0], years[-1])) if years else selection
                 readings.append((part, self._of_part(part, asked, interpret)))
-        return self._joined(readings, notes)
+        joined = self._joined(readings, notes)
+        counted = left_out_notes([each.left_out for _, each in readings])
+        return replace(joined, notes=(*joined.notes, *counted), left_out=())
 
     def _page(self, path: str | Path, sheet: str | None, selection: Selection) -> Page:
-        if (path, sheet) not in self._read:
-            try:
-                blocks = None if sheet else socsim.read_rate_file(path)
-                self._read[path, sheet] = blocks or read_page(path, sheet, self._where)
-            except SeveralSheetsError as error:
-                self._read[path, sheet] = error
-        page = self._read[path, sheet]
-        if isinstance(page, SeveralSheetsError):
-            raise page
-        for name, value in (selection.where or {}).items():
-            if isinstance(page, Table) and name != "heading" and self._where.get(name) != value:
-                page = rows_where(page, name, value)
-        return page
+        return self._cache.page(path, sheet, selection.where or {})
 
     def _parts(self, path: str | Path, selection: Selection) -> list[_Part]:
-        sheet = sheets.sheet_asked(selection)
         with located(path):
-            try:
-                self._page(path, sheet, selection)
-                return [_Part(path, (sheet,))]
-            except SeveralSheetsError as error:
-                book = f"{sheet}/" if sheet else ""  # `sheet` named a workbook in an archive
-                names = [book + name for name in sheets.sheets_of_sex(error.sheets, selection)]
+            if not (every := self._sheets(path, sheets.sheet_asked(selection), selection)):
+                return [_Part(path, (sheets.sheet_asked(selection),))]
+            names = sheets.sheets_of_sex(every, selection)
+        dated = sheets.dated_sheets(names, selection)
+        others = tuple(
+            name
+            for name in every
+            if name not in (dated or names) and not sheets.of_other_sex(name, selection)
+        )
         by_period: dict[str, list[str]] = {}
-        for name in sheets.dated_sheets(names, selection):
-            by_period.setdefault(str(split_period(name)[0]), []).append(name)
-        dated = [_Part(path, tuple(rivals), period) for period, rivals in by_period.items()]
-        return dated or [_Part(path, tuple(names))]
+        for name in dated:
+            by_period.setdefault(str(sheets.period_of(name)), []).append(name)
+        parts = [_Part(path, tuple(rivals), others, period) for period, rivals in by_period.items()]
+        return parts or [_Part(path, tuple(names), others)]
+
+    def _sheets(self, path: str | Path, sheet: str | None, selection: Selection) -> list[str]:
+        """Those of a file, or of its member `sheet`. There are none if it is one table."""
+        try:
+            self._page(path, sheet, selection)
+        except SeveralSheetsError as error:
+            found = []
+            for name in (f"{sheet}/{each}" if sheet else each for each in error.sheets):
+                inner: list[str] = []
+                if _HOLDS_SHEETS.search(name):
+                    with suppress(InputError):  # told if that member is chosen
+                        inner = self._sheets(path, name, selection)
+                found += inner or [name]
+            return found
+        return []
 
     def _periods(self, part: _Part, selection: Selection) -> list[str]:
         if part.period:
@@ -123,10 +167,10 @@ class Pages:
         """Where files overlap, the one listed first is taken."""
         periods = {part: self._periods(part, selection) for part in parts}
         with located(self._paths[0] if len(self._paths) == 1 else ""):
-            in_order = [(label, part) for part in parts for label in periods[part]]
-            everything = [label for label, _ in in_order]
-            labels = labels_of_years(everything, selection, "sheet")
-        first_with = dict(reversed(in_order))
+            dated = [sheet for part in parts if part.period for sheet in part.sheets if sheet]
+            of_files = [label for part in parts if not part.period for label in periods[part]]
+            labels = sheets.periods_taken(dated, selection, of_files)
+        first_with = {label: part for part in reversed(parts) for label in periods[part]}
         part_of = {year: first_with[label] for year, label in labels.items()}
         shared = []
         for key, part in part_of.items():
@@ -144,14 +188,14 @@ class Pages:
             return interpret(self._page(part.path, sheet, selection), selection)
 
         with located(part.path):
-            if len(part.sheets) == 1:
+            if len(part.sheets) == 1 and not part.others:
                 return read(part.sheets[0])
-            readings, unclear, missed = {}, [], []
+            readings, unclear, missed, wrong = {}, [], [], []
             for sheet in part.sheets:
                 try:
                     readings[sheet] = read(sheet)
-                except WrongTableError:
-                    continue
+                except WrongTableError as error:
+                    wrong.append(error)
                 except NoSuchYearError as error:
                     missed.append(error)
                 except InputError:
@@ -160,11 +204,16 @@ class Pages:
             rivals = [s for s in part.sheets if s in unclear or s in (own or readings)]
             if len(rivals) == 1:
                 reading = readings.get(rivals[0]) or read(rivals[0])
-                return replace(reading, understood=f"sheet '{rivals[0]}'; {reading.understood}")
+                named = f"sheet '{rivals[0]}'; " * (len(part.sheets) > 1)
+                return replace(reading, understood=named + reading.understood)
             if missed and not rivals:
                 raise missed[0]
+            others: list[Fix] = [] if rivals else [{"sheet": sheet} for sheet in part.others]
+            if len(part.sheets) == 1:
+                wrong[0].fixes += others
+                raise wrong[0]
             rivals = rivals or list(part.sheets)
-            fixes = [{"sheet": sheet} for sheet in rivals]
+            fixes = [*({"sheet": sheet} for sheet in rivals), *others]
             raise ChoiceError(f"several sheets hold tables: {listing(rivals, 60)}.", fixes)
 
     def _joined(self, readings: list[tuple[_Part, Reading]], notes: list[str]) -> Reading:

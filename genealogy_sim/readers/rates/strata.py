@@ -17,6 +17,7 @@ from genealogy_sim.readers.rates.layout.age_groups import Group, finest_groups
 from genealogy_sim.readers.rates.layout.by_age import ByAge, Series, read_page, under_heading
 from genealogy_sim.readers.rates.who_database import is_who_database, who_by_age
 from genealogy_sim.readers.tables.cells import fold, is_missing, is_word, listing, name_key
+from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.labels import (
     Age,
     is_sex_name,
@@ -136,16 +137,20 @@ class Strata:
                 own = Series(one.column, rows & wanted, counts=one.counts)
                 for year, by_age in data.values(own).items():
                     if by_age and name in found.setdefault(Stratum(sex, year), {}):
-                        names = listing(self.table.names[each.column] for each in columns)
-                        raise InputError(
-                            f"several columns may hold the figures: {names}. Choose one with "
-                            "`column`."
+                        names = [self.table.names[each.column] for each in columns]
+                        raise ChoiceError(
+                            f"several columns may hold the figures: {listing(names)}.",
+                            [{"column": each} for each in names],
+                            "Choose one with `column`.",
                         )
                     if by_age:
                         found[Stratum(sex, year)][name] = by_age
         if {*SEXES} <= {stratum.sex for stratum in found}:
             found = {stratum: each for stratum, each in found.items() if stratum.sex}
-        self.notes[:] = dict.fromkeys(self.notes)
+        unused = wanted & np.array([age is None for age in self._ages])
+        if self._year is not None:
+            unused |= np.array(self.table.parsed(self._year, lambda x: not split_period(x)[0]))
+        self.notes[:] = dict.fromkeys([*self.notes, *self.table.with_left_out(unused).notes])
         if not found:
             raise InputError("the chosen rows have no figures. Choose other rows, or another file.")
         return {stratum: _in_groups(each) for stratum, each in found.items()}
@@ -158,7 +163,7 @@ class Strata:
             own = _sex_named(heading) if self._sex is None else None
             for sex, rows in by_sex.items():
                 sex = own if own in SEXES else sex
-                yield one, sex, rows if one.rows is None else rows & one.rows
+                yield one, sex, one.among(rows)
 
     def _rows_of_sexes(self) -> dict[str | None, np.ndarray]:
         table, column = self.table, self._sex

@@ -3,18 +3,17 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.readers.rates.layout import axes, matrix
-from genealogy_sim.readers.rates.layout.by_age import ByAge, Series, read_page
+from genealogy_sim.readers.rates.layout.by_age import ByAge, Series
 from genealogy_sim.readers.rates.layout.measures import measure_named
 from genealogy_sim.readers.rates.layout.series import VALUE_NAMES
-from genealogy_sim.readers.rates.pages import Paths, as_list
+from genealogy_sim.readers.rates.pages import PageCache, Paths, as_list
 from genealogy_sim.readers.tables.cells import is_missing, is_word, listing, name_key
-from genealogy_sim.readers.tables.choices import ChoiceError, Fix, SeveralSheetsError
+from genealogy_sim.readers.tables.choices import ChoiceError, Fix
 from genealogy_sim.readers.tables.labels import Period, split_period
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection, years_asked
 from genealogy_sim.readers.tables.sources import rows_where
@@ -34,7 +33,7 @@ def check_usual(tfr: float) -> None:
 def own_tfr(data: ByAge, rates: Series) -> dict[int | None, float]:
     """From a column named for the TFR, or a row so named among the ages. It may be per 1,000."""
     table = data.table
-    of_rates = np.ones(len(table), dtype=bool) if rates.rows is None else rates.rows
+    of_rates = rates.among(np.ones(len(table), dtype=bool))
     places = [
         (column, of_rates)
         for column, labels in enumerate(table.headings)
@@ -58,22 +57,29 @@ def read_tfr(paths: Paths, selection: Selection = EVERYTHING, *, inherited: Wher
 
     `inherited` is the `where` of the rates by age. It applies to the columns that a file has.
     """
-    pages: dict[tuple[str, str | None], Table] = {}
+    pages = PageCache()
 
     def read(fix: Fix) -> Reading:
         asked = replace(selection, **fix)
         levels: dict[int, float] = {}
         last_years: dict[int, float] = {}
         chosen: list[str] = []
+        listed: set[int] = set()  # with or without a value
+        notes: list[str] = []
         for path in as_list(paths):
             with located(path):
-                if (key := (str(path), asked.sheet)) not in pages:
-                    pages[key] = _page(path, asked)
-                for period, level in _levels(pages[key], asked, inherited, chosen):
+                page = pages.table(path, asked.sheet, asked.where or {})
+                table, years, column = _by_year(page, asked, inherited, chosen)
+                listed |= {year for x in table.labels(years) for year in split_period(x)[0] or ()}
+                notes += table.notes
+                for period, level in _levels(table, years, column, asked.where or inherited):
                     for year in range(period.first, max(period.last, period.first + 1)):
                         levels.setdefault(year, level)
                     last_years.setdefault(period.last, level)  # unless a period starts there
-        return _reading(last_years | levels, asked, list(dict.fromkeys(chosen)))
+        levels = last_years | levels
+        if not years_asked(asked):
+            notes += _on_blank_ends(listed, min(levels), max(levels))
+        return _reading(levels, asked, list(dict.fromkeys(chosen)), notes)
 
     def outcome(reading: Reading) -> str:
         year, table = list(reading.tables.items())[-1]
@@ -83,33 +89,30 @@ def read_tfr(paths: Paths, selection: Selection = EVERYTHING, *, inherited: Wher
     return Trials(read, outcome, "tfr.").reading()
 
 
-def _page(path: str | Path, selection: Selection) -> Table:
-    try:
-        return read_page(path, selection.sheet, selection.where or {})
-    except SeveralSheetsError as error:
-        cause = f"several sheets hold tables: {listing(error.sheets, 60)}."
-        raise ChoiceError(cause, [{"sheet": sheet} for sheet in error.sheets]) from None
-
-
-def _levels(
+def _by_year(
     table: Table, selection: Selection, inherited: Where, chosen: list[str]
-) -> list[tuple[Period, float]]:
-    """The shortest periods first."""
+) -> tuple[Table, int, int]:
+    """The population's rows as a long table, with its columns of years and of the TFR."""
     where = selection.where or {name: x for name, x in inherited.items() if table.find_all(name)}
     chosen += [f"{name} = {value}" for name, value in where.items()]
     for name in (name for name in where if name != "heading"):
-        table = rows_where(table, name, where[name])
+        table = rows_where(table, name, where)
     if across := matrix.years_across(table):
         table = matrix.melt(table, across, "year")
     if "heading" in where:
-        table = rows_where(table, "heading", where["heading"])
+        table = rows_where(table, "heading", where)
     years = axes.find_year_column(table)
     if years is None:
         raise InputError(
             f"there is no column of years. The columns are: {listing(table.names, 30)}."
         )
-    table = table.take(np.array(table.parsed(years, lambda label: bool(split_period(label)[0]))))
-    column = len(table.names) - 1 if across else _column(table, years, selection)
+    dated = np.array(table.parsed(years, lambda label: bool(split_period(label)[0])))
+    table = table.with_left_out(~dated).take(dated)
+    return table, years, len(table.names) - 1 if across else _column(table, years, selection)
+
+
+def _levels(table: Table, years: int, column: int, where: Where) -> list[tuple[Period, float]]:
+    """The shortest periods first."""
     given = zip(table.parsed(years, split_period), table.numbers(column).tolist(), strict=True)
     rows: dict[Period, list[int]] = {}
     levels = {}
@@ -125,7 +128,8 @@ def _levels(
             for key, name in enumerate(table.names)
             if name and key != column and len(table.labels(key)) <= 2 * len(repeats)
         ]
-        raise several_tables(keys, where) or InputError(
+        applied = {name: value for name, value in where.items() if table.find_all(name)}
+        raise several_tables(keys, applied) or InputError(
             f"a year is given more than once, on lines {listing(table.lines[repeats])}. Keep one."
         )
     for period, level in levels.items():
@@ -147,8 +151,9 @@ def _column(table: Table, years: int, selection: Selection) -> int:
         and not all(is_missing(label) or is_word(label) for label in table.labels(column))
     ]
     named = [column for column in numeric if measure_named(table.names[column]) == "tfr"]
+    exact = [column for column in named if name_key(table.names[column]) == "tfr"]
     plain = [column for column in numeric if name_key(table.names[column]) in VALUE_NAMES]
-    if len(found := named or plain or numeric) == 1:
+    if len(found := exact or named or plain or numeric) == 1:
         return found[0]
     raise ChoiceError(
         f"no single column is named for the TFR. The columns are: {listing(table.names, 30)}.",
@@ -156,7 +161,22 @@ def _column(table: Table, years: int, selection: Selection) -> int:
     )
 
 
-def _reading(levels: dict[int, float], selection: Selection, chosen: list[str]) -> Reading:
+def _on_blank_ends(listed: set[int], first: int, last: int) -> list[str]:
+    """Notes on the years that the files list with no value, before or after all the others."""
+    ends = (
+        (sorted(year for year in listed if year < first), f"start at {first}"),
+        (sorted(year for year in listed if year > last), f"end at {last}"),
+    )
+    return [
+        f"There is no TFR for {listing(blank, 4)}, so its years {end}."
+        for blank, end in ends
+        if blank
+    ]
+
+
+def _reading(
+    levels: dict[int, float], selection: Selection, chosen: list[str], notes: list[str]
+) -> Reading:
     known = sorted(levels)
     years = years_asked(selection) or range(known[0], known[-1] + 1)
     if outside := [year for year in (years[0], years[-1]) if not known[0] <= year <= known[-1]]:
@@ -171,4 +191,4 @@ def _reading(levels: dict[int, float], selection: Selection, chosen: list[str]) 
     span = f"year {years[0]}" if is_one else f"years {years[0]} to {years[-1]}"
     gaps = [year for year in years if year not in levels]
     note = f"There is no TFR for {listing(gaps, 4)}, so it is interpolated linearly there."
-    return Reading(tables, "; ".join([*chosen, span]), (note,) * bool(gaps))
+    return Reading(tables, "; ".join([*chosen, span]), (*notes, *[note] * bool(gaps)))

@@ -9,7 +9,10 @@ Fix = Mapping[str, Any]  # keys of the config, with their values
 
 
 class ChoiceError(InputError):
-    """`untried` ends the message for callers that do not try the fixes."""
+    """`Trials` replaces `untried`, the end of the message, with the fixes that work.
+
+    So `untried` may name a key, but never a value for it.
+    """
 
     def __init__(self, cause: str, fixes: Iterable[Fix] = (), untried: str = "") -> None:
         super().__init__(f"{cause} {untried}".rstrip())
@@ -25,7 +28,14 @@ class WrongTableError(ChoiceError):
     """Nothing names the table as one of the kind wanted, so another sheet may be meant."""
 
 
-class SeveralSheetsError(InputError):
-    def __init__(self, message: str, sheets: Sequence[str] = ()) -> None:
-        super().__init__(message)
+class TooManyRowsError(ChoiceError):
+    """Each fix takes another pass over a large file, so the fixes are only a few examples."""
+
+
+class SeveralSheetsError(ChoiceError):
+    """The files of a zip archive and the tables of an R file count as sheets."""
+
+    def __init__(self, cause: str, sheets: Sequence[str] = ()) -> None:
+        fixes = [{"sheet": sheet} for sheet in sheets]
+        super().__init__(cause, fixes, "Name one as the `sheet`." * bool(fixes))
         self.sheets = list(sheets)

@@ -5,7 +5,7 @@
     older = table.numbers(table.require("older_sisters"))   # NaN where missing
     raise InputError(f"{table.place(row, weight)}: ...")    # file, line and column
 
-For a table by age, start from `by_age.read_by_age`, which also applies a `Selection`.
+For a table by age, `read_by_age` also applies a `Selection`.
 """
 
 import lzma
@@ -27,7 +27,7 @@ from genealogy_sim.readers.tables.formats.variables import Dataset
 from genealogy_sim.readers.tables.formats.workbook import sheet_rows
 from genealogy_sim.readers.tables.header import Layout, Row, find_layout
 from genealogy_sim.readers.tables.table import TEXT, Batch, Table
-from genealogy_sim.readers.tables.where import Condition, Where, ask_to_choose, where_line
+from genealogy_sim.readers.tables.where import Condition, Where, too_many_rows, where_line
 from genealogy_sim.system.file_names import user_path
 
 MOST_CELLS = 120_000_000  # kept in memory, at about 16 bytes each
@@ -226,27 +226,16 @@ class _Reader:
             size += cells.size
             if size > self.most_cells:
                 sample = np.concatenate([part[:: 1 + len(part) // 200] for part, _ in kept])
-                raise too_large(replace(empty, headings=headings, cells=sample), self.where)
+                raise too_many_rows(replace(empty, headings=headings, cells=sample), self.where)
         if not size:
             for condition in conditions:
-                condition.check_met()
+                condition.check_met(self.where)
             if conditions:
                 raise InputError(f"no row meets all of {where_line(self.where)}. Change one.")
             raise InputError("there is a header, and no rows below it.")
         cells, lines = (np.concatenate(parts) for parts in zip(*kept, strict=True))
         unread = tuple(np.delete(np.array(empty.names, dtype=object), columns))
         return replace(empty, headings=headings, cells=cells, lines=lines, unread=unread)
-
-
-def too_large(sample: Table, where: Where) -> InputError:
-    """Asks for fewer rows, offering the labels in a sample of them."""
-    labelled = [
-        (name, sample.text(column).tolist())
-        for column, name in enumerate(sample.names)
-        if not any(re.search(r"\d", label) for label in sample.labels(column))
-    ]
-    choice = ask_to_choose(labelled, where) or "Choose some with `where`, or split the file."
-    return InputError(f"there are too many rows to hold at once. {choice}")
 
 
 def _with_left_out(table: Table, rows: list[Row]) -> Table:

@@ -8,7 +8,8 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.labels import Period, split_period
-from genealogy_sim.readers.tables.where import Where, where_line
+from genealogy_sim.readers.tables.table import LeftOut
+from genealogy_sim.readers.tables.where import Where
 
 MOST_YEARS = 1000
 
@@ -46,6 +47,7 @@ class Reading:
     sex: str | None = None  # as the file labels the table
     year_is_idle: bool = False  # a year was asked for, and the file has none
     is_confirmed: bool = False  # the rates add up to the TFR that the file states
+    left_out: LeftOut = ()  # of one page, until `Pages` counts them in a note
 
 
 class NoSuchYearError(InputError):
@@ -61,7 +63,10 @@ def years_asked(selection: Selection) -> range:
 def labels_of_years(
     labels: Sequence[str], selection: Selection, name: str
 ) -> dict[int | None, str]:
-    """Which of a file's years or periods serves each table that the selection asks for."""
+    """Which of a file's years or periods serves each table that the selection asks for.
+
+    `name` is that of the column which holds the labels, or "sheet".
+    """
     periods = {label: period for label in labels if (period := split_period(label)[0])}
     found = _summary(periods)
     if selection.year is None and selection.years is None:
@@ -70,7 +75,7 @@ def labels_of_years(
             raise ChoiceError(
                 f"there are several years ({found}).",
                 [{"year": (first + last) // 2} for first, last in latest_first],
-                f"Add, for example: year = {latest_first[0].last}",
+                "Choose one with `year`.",
             )
         return {None: next(iter(periods))}
     chosen: dict[int | None, str] = {}
@@ -82,13 +87,15 @@ def labels_of_years(
                 f"there is nothing for {year}. The years are {found}. Change `{key}`."
             )
         if len({periods[label] for label in covering}) > 1:
-            wheres = [{**(selection.where or {}), name: label} for label in covering]
             raise ChoiceError(
                 f"{year} is in the periods {listing(covering)}.",
-                [{"sheet": x} for x in covering]
-                if name == "sheet"
-                else [{"where": w} for w in wheres],
-                f"Add, for example: {where_line(wheres[len(wheres) // 2])}",
+                [
+                    {"sheet": label}
+                    if name == "sheet"
+                    else {"where": {**(selection.where or {}), name: label}}
+                    for label in covering
+                ],
+                f"Choose one with `{'sheet' if name == 'sheet' else 'where'}`.",
             )
         chosen[year if selection.years else None] = covering[0]
     return chosen

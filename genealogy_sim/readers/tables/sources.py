@@ -11,7 +11,7 @@ from genealogy_sim.readers.tables.cells import name_key
 from genealogy_sim.readers.tables.files import read_table
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.table import TEXT, Table
-from genealogy_sim.readers.tables.where import Condition
+from genealogy_sim.readers.tables.where import Condition, Where
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,14 +44,15 @@ def table_from(
     headings = tuple((names[at],) for at in kept)
     unread = tuple(np.delete(np.array(names, dtype=object), kept))
     table = Table(_FRAME, headings, cells, np.arange(1, len(frame) + 1), decimal=".", unread=unread)
-    for name, value in (selection.where or {}).items():
-        table = rows_where(table, name, value)
+    for name in (where := selection.where or {}):
+        table = rows_where(table, name, where)
     return table
 
 
-def rows_where(table: Table, name: str, value: str | int | float) -> Table:
-    condition = Condition(name, value, table.require(name))
+def rows_where(table: Table, name: str, where: Where) -> Table:
+    """The rows that meet one entry of `where`."""
+    condition = Condition(name, where[name], table.require(name))
     rows = np.array(table.parsed(condition.column, condition.accepts))
     with located(table.source):
-        condition.check_met()
+        condition.check_met(where)
     return table.take(rows)

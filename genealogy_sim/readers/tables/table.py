@@ -25,9 +25,23 @@ from genealogy_sim.readers.tables.cells import (
 TEXT = np.dtypes.StringDType()
 Cells = NDArray[Any]  # of TEXT
 Batch = tuple[Cells, NDArray[np.int64]]  # rows of cells, and their lines
+LeftOut = tuple[tuple[int, str], ...]  # the line and text of each row that is not data
 Parsed = TypeVar("Parsed")
 _MANY_ROWS = 20_000
 _MISSING_SPELLINGS = sorted({"NaN"} | {s for m in MISSING_MARKS for s in (m, m.upper(), m.title())})
+
+
+def left_out_notes(of_tables: Sequence[LeftOut]) -> list[str]:
+    """One note for all the tables, or none if nothing was left out."""
+    rows = [row for each in of_tables for row in each]
+    if not rows:
+        return []
+    lines = f"({listing((line for line, _ in rows), 5)})"
+    return [
+        f"Left out as notes, totals or headings: {so_many(len(rows), 'line', 'lines')} "
+        f"{lines if len(of_tables) == 1 else f'of {len(of_tables)} tables'}. "
+        f"The first is '{rows[0][1][:40]}'."
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +55,7 @@ class Table:
     titles: tuple[str, ...] = ()  # the lines above the header
     decimal: str = ""  # the file's decimal mark, if it shows one
     separator: str = ""
-    left_out: tuple[tuple[int, str], ...] = ()  # the line and text of each row that is no data
+    left_out: LeftOut = ()
     unread: tuple[str, ...] = ()  # the names of the file's columns that were not asked for
 
     def __len__(self) -> int:
@@ -50,13 +64,13 @@ class Table:
     @property
     def notes(self) -> list[str]:
         """What whoever reads the table must pass on to the user."""
-        if not self.left_out:
-            return []
-        lines = listing((line for line, _ in self.left_out), 5)
-        return [
-            f"Left out as notes, totals or headings: {so_many(len(self.left_out), 'line', 'lines')}"
-            f" ({lines}). The first is '{self.left_out[0][1][:40]}'."
-        ]
+        return left_out_notes([self.left_out])
+
+    def with_left_out(self, rows: NDArray[np.bool_]) -> "Table":
+        """The same table, with the rows under this mask counted in its notes as unused."""
+        texts = (" ".join(filter(None, cells)) for cells in self.cells[rows].tolist())
+        more = dict(zip(self.lines[rows].tolist(), texts, strict=True))
+        return replace(self, left_out=tuple(sorted((more | dict(self.left_out)).items())))
 
     @cached_property
     def names(self) -> tuple[str, ...]:

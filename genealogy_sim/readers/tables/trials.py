@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Generic, TypeVar
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.choices import ChoiceError, Fix
+from genealogy_sim.readers.tables.choices import ChoiceError, Fix, TooManyRowsError
 from genealogy_sim.readers.tables.where import quoted, where_line
 
 Read = TypeVar("Read")
@@ -48,7 +48,7 @@ class Trials(Generic[Read]):
             if any(made.get(key) != value for key, value in fix.items())
         ]
         found = (each for fix in fixes for each in self._attempt(fix))
-        if len(fixes) > _MOST_LISTED:
+        if len(fixes) > _MOST_LISTED or isinstance(error, TooManyRowsError):
             self._is_whole = False
             return islice(found, _EXAMPLES)
         return found

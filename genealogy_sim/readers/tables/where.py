@@ -5,13 +5,15 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
-from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
-from genealogy_sim.readers.tables.choices import ChoiceError
-from genealogy_sim.readers.tables.labels import parse_sex, sex_within
+from genealogy_sim.readers.tables.choices import ChoiceError, TooManyRowsError
+from genealogy_sim.readers.tables.labels import is_sex_name, parse_sex
+from genealogy_sim.readers.tables.table import Table
 
 Where = Mapping[str, str | int | float]
-_NAMESAKES = 0.05  # a column of names is offered before one of codes, though this share repeat
+_NAMESAKES = 0.05  # names are offered before codes, even if this share of the names repeat
+_CHOOSE = "Choose with `where`."
+_MOST_PASSES = 3  # fixes to try where each takes another pass over the file
 
 
 class Condition:
@@ -36,15 +38,17 @@ class Condition:
         number, wanted = parse_number(label), parse_number(self.wanted)
         return number is not None and wanted is not None and number.value == wanted.value
 
-    def check_met(self) -> None:
+    def check_met(self, where: Where) -> None:
         if any(self._verdicts.values()):
             return
         labels = {fold(label): label for label in self._verdicts if label}
-        near = [key for key in labels if fold(self.wanted) in key]
-        near = near or get_close_matches(fold(self.wanted), labels, n=1)
-        hint = f" Did you mean '{labels[near[0]]}'?" if near else ""
-        raise InputError(
-            f"no row has {self.name} = '{self.wanted}'. Found: {listing(labels.values())}.{hint}"
+        word = re.compile(rf"(?<!\w){re.escape(fold(self.wanted))}")  # "male" is not in "female"
+        near = list(filter(word.search, labels)) or get_close_matches(fold(self.wanted), labels)
+        near = [labels[key] for key in near[:_MOST_PASSES]]
+        raise ChoiceError(
+            f"no row has {self.name} = '{self.wanted}'. Found: {listing(labels.values())}.",
+            [{"where": {**where, self.name: label}} for label in near],
+            f"The closest in spelling: {listing(near)}." * bool(near),
         )
 
 
@@ -65,18 +69,28 @@ def quoted(value: object) -> str:
 def several_tables(
     columns: Iterable[tuple[str, Sequence[str]]], where: Where
 ) -> ChoiceError | None:
-    """Given the columns of rows that should have been one row. None if nothing tells them apart."""
+    """The error for rows that should be one row, or None if no column tells them apart."""
     if not (found := _telling(columns)):
         return None
     rows = dict.fromkeys(zip(*found.values(), strict=True))
     fixes = [{"where": {**where, **dict(zip(found, row, strict=True))}} for row in rows]
-    return ChoiceError(f"there are several tables. {_seen(found)}", fixes, _example(found, where))
+    return ChoiceError(f"there are several tables. {_seen(found)}", fixes, _CHOOSE)
 
 
-def ask_to_choose(columns: Iterable[tuple[str, Sequence[str]]], where: Where) -> str:
-    """Lists the labels in the columns that tell tables apart, and gives the line to add."""
-    found = _telling(columns)
-    return f"{_seen(found)} {_example(found, where)}" if found else ""
+def too_many_rows(sample: Table, where: Where) -> ChoiceError:
+    """Asks for fewer rows, by the labels in a sample of them. The readers choose the sex."""
+    found = _telling(
+        (name, sample.text(column).tolist())
+        for column, name in enumerate(sample.names)
+        if not is_sex_name(name) and not any(re.search(r"\d", x) for x in sample.labels(column))
+    )
+    cause = "there are too many rows to hold at once."
+    if not found:
+        return ChoiceError(cause, (), "Choose some with `where`, or split the file.")
+    name, cells = next(iter(found.items()))
+    labels = list(filter(None, dict.fromkeys(cells)))[:_MOST_PASSES]
+    fixes = [{"where": {**where, name: label}} for label in labels]
+    return TooManyRowsError(f"{cause} {_seen(found)}", fixes, _CHOOSE)
 
 
 def _telling(columns: Iterable[tuple[str, Sequence[str]]]) -> dict[str, Sequence[str]]:
@@ -105,15 +119,3 @@ def _telling(columns: Iterable[tuple[str, Sequence[str]]]) -> dict[str, Sequence
 def _seen(found: Mapping[str, Sequence[str]]) -> str:
     seen = (f"{name}: {listing(dict.fromkeys(cells))}" for name, cells in found.items())
     return f"Found {'; '.join(seen)}."
-
-
-def _example(found: Mapping[str, Sequence[str]], where: Where) -> str:
-    example = {**where, **{name: _likeliest(cells) for name, cells in found.items()}}
-    return f"Add, for example: {where_line(example)}"
-
-
-def _likeliest(labels: Sequence[str]) -> str:
-    """Users paste the example, so it must not choose men."""
-    return next(
-        (label for label in labels if sex_within(label) == "female" or label == "F"), labels[0]
-    )

@@ -1,8 +1,11 @@
 """Files and sheets joined over years, and the TFR from a file."""
 
+import io
 from contextlib import suppress
 
+import pandas as pd
 import pytest
+import rdata
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -11,6 +14,7 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates.total_fertility import read_tfr
 from tests.readers.layouts import MEN_5, WOMEN_5, F, beside
 from tests.readers.made_up import CASES, E0, e0_of, lines, offered, rates_and_notes
+from tests.readers.tables.test_programs import zipped
 
 HIGH, LOW = (pytest.approx(e0, abs=0.05) for e0 in (E0, MEN_5[0]["ex"]))
 PAIRS = beside(WOMEN_5, MEN_5)
@@ -141,3 +145,63 @@ def test_any_grid_gives_levels_or_our_error(tmp_path_factory, rows):
     path.write_text("\n".join(map(",".join, rows)))
     with suppress(InputError):
         assert all(0 <= each["tfr"] <= 25 for each in read_tfr(path, inherited={}).tables.values())
+
+
+@pytest.mark.parametrize(
+    ("text", "years", "note"),
+    [
+        ("year,tfr\n1990,\n1991,5\n1992,4\n", [1991, 1992], "for 1990, so its years start at 1991"),
+        ("place,1990,1991,1992\nA,5,4,..\n", [1990, 1991], "for 1992, so its years end at 1991"),
+    ],
+)
+def test_a_tfr_missing_at_either_end_is_noted(saved, text, years, note):
+    levels, notes = tfr_by_year(tfr={"file": saved(text)})
+    assert list(levels) == years
+    assert note in notes
+
+
+YEARLY = {
+    (year, sex): "age,lx\n" + lines("{age},{lx}" if is_high else "{age},{m_lx}", PAIRS)
+    for year, sex, is_high in [
+        (2000, "female", False),
+        (2001, "female", True),
+        (2000, "male", True),
+        (2001, "male", False),
+    ]
+}
+
+
+@pytest.mark.parametrize("name", ["lt_{sex}_{year}.csv", "{year}/{sex}.csv", "{sex}/{year}.csv"])
+def test_the_files_of_a_zip_are_chosen_by_sex_and_year(saved, name):
+    members = {name.format(year=year, sex=sex): text for (year, sex), text in YEARLY.items()}
+    path = saved(zipped(**members), "tables.zip")
+    assert e0_by_year(path, 2000, 2001)[0] == [LOW, HIGH]
+    assert e0_of(path, year=2000, sex="male") == HIGH
+    with pytest.raises(InputError, match="nothing for 2002"):
+        e0_of(path, year=2002)
+
+
+def test_so_are_the_sheets_of_workbooks_in_a_zip(saved, workbook):
+    members = {
+        f"{sex}.xlsx": workbook({str(y): YEARLY[y, sex] for y in (2000, 2001)}).read_bytes()
+        for sex in ("male", "female")
+    }
+    assert e0_by_year(saved(zipped(**members), "tables.zip"), 2000, 2001)[0] == [LOW, HIGH]
+
+
+def test_so_are_the_tables_of_an_r_file(tmp_path):
+    tables = {f"{sex}_{year}": pd.read_csv(io.StringIO(x)) for (year, sex), x in YEARLY.items()}
+    rdata.write_rda(path := tmp_path / "tables.rda", tables)
+    assert e0_by_year(path, 2000, 2001)[0] == [LOW, HIGH]
+    assert e0_of(path, year=2001, sex="male") == LOW
+
+
+def test_the_lines_left_out_of_several_files_are_counted_in_one_note(saved):
+    files = [saved(YEARLY[y, "female"] + "Source: made up\n", f"{y}.csv") for y in (2000, 2001)]
+    assert "2 lines of 2 tables. The first is 'Source: made up'" in e0_by_year(files, 2000, 2001)[1]
+
+
+@pytest.mark.parametrize("row", ["Total,0.05", "15-49,0.05", "Unknown,0", "Source: made up"])
+def test_a_row_that_is_not_used_is_counted(saved, row):
+    notes = rates_and_notes(fertility=saved("age,asfr\n" + lines("{label},{f}", F) + row))[1]
+    assert f"1 line ({len(F) + 2})" in notes

@@ -195,7 +195,7 @@ def test_the_lines_that_messages_offer_lead_to_a_table(saved, read, layout):
             "which columns are for women",
         ),
         (LIFE_TABLES["wpp"][0], {"year": 1990}, "nothing for 1990. The years are 2018, 2019"),
-        (LIFE_TABLES["wpp"][0], {"where": {"Location": "Nigir"}}, "Did you mean 'Niger'"),
+        (LIFE_TABLES["wpp"][0], {"where": {"Location": "Nigir"}}, r'Location = "Niger" }.*\(e0'),
         (LIFE_TABLES["wpp"][0], {"where": {"Country": "Niger"}}, "no column 'Country'"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",

@@ -16,7 +16,7 @@ from genealogy_sim.readers.tables import files
 from genealogy_sim.readers.tables.formats import archives, workbook
 from genealogy_sim.readers.tables.formats.text import LONGEST_LINE
 from tests.readers.layouts import WOMEN_5, WPP_COLUMNS, continental, wpp_rows
-from tests.readers.made_up import E0, e0_of, lines
+from tests.readers.made_up import E0, e0_of, lines, offered
 
 LX = [round(row["lx"]) for row in WOMEN_5]
 ROWS = [["age", "lx"], *([row["label"], lx] for row, lx in zip(WOMEN_5, LX, strict=True))]
@@ -173,10 +173,14 @@ def test_only_the_chosen_rows_of_a_large_file_are_held(many_countries):
     assert e0_of(many_countries, where={"Location": "Niger"}) == pytest.approx(E0, abs=0.05)
 
 
-def test_too_many_rows_are_refused_with_a_choice_that_keeps_women(many_countries, monkeypatch):
+def test_too_many_rows_are_refused_with_choices_that_were_tried(many_countries, monkeypatch):
     monkeypatch.setattr(by_age, "MOST_CELLS", 10_000)
-    with pytest.raises(InputError, match=r'too many rows.*Location = "Land Aa", Sex = "Female"'):
+    with pytest.raises(InputError, match="too many rows") as refusal:
         read_mortality(many_countries)
+    fixes = offered(refusal.value)
+    assert len(fixes) == 3
+    for fix, e0 in fixes:
+        assert e0_of(many_countries, **fix, sex="female") == pytest.approx(e0, abs=0.005)
 
 
 def test_a_file_over_the_limit_is_refused_unread(tmp_path):

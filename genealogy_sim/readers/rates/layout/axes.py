@@ -104,9 +104,8 @@ def with_ages_split_off(table: Table) -> Table:
             ages, labels = np.array(table.parsed(column, split_age), dtype=TEXT).T
             cells = np.column_stack([table.cells, ages])
             cells[:, column] = labels
-            return replace(table, headings=(*table.headings, ("age",)), cells=cells).take(
-                ages != ""
-            )
+            table = replace(table.with_left_out(ages == ""), cells=cells)
+            return replace(table, headings=(*table.headings, ("age",))).take(ages != "")
     return table
 
 

@@ -22,7 +22,7 @@ from genealogy_sim.readers.rates.layout.age_groups import Group, finest_groups
 from genealogy_sim.readers.rates.layout.measures import measure_named
 from genealogy_sim.readers.tables.cells import fold, listing, name_key, parse_number
 from genealogy_sim.readers.tables.choices import SeveralSheetsError
-from genealogy_sim.readers.tables.files import read_table, too_large
+from genealogy_sim.readers.tables.files import read_table
 from genealogy_sim.readers.tables.labels import (
     OLDEST_AGE,
     Age,
@@ -33,7 +33,7 @@ from genealogy_sim.readers.tables.labels import (
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection, labels_of_years
 from genealogy_sim.readers.tables.sources import Source, rows_where, table_from
 from genealogy_sim.readers.tables.table import Table
-from genealogy_sim.readers.tables.where import Where, several_tables
+from genealogy_sim.readers.tables.where import Where, several_tables, too_many_rows
 
 MOST_CELLS = 10_000_000
 
@@ -46,6 +46,9 @@ class Series:
     rows: NDArray[np.bool_] | None = None
     label: str = ""
     counts: bool = False  # numbers of people; see `Table.numbers`
+
+    def among(self, rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        return rows if self.rows is None else rows & self.rows
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,26 @@ class ByAge:
                 groups = finest_groups(tuple(given), any_spacing=any_spacing)
             columns = {n: [v.get(g.age, math.nan) for g in groups] for n, v in by_age.items()}
             schedules[year] = Schedule(groups, columns)
+            self._count_unused(next(iter(series.values())), rows, groups)
         return schedules
+
+    def _count_unused(
+        self, series: Series, of_year: NDArray[np.bool_], groups: tuple[Group, ...]
+    ) -> None:
+        """Counts the rows of totals, of subtotals and of notes. A row of the TFR is a check."""
+        numbers, kept = self._numbers(series), {group.age for group in groups}
+        unused = np.zeros(len(self.table), bool)
+        for row in np.flatnonzero(series.among(of_year)).tolist():
+            if (age := self.ages[row]) is None:
+                unused[row] = measure_named(self.table.cells[row, self.age_column]) != "tfr"
+            else:  # where the ages ran across the page, a subtotal was a column
+                unused[row] = age not in kept and numbers[row] > 0 and not self._ages_ran_across
+        if unused.any():
+            self.table = self.table.with_left_out(unused)
+
+    @property
+    def _ages_ran_across(self) -> bool:
+        return self.table.names[-3:] == matrix.melted_names("age")
 
     def values(self, series: Series) -> dict[int | None, dict[Age, float]]:
         """For each year, every age that has a row, with its value or NaN."""
@@ -115,7 +137,10 @@ class ByAge:
 
     def is_key(self, column: int) -> bool:
         """Whether a column says which row this is, and so holds no measure."""
-        names = self.table.names  # R calls a lone column of values "x"
+        names = self.table.names
+        if self._ages_ran_across:  # the columns beside them do not change with age
+            return column != len(names) - 1
+        # R calls a lone column of values "x"
         return column == self.age_column or (len(names) > 2 and axes.is_axis_name(names[column]))
 
     @property
@@ -133,7 +158,7 @@ class ByAge:
         """Rows with no age are totals and notes; one that holds a number is a mistyped age."""
         if series in self._parsed:
             return self._parsed[series]
-        wanted = np.ones(len(self.table), bool) if series.rows is None else series.rows
+        wanted = series.among(np.ones(len(self.table), bool))
         aged = np.array([age is not None for age in self.ages])
         for row in np.flatnonzero(wanted & ~aged).tolist():
             label = self.table.cells[row, self.age_column]
@@ -141,9 +166,11 @@ class ByAge:
             if series.counts and label == "999":
                 self.notes.append("Age 999 was left out, as a code for all ages or an unknown age.")
             elif value and not is_total_or_unknown(label) and measure_named(label) != "tfr":
+                fault = f"'{label[:60]}' is not an age from 0 to {OLDEST_AGE}"
                 raise InputError(
-                    f"{self.table.place(row, self.age_column)}: '{label[:60]}' is not an age "
-                    f"from 0 to {OLDEST_AGE}. Write it like 0, 1-4 or 85+, or remove the row."
+                    f"{self.table.place(row, self.age_column)}: "
+                    f"{fault if label else 'the row has a value and no age'}. Write the age like "
+                    "0, 1-4 or 85+, or remove the row."
                 )
             if value and value.value and fold(label).lstrip("[").startswith(("unk", "not", "unb")):
                 self.notes.append(f"The row of unknown age ('{label}') was left out.")
@@ -155,7 +182,7 @@ class ByAge:
     def _by_age(
         self, series: Series, of_year: NDArray[np.bool_], numbers: list[float]
     ) -> dict[Age, float]:
-        wanted = of_year if series.rows is None else of_year & series.rows
+        wanted = series.among(of_year)
         rows = [(age, row) for row in np.flatnonzero(wanted).tolist() if (age := self.ages[row])]
         by_age = {age: numbers[row] for age, row in rows}
         return by_age if len(by_age) == len(rows) else self._of_triangles(series, rows, numbers)
@@ -221,9 +248,8 @@ def read_by_age(path: str | Path, selection: Selection = EVERYTHING) -> ByAge:
         except SeveralSheetsError as error:
             names = sheets.sheets_of_sex(error.sheets, selection)
             if dated := sheets.dated_sheets(names, selection):
-                taken = labels_of_years(dated, selection, "sheet").values()
-                periods = {split_period(name)[0] for name in taken}
-                names = [name for name in dated if split_period(name)[0] in periods]
+                taken = sheets.periods_taken(dated, selection).values()
+                names = [name for name in dated if str(sheets.period_of(name)) in taken]
             if len(names) > 1:
                 raise
             table = read_page(path, names[0], selection.where or {})
@@ -264,7 +290,7 @@ def _long(table: Table, selection: Selection) -> Table:
     else:
         return table
     if len(table) * len(kept) * (len(table.names) - len(across) + 3) > MOST_CELLS:
-        raise too_large(table, selection.where or {})
+        raise too_many_rows(table, selection.where or {})
     return matrix.melt(table, kept, name, dropped=across)
 
 
@@ -294,7 +320,8 @@ def _of_years(
     codes = np.array(table.parsed(column, lambda label: number.get(split_period(label)[0], -1)))
     first, *_, last = [*labels.values()] * 2
     chosen.append(f"year {first}" if first == last else f"years {first} to {last}")
-    table, codes = table.take(codes >= 0), codes[codes >= 0]
+    undated = np.array(table.parsed(column, lambda label: split_period(label)[0] is None))
+    table, codes = table.with_left_out(undated).take(codes >= 0), codes[codes >= 0]
     return table, {year: codes == number[split_period(x)[0]] for year, x in labels.items()}
 
 
@@ -304,7 +331,7 @@ def by_age_from(source: Source, selection: Selection = EVERYTHING) -> ByAge:
         return read_by_age(source, selection)
     table = table_from(source, selection)
     if selection.year is not None and table.find("year") is not None:
-        table = rows_where(table, "year", selection.year)
+        table = rows_where(table, "year", {"year": selection.year})
     age = table.require("age", "age_group")
     return ByAge(
         table, age, table.parsed(age, parse_age), {None: np.ones(len(table), bool)}, selection

@@ -42,8 +42,12 @@ def ages_across(table: Table) -> Across:
     return found if len(found) >= 4 else {}
 
 
+def melted_names(name: str) -> tuple[str, ...]:
+    return name, "heading", "value"
+
+
 def melt(table: Table, across: Across, name: str, *, dropped: Across | None = None) -> Table:
-    """A row for each cell of the columns `across`, in the columns `name`, "heading" and "value"."""
+    """A row for each cell of the columns `across`, with the `melted_names` as its last columns."""
     kept = [column for column in range(len(table.names)) if column not in (dropped or across)]
     cells = np.empty((len(across), len(table), len(kept) + 3), dtype=TEXT)
     cells[:, :, :-3] = table.cells[:, kept]
@@ -51,7 +55,7 @@ def melt(table: Table, across: Across, name: str, *, dropped: Across | None = No
     cells[:, :, -1] = table.cells[:, list(across)].T
     return replace(
         table,
-        headings=(*(table.headings[column] for column in kept), (name,), ("heading",), ("value",)),
+        headings=(*(table.headings[column] for column in kept), *zip(melted_names(name))),
         cells=cells.reshape(-1, len(kept) + 3),
         lines=np.tile(table.lines, len(across)),
     )

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from genealogy_sim.readers.rates.layout.by_age import ByAge
+from genealogy_sim.readers.rates.layout.sheets import sex_of_sheet
 from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.labels import (
     is_sex_name,
@@ -64,7 +65,7 @@ def _sex_of_page(data: ByAge) -> str | None:
     titles = [*table.titles, table.names[data.age_column]]
     for named in (
         {sex_within(label) for label in chosen} - {"total"},
-        {sex_within(data.sheet) or parse_sex(data.sheet)},
+        {sex_of_sheet(table.source)},
         {sex_within(title) for title in titles} - {"total"},
         {sex_of_parent(title) for title in titles},
         {sex_within(re.sub(r"\d*(?:\.\w+)*$", "", data.file_name))} - {"total"},

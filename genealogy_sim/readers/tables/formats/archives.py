@@ -106,7 +106,7 @@ def _member(names: Collection[str], sheet: str | None) -> tuple[str, str | None]
 
 def no_one_part(whole: str, part: str, names: Collection[str], sheet: str | None) -> InputError:
     """With no `sheet`, readers choose among the parts as they do among a workbook's sheets."""
-    choices = f"{listing(names, 60)}. Name one as the `sheet`."
+    choices = f"{listing(names, 60)}."
     if sheet is None:
         return SeveralSheetsError(f"{whole} holds several {part}s: {choices}", list(names))
     return InputError(f"{whole} has no single {part} called '{sheet}'. It has: {choices}")

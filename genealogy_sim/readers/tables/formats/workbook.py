@@ -13,7 +13,6 @@ from genealogy_sim.readers.tables.choices import SeveralSheetsError
 from genealogy_sim.readers.tables.formats.stray_cells import without_stray_blanks
 from genealogy_sim.readers.tables.formats.text import HEAD_ROWS
 from genealogy_sim.readers.tables.header import Row, find_layout
-from genealogy_sim.readers.tables.where import quoted
 
 LARGEST_WORKBOOK = 300_000_000  # bytes; a workbook is read whole
 _OPENED: ContextVar[dict[Path, Any] | None] = ContextVar("opened", default=None)
@@ -70,11 +69,7 @@ def sheet_rows(path: Path, sheet: str | None) -> tuple[str, list[Row]]:
         if not chosen:
             raise InputError(f"no sheet holds a table. The sheets are: {listing(names, 60)}.")
         if len(chosen) > 1:
-            raise SeveralSheetsError(
-                f"several sheets hold tables: {listing(chosen, 60)}. "
-                f"Add, for example: sheet = {quoted(chosen[0])}",
-                chosen,
-            )
+            raise SeveralSheetsError(f"several sheets hold tables: {listing(chosen, 60)}.", chosen)
         return chosen[0], rows_of(chosen[0])
     except CalamineError as error:
         if "Cell limit" in str(error):
@@ -83,6 +78,6 @@ def sheet_rows(path: Path, sheet: str | None) -> tuple[str, list[Row]]:
                 "from the table. Ctrl+End goes to it. Delete it, or copy the table to a new file."
             ) from None
         raise InputError(
-            f"this cannot be read as a workbook ({error}). If it is a zip archive, unpack it; "
-            "otherwise save the sheet as CSV."
+            f"this cannot be read as a workbook or a zip archive ({error}). Check that it is "
+            "complete, or save the sheet as CSV."
         ) from None

@@ -3,6 +3,7 @@
 Prints the tables of docs/performance.md. It needs Linux, which lets it hold a process to one core.
 """
 
+import compileall
 import csv
 import os
 import re
@@ -19,6 +20,7 @@ from typing import Any, NamedTuple
 
 import typer
 
+import genealogy_sim
 from benchmarks.stages import exact_on_sweden, stages
 from genealogy_sim.readers.rates import wpp
 
@@ -199,6 +201,9 @@ def main(
 ) -> None:
     """`earlier` is a checkout of another release, whose small run is timed too."""
     os.sched_setaffinity(0, CORES[:1])
+    # As pip does on installing. Under PYTHONDONTWRITEBYTECODE, every run would compile them anew.
+    for source in (*genealogy_sim.__path__, *([earlier / "genealogy_sim"] if earlier else [])):
+        compileall.compile_dir(source, quiet=1)
     with TemporaryDirectory() as scratch:
         folder = Path(scratch)
         theirs, jobs = peers(folder) if with_peers else {}, Jobs(folder, repeats)

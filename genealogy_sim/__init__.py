@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from genealogy_sim.api import *  # noqa: F403
+    from genealogy_sim.api.public import *  # noqa: F403
 
 __all__ = [
     "BirthProcess",
@@ -56,7 +56,7 @@ def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("genealogy-sim")
     if name in __all__:
-        return getattr(import_module("genealogy_sim.api"), name)
+        return getattr(import_module("genealogy_sim.api.public"), name)
     raise AttributeError(f"module 'genealogy_sim' has no attribute '{name}'")
 
 

@@ -1,17 +1,13 @@
 """The commands, and how their errors are reported."""
 
-import atexit
-import gc
-import sys
 from collections.abc import Callable
 from functools import wraps
-from importlib import import_module
 from typing import Annotated, Any
 
 import typer
 
 import genealogy_sim
-from genealogy_sim.cli import count, estimators, export, init, mortality, papers, studies
+from genealogy_sim.cli import count, estimators, export, init, mortality, papers, start, studies
 from genealogy_sim.errors import GenealogySimError, InputError
 
 app = typer.Typer(
@@ -42,24 +38,11 @@ def _top(
     """
 
 
-def _import_the_library() -> None:
-    """Hide modules from the garbage collector.
-
-    Scanning them takes a tenth of a small run's time.
-    """
-    if "genealogy_sim.api" not in sys.modules:
-        gc.disable()
-        import_module("genealogy_sim.api")
-        gc.freeze()
-        gc.enable()
-        atexit.register(gc.freeze)
-
-
 def _explaining(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def explained(**arguments: Any) -> None:
         try:
-            _import_the_library()
+            start.import_for(command.__name__)
             command(**arguments)
         except GenealogySimError as error:
             typer.echo(f"Error: {error}", err=True)
@@ -88,4 +71,11 @@ for _command in (
     *(estimators.estimate_r, mortality.estimate_mortality, estimators.birth_order),
     *(papers.reproduce, init.init),
 ):
-    app.command()(_explaining(_command))
+    app.command(_command.__name__.replace("_", "-"))(_explaining(_command))
+
+
+def narrowed_to(words: list[str]) -> typer.Typer:
+    """Typer builds every command's options before it reads any, so leave it only the one named."""
+    if named := [each for each in app.registered_commands if [each.name] == words[:1]]:
+        app.registered_commands = named
+    return app

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 if TYPE_CHECKING:
-    from genealogy_sim.api import Result
+    from genealogy_sim.api.result import Result
 
 _MOST_FILES = 8
 

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import genealogy_sim as gs
 from genealogy_sim.cli import console
 from genealogy_sim.cli import options as o
 from genealogy_sim.cli.hints import as_set_options
@@ -13,7 +12,7 @@ from genealogy_sim.errors import InputError
 from genealogy_sim.system import progress
 
 if TYPE_CHECKING:
-    from genealogy_sim.api import Config
+    from genealogy_sim.config.loading import Config
 
 
 @contextmanager
@@ -32,6 +31,7 @@ def _loaded(
         choosing_sexes,
         dated,
         example_names,
+        load_config,
         naming_files,
     )
 
@@ -43,7 +43,7 @@ def _loaded(
     overrides = naming_files(mortality, fertility, year) | choosing_country(*where)
     overrides |= choosing_sexes(sexes) | o.overrides(changes) | o.rates_columns(column)
     try:
-        yield dated(gs.load_config({} if name is None else name, overrides=overrides), year)
+        yield dated(load_config({} if name is None else name, overrides=overrides), year)
     except InputError as error:
         faults = (each if name else as_set_options(each) for each in str(error).split("\n\n"))
         raise InputError("\n\n".join(faults)) from None
@@ -73,13 +73,15 @@ def _simulating(command: str, description: str) -> Callable[..., None]:
         quiet: o.Quiet = False,
         as_json: o.Json = False,
     ) -> None:
+        from genealogy_sim.api import studies
+
         where = (country or None, variant, period or None, cohort or None)
         with (
             _loaded(config, mortality, fertility, year, column, sexes, changes, where) as loaded,
             progress.shown(not quiet),
         ):
             folder = out or o.default_folder(loaded.stem, command)
-            result = getattr(gs, command)(
+            result = getattr(studies, command)(
                 loaded,
                 egos=egos,
                 seed=seed,
@@ -124,13 +126,15 @@ def expect(
     no_pedigree: o.UnusedNoPedigree = False,
 ) -> None:
     """Compute the exact values, without simulating."""
+    from genealogy_sim.api import studies
+
     where = (country or None, variant, period or None, cohort or None)
     with (
         _loaded(config, mortality, fertility, year, column, sexes, changes, where) as loaded,
         progress.shown(not quiet),
     ):
         folder = out or o.default_folder(loaded.stem, "expect")
-        result = gs.expect(
+        result = studies.expect(
             loaded,
             out=folder,
             report=not no_report,

@@ -1,6 +1,5 @@
 """A Dask cluster whose workers must run our own code, and whose failures are explained."""
 
-import asyncio
 import logging
 import pickle
 import time
@@ -124,6 +123,8 @@ class Cluster:
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
+    import asyncio
+
     try:
         from distributed import Client
     except ImportError:

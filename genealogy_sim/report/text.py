@@ -219,12 +219,10 @@ def glance(kin: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     shown = {column: label for column, label in shown.items() if column in kin}
     if "expected" in kin and not np.allclose(kin["expected"], kin["classical"], atol=5e-4):
         shown["classical"] = "classical"
-    cells = kin[list(shown)].map(lambda value: _number(value, 3)).agg(" / ".join, axis=1)
-    table = kin.assign(cell=cells).pivot(index="kin", columns="age", values="cell")
-    table = table.loc[names].rename(columns=lambda age: f"age {age:g}")
-    return f"{caption} by ego's age: {' / '.join(shown.values())}", table.rename_axis(
-        index=None, columns=None
-    )
+    cells: dict[str, dict[str, str]] = {}
+    for name, age, *values in kin.sort_values("age")[["kin", "age", *shown]].to_numpy():
+        cells.setdefault(f"age {age:g}", {})[name] = " / ".join(_number(each, 3) for each in values)
+    return f"{caption} by ego's age: {' / '.join(shown.values())}", pd.DataFrame(cells, index=names)
 
 
 def _by_ego_sex(kin: pd.DataFrame, names: list[str]) -> tuple[pd.DataFrame, list[str]]:

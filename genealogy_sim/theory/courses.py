@@ -1,8 +1,9 @@
 """One sex's course of life on the coarse grid of the generating functions."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,14 +48,15 @@ class LifeCourse:
         self,
         offspring: Complexes | None,
         nodes: int,
-        weight: Callable[[int], Floats | float],
+        alive: Floats | None = None,
         forward: bool = False,
     ) -> Iterator[Complexes]:
         """Go through a parent's fertile ages, from the last back unless `forward`.
 
         `offspring` is the function less 1 for each girl born, by cell of her age. At each node,
-        yield E[product - 1] over the children of the ages passed, where `weight` is the chance to
-        be alive in a cell. Each array is valid until the next is asked for.
+        yield E[product - 1] over the children of the ages passed. `alive` is the chance to be alive
+        by cell, or by (cell, node), and is 1 if not given. Each array is valid until the next is
+        asked for.
         """
         cells = range(self.first, self.last)
         if offspring is None:
@@ -63,13 +65,15 @@ class LifeCourse:
         excess = np.zeros((nodes, offspring.shape[1]), dtype=complex)
         yield excess
         powers, terms = self._series(offspring)
+        alive = np.ones(self.last) if alive is None else alive
+        has_births, points = (self._daughters > 0).tolist(), offspring.shape[1]
+        flat = excess.ravel()
         for cell in cells if forward else cells[::-1]:
-            if self._daughters[cell] and cell + 1 < nodes:
-                later = excess[cell + 1 :]
-                growth = (terms[cell] @ powers[:, : later.size * 2]).view(complex)
-                chance = weight(cell)
-                growth = growth.reshape(later.shape)
-                growth *= later + (chance[cell + 1 :] if np.ndim(chance) else chance)  # type: ignore[index]
+            if has_births[cell] and cell + 1 < nodes:
+                later = flat[(cell + 1) * points :]
+                growth = (terms[cell] @ powers[:, : len(later) * 2]).view(complex)
+                chance = alive[cell] if alive.ndim == 1 else alive[cell, cell + 1 :].repeat(points)
+                growth *= later + chance
                 later += growth
             yield excess
 
@@ -78,9 +82,11 @@ class LifeCourse:
         largest, degree = max(2, np.abs(offspring).max()) * self._daughters.max(), 2
         while largest ** (degree + 1) / math.factorial(degree + 1) > 1e-10:
             degree += 1
-        powers = np.cumprod(np.broadcast_to(offspring.ravel(), (degree, offspring.size)), axis=0)
+        powers = np.tile(offspring.ravel(), (degree, 1))
+        for lower, higher in pairwise(powers):
+            higher *= lower
         terms = np.cumprod(self._daughters[:, None] / np.arange(1, degree + 1), axis=1)
-        return np.ascontiguousarray(powers).view(float), terms
+        return powers.view(float), terms
 
     def _yet_to_die(self, age: ArrayLike) -> Floats:
         """The chance to die after each age, of the cause. For all causes, that is survival."""

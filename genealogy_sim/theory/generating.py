@@ -93,7 +93,7 @@ class GeneratingFunctions:
         """E[z^count] at each node of ego's age. Asking for the furthest up first saves work."""
         kin, course = frozenset(measure.members), self._courses[ego]
         offspring = self._offspring(kin, "child", "both", self._nodes - course.first)
-        *_, descendants = course.over_fertile_ages(offspring, self._nodes, lambda cell: 1.0)
+        *_, descendants = course.over_fertile_ages(offspring, self._nodes)
         return (1 + descendants) * self._ancestry(_upward(kin), self._nodes)
 
     def _remembered(self, key: object, size: int, compute: Callable[[], Complexes]) -> Complexes:
@@ -117,11 +117,11 @@ class GeneratingFunctions:
     def _new_person(self, sex: Sex, kin: Kin, cells: int) -> Complexes:
         course, nodes = self._courses[sex], cells + 1
         offspring = self._offspring(kin, "child", "both", nodes - course.first)
-        *_, whole = course.over_fertile_ages(offspring, nodes, course.able_in_cell.__getitem__)
+        *_, whole = course.over_fertile_ages(offspring, nodes, course.able_in_cell)
         if not (oneself := _oneself(kin)):
             return _in_cells(whole)  # it has a column for each z, since some descendant counts
         counts = between(course.counted(oneself, nodes).T).T
-        *_, marked = course.over_fertile_ages(offspring, nodes, lambda cell: counts[cell, :, None])
+        *_, marked = course.over_fertile_ages(offspring, nodes, counts)
         part = course.own_chance(oneself, cells)[:, None] + _in_cells(marked)
         return _in_cells(whole) + (self._z - 1) * course.within(oneself, cells)[:, None] * part
 
@@ -142,20 +142,20 @@ class GeneratingFunctions:
             for side in ("older", "younger")
         )
         ages, before = range(mother.first, mother.last + 1), []  # the mother's, at the birth
-        older_lines = mother.over_fertile_ages(older, size, lambda cell: 1.0, forward=True)
+        older_lines = mother.over_fertile_ages(older, size, forward=True)
         for age, lines in zip(ages, older_lines, strict=True):
             now = slice(age, age + nodes)
             earlier = above[now] if older is None else above[now] * (1 + lines[now])
             before.append(earlier if fathers_side is None else earlier * fathers_side[age])
         alive, weights = mother.able, between(mothers)
         total = np.zeros_like(before[0])
-        after = mother.over_fertile_ages(younger, size, mother.able_in_cell.__getitem__)
+        after = mother.over_fertile_ages(younger, size, mother.able_in_cell)
         for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
             total += earlier * (weights[age] * (alive[age] + later[age : age + nodes]))
         if herself := _oneself(hers):
             counted = mother.counted(herself, size)
             within, counts = np.append(0, mother.within(herself, size)), between(counted.T).T
-            after = mother.over_fertile_ages(younger, size, lambda cell: counts[cell, :, None])
+            after = mother.over_fertile_ages(younger, size, counts)
             for age, earlier, later in zip(ages[::-1], before[::-1], after, strict=True):
                 now = slice(age, age + nodes)
                 weight = (mothers[age] * within[now] + mothers[age + 1] * within[1:][now]) / 2

@@ -62,7 +62,7 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """The rates as understood and the size of the job, as labelled lines."""
     if stable := summary.get("stable"):
         sources, years = summary["sources"], summary["years"]
-        when = f" in {years[0]}" if years else " in scenario 1" if "swept" in summary else ""
+        when = (f" in {years[0]}" if years else "") + " in scenario 1" * ("swept" in summary)
         yield "Mortality", f"e0 {stable['e0']:.2f}{when} ({sources['mortality']})"
         yield "Fertility", f"TFR {stable['tfr']:.3f}{when} ({sources['fertility']})"
         if years:

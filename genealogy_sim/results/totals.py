@@ -51,7 +51,8 @@ def totals_table(
             values = {name: np.broadcast_to(x, shape)[row, measure] for name, x in columns.items()}
             order = (row * len(populations) + year) * len(applies) + measure
             frames.append(pd.DataFrame(labels | {"figure": figure} | values, index=order))
-    return pd.concat(frames).sort_index(kind="stable").reset_index(drop=True)
+    filled = [each for each in frames if len(each)]
+    return pd.concat(filled).sort_index(kind="stable").reset_index(drop=True)
 
 
 def _scaled(columns: Columns, name: str, factor: Floats) -> Columns:

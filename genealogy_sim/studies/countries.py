@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,13 +13,12 @@ from genealogy_sim.config.sources import RatesCache
 from genealogy_sim.errors import located
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.execution.progress_bar import bar
-from genealogy_sim.pedigree import store
 from genealogy_sim.readers.rates.country_names import Country, words_of
 from genealogy_sim.results import folder as folders
-from genealogy_sim.results import ownership
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.studies import expect as expect_study
 from genealogy_sim.studies import sweep
+from genealogy_sim.studies.finished import finished
 
 # The others are long, and stay in each country's folder.
 _GATHERED = ("kin", "goldman", "totals", "rates", "rates_by_year", "households", "unions")
@@ -62,26 +60,10 @@ def _runs(countries: list[Country]) -> list[sweep.Run]:
 
 
 def _exact(config: Config, output: Output, run: sweep.Run) -> Findings:
-    inner = run.output(output)
     with located(run.place):
-        found = _finished(inner.folder) or expect_study.expect(run.config(config), inner)
-    return sweep.brief(found, _GATHERED)
-
-
-def _finished(folder: Path | None) -> Findings | None:
-    """The result of an earlier attempt. It belongs to this job, or the outer folder is refused."""
-    if folder is None or not ownership.is_as_written(folder / ownership.RECORD, {}):
-        return None
-    record = store.read_json(folder / ownership.RECORD)
-    paths = [folder / name for name in record["files"]]
-    if not all(ownership.is_as_written(path, record) for path in paths):
-        return None
-    paths = [path for path in paths if path.stem in _GATHERED]
-    # An apostrophe that keeps a label from being a formula cannot be told from the user's own.
-    if any(b"'" in path.read_bytes() for path in paths):
-        return None
-    options = {"keep_default_na": False, "na_values": [""], "engine": "pyarrow"}  # exact floats
-    return Findings(record, {path.stem: pd.read_csv(path, **options) for path in paths})
+        scenario, inner = Scenario.of(run.config(config)), run.output(output)
+        found = finished("expect", scenario, inner, _GATHERED)
+        return sweep.brief(found or expect_study.exact_findings(scenario, inner), _GATHERED)
 
 
 def _gathered(
@@ -100,7 +82,8 @@ def _gathered(
         notes.append(expect_study.SWEEP_NOT_USED)
     tables = {
         name: sweep.stacked(runs, found, name).drop(columns=["scenario", "replicate"])
-        for name in found[0].tables
+        for name in _GATHERED
+        if name in found[0].tables
     }
     listed = pd.DataFrame([run.labels() | {"folder": run.folder} for run in runs])
     figures = [key for key in ("egos", "women", "agrees") if summaries[0].get(key) is not None]
@@ -111,11 +94,7 @@ def _gathered(
     names = list(listed["country"])
     summary = {
         "name": config.name or (", ".join(names) if len(names) <= 4 else f"{len(names)} countries"),
-        "countries": names,
-        "sources": {
-            part: source.replace(f", {names[0]}", "")
-            for part, source in summaries[0]["sources"].items()
-        },
+        **sweep.countries_summary(runs, found),
         "credit": summaries[0]["credit"],
         "years": summaries[0]["years"],
         "notes": notes,

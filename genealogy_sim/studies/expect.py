@@ -11,8 +11,7 @@ from genealogy_sim.config.scenario import Scenario
 from genealogy_sim.errors import located
 from genealogy_sim.pedigree import Tally
 from genealogy_sim.results import folder as folders
-from genealogy_sim.results import goldman
-from genealogy_sim.results import rate_tables as rate_tables
+from genealogy_sim.results import goldman, rate_tables
 from genealogy_sim.results.exact import Exact
 from genealogy_sim.results.family_sizes import family_sizes_notes, family_sizes_summary
 from genealogy_sim.results.findings import Findings, Output, as_json
@@ -26,7 +25,10 @@ SWEEP_NOT_USED = "The config's [sweep] is not used here. The command `sweep` run
 
 
 def expect(config: Config, output: Output) -> Findings:
-    scenario = Scenario.of(config)
+    return exact_findings(Scenario.of(config), output)
+
+
+def exact_findings(scenario: Scenario, output: Output) -> Findings:
     exact, query = exact_values(scenario, counted=False), scenario.query
     tables = {
         "kin": kin_table(query, None, exact),

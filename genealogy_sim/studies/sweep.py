@@ -5,6 +5,7 @@ Scenarios share the config's seed, so that they differ by their settings alone a
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass, replace
@@ -29,6 +30,7 @@ from genealogy_sim.results import folder as folders
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.verdict import Agreement
 from genealogy_sim.studies import run as run_study
+from genealogy_sim.studies.finished import finished
 from genealogy_sim.system.memory import memory_limit
 
 _OF_FILES = ("daughters_only", "keep", "measure", "complete", "unit")  # they bear on the reading
@@ -190,8 +192,9 @@ def _simulate(
     each: Run,
 ) -> Findings:
     with located(each.place):
-        scenario = Scenario.of(each.config(config), cache)
-        return brief(run_study.run(scenario, each.output(output), pool or Pool(1)), tables)
+        scenario, inner = Scenario.of(each.config(config), cache), each.output(output)
+        found = finished("run", scenario, inner, tables)
+        return brief(found or run_study.run(scenario, inner, pool or Pool(1)), tables)
 
 
 def brief(found: Findings, tables: Sequence[str]) -> Findings:
@@ -296,14 +299,30 @@ def outcome(config: Config, runs: list[Run], found: list[Findings]) -> dict[str,
     }
 
 
+def countries_summary(runs: list[Run], found: list[Findings]) -> dict[str, Any]:
+    """Their names, and what their sources have in common. No one country's rates stand for all."""
+    names = [each.country.name for each in runs if each.country]
+    by_part = defaultdict(list)
+    for name, each in zip(names, found, strict=True):
+        for part, source in each.summary["sources"].items():
+            by_part[part].append(source.replace(f", {name}", ""))
+    sources = {
+        part: listed[0] + " in scenario 1" * (len(set(listed)) > 1)
+        for part, listed in by_part.items()
+    }
+    return {"countries": list(dict.fromkeys(names)), "sources": sources}
+
+
 def _summary(config: Config, runs: list[Run], found: list[Findings]) -> dict[str, Any]:
     summaries = [each.summary for each in found]
+    if runs[0].country:
+        rates = countries_summary(runs, found)
+    else:
+        rates = {key: x for key, x in summaries[0].items() if key in ("sources", "stable", "men")}
     return {
         "name": config.name or config.stem,
-        "sources": summaries[0]["sources"],
-        "stable": summaries[0]["stable"],
-        "years": summaries[0]["years"],
-        **{key: summaries[0][key] for key in ("men", "credit") if key in summaries[0]},
+        **rates,
+        **{key: summaries[0][key] for key in ("years", "credit") if key in summaries[0]},
         "swept": list(runs[0].settings),
         "scenarios": runs[-1].scenario,
         "replicates": runs[-1].replicate,

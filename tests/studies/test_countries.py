@@ -9,6 +9,7 @@ import genealogy_sim as gs
 from genealogy_sim.cli.app import app
 from genealogy_sim.config.countries import countries_of
 from genealogy_sim.studies import expect as expect_study
+from genealogy_sim.studies import run as run_study
 from tests import prospects
 from tests.populations import study
 
@@ -155,23 +156,39 @@ def test_several_countries_are_each_as_alone(verb, tmp_path):
         both.plot("kin", countries="World")
 
 
-def test_exact_values_resume_with_the_countries_that_are_left(tmp_path, monkeypatch):
-    config, real, done = IN_2000 | {"country": "all", "simulation": FEW}, expect_study.expect, []
+@pytest.mark.parametrize(
+    ("verb", "module", "name"),
+    [(gs.expect, expect_study, "exact_findings"), (gs.run, run_study, "run")],
+)
+def test_a_stopped_job_resumes_with_the_countries_left(verb, module, name, tmp_path, monkeypatch):
+    config = IN_2000 | {"country": "Kenya,Turkey,344", "simulation": FEW | {"egos": 300, "seed": 1}}
+    real, done = getattr(module, name), []
 
-    def counted(config, output):
-        done.append(config.country)
-        if len(done) == 4:
+    def counted(scenario, *more):
+        done.append(scenario.config.name)
+        if len(done) == 3:
             raise KeyboardInterrupt
-        return real(config, output)
+        return real(scenario, *more)
 
-    gs.expect(config, out=tmp_path / "whole", report=False, workers=2)
-    monkeypatch.setattr(expect_study, "expect", counted)
+    whole = verb(config, out=tmp_path / "whole", report=False, workers=2)
+    monkeypatch.setattr(module, name, counted)
     with pytest.raises(KeyboardInterrupt):
-        gs.expect(config, out=tmp_path / "cut", report=False, workers=1)
-    gs.expect(config, out=tmp_path / "cut", report=False, workers=1)
-    assert len(done) == 7 + 1
-    for name in ("kin.csv", "goldman.csv", "rates.csv", "countries.csv"):
-        assert (tmp_path / "cut" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
+        verb(config, out=tmp_path / "cut", report=False, workers=1)
+    resumed = verb(config, out=tmp_path / "cut", report=False, workers=1)
+    assert done[2:] == ["China, Hong Kong SAR"] * 2
+    for table, expected in whole.tables.items():
+        pd.testing.assert_frame_equal(resumed.tables[table], expected, check_exact=True)
+        assert len({(tmp_path / x / f"{table}.csv").read_bytes() for x in ("cut", "whole")}) == 1
+
+
+def test_a_finished_country_is_not_reused_after_its_file_has_changed(tmp_path):
+    config = IN_2000 | {"country": "Kenya,Turkey", "simulation": FEW}
+    config["fertility"] = {"year": 2000, "tfr": {"file": tmp_path / "tfr.csv"}}
+    (tmp_path / "tfr.csv").write_text("year,tfr\n2000,3\n2001,3\n")
+    gs.expect(config, out=tmp_path / "out", report=False)
+    (tmp_path / "tfr.csv").write_text("year,tfr\n2000,4\n2001,4\n")
+    with pytest.raises(gs.InputError, match=r"its fertility.tfr is 3.0, not 4.0"):
+        gs.expect(config, out=tmp_path / "out", report=False)
 
 
 @pytest.mark.parametrize("under_sweep", [False, True])
@@ -185,6 +202,9 @@ def test_a_sweep_crosses_countries_with_its_keys(under_sweep, tmp_path):
     ratio = prospects.tfr(792, "High")[100] / prospects.tfr(792, "Low")[100]
     assert sisters[792, "high"] / sisters[792, "low"] == pytest.approx(ratio, rel=0.01)
     pd.testing.assert_frame_equal(gs.sweep(tmp_path / "run.json").kin, result.kin)
+    heading = str(result).partition("\n\n")[0]
+    assert "UN WPP 2024, 2050, low variant in scenario 1" in heading
+    assert not any(each in heading for each in ("Kenya", "e0", "TFR"))
 
 
 def test_a_countrys_men_keep_the_year_of_the_womens_own_file(tmp_path):

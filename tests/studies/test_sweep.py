@@ -62,6 +62,30 @@ def test_a_stopped_sweep_resumes_and_force_clears_its_scenarios(tmp_path, monkey
     assert [path.name for path in tmp_path.glob("scenario-*")] == ["scenario-0001"]
 
 
+def test_a_finished_sweep_repeats_only_the_scenarios_that_are_not_whole(tmp_path, monkeypatch):
+    config = study(simulation=ASKED, sweep={"fertility.tfr": [2, 3, 4]})
+    config["population"] = {"age_bands": {"01": [0, 4]}}
+    run, repeated = run_study.run, []
+
+    def counted(scenario, output, pool):
+        repeated.append(output.folder.name[-1])
+        return run(scenario, output, pool)
+
+    def again(**options):
+        repeated.clear()
+        result = gs.sweep(config, out=tmp_path, report=False, workers=1, **options)
+        for name, table in first.tables.items():
+            pd.testing.assert_frame_equal(result.tables[name], table, check_exact=True)
+        return "".join(repeated)
+
+    first = gs.sweep(config, out=tmp_path, report=False, workers=1, pedigree=False)
+    monkeypatch.setattr(run_study, "run", counted)
+    assert (again(pedigree=False), again(pedigree=True), again(pedigree=True)) == ("", "123", "")
+    (tmp_path / "scenario-0001" / "distribution.csv").unlink()
+    (tmp_path / "scenario-0003" / "pedigree" / "part-000000.parquet").write_text("damaged")
+    assert (again(pedigree=True), again(pedigree=True, force=True)) == ("13", "123")
+
+
 @pytest.mark.parametrize(
     ("sweep", "message"),
     [

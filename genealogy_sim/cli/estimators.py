@@ -8,7 +8,6 @@ from typer import Argument, Option
 
 from genealogy_sim.cli import options as o
 from genealogy_sim.cli.estimate_output import EstimateOutput, Out, as_text
-from genealogy_sim.cli.hints import as_options
 from genealogy_sim.errors import InputError
 from genealogy_sim.system.file_names import user_path
 
@@ -109,19 +108,18 @@ def estimate_r(
         shown.finish({"seed": int(first["seed"]), "survey_error": errors}, text)
         return
     refuse_unused("simulated surveys", women=women, replicates=replicates, ages=ages)
-    with as_options():
-        found = growth.estimate_r(
-            survey,
-            config=study,
-            sigma=sigma,
-            kappa=kappa,
-            kin=kin,
-            min_age=min_age,
-            weighted=not unweighted,
-            where=o.pairs(where, "--where", "region=north"),
-            sheet=sheet,
-            columns=o.pairs(column, "--column", "weight=pond"),
-        )
+    found = growth.estimate_r(
+        survey,
+        config=study,
+        sigma=sigma,
+        kappa=kappa,
+        kin=kin,
+        min_age=min_age,
+        weighted=not unweighted,
+        where=o.pairs(where, "--where", "region=north"),
+        sheet=sheet,
+        columns=o.pairs(column, "--column", "weight=pond"),
+    )
     error = "" if math.isnan(found.z_se) else f" (standard error {found.z_se:.4f})"
     blocks = [
         f"{found.women:,} women: {found.source}.\nZ, younger over older {kin}: {found.z:.4f}{error}"
@@ -183,21 +181,19 @@ def birth_order(
     if calibrate:
         refuse_unused("births", year=year, exposure=exposure, standard=standard)
         refuse_unused("births", standard_year=standard_year, open_order_mean=open_order_mean)
-        with as_options():
-            lines = study.calibrate_index(table, **table_options)
+        lines = study.calibrate_index(table, **table_options)
         shown.finish({"regressions": lines}, as_text(lines, 4), table)
         return
-    with as_options():
-        found = study.birth_order(
-            config or table,
-            year=year,
-            exposure=exposure,
-            standard=standard,
-            standard_year=standard_year,
-            open_order_mean=open_order_mean,
-            seed=seed_for(config, seed, out) if config else None,
-            **table_options,
-        )
+    found = study.birth_order(
+        config or table,
+        year=year,
+        exposure=exposure,
+        standard=standard,
+        standard_year=standard_year,
+        open_order_mean=open_order_mean,
+        seed=seed_for(config, seed, out) if config else None,
+        **table_options,
+    )
     seeded = "" if found.seed is None else f"; seed {found.seed}"
     heading = f"{found.births['births'].sum():,.0f} births: {found.source}{seeded}."
     heading += f"\nStandard: {found.standard}."

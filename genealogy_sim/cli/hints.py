@@ -2,10 +2,6 @@
 
 import re
 import shlex
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-from genealogy_sim.errors import InputError
 
 
 def as_set_options(message: str) -> str:
@@ -27,22 +23,3 @@ def as_set_options(message: str) -> str:
     if "Add `tfr`" in message:
         return f"{message}\nAs an option: --set {table[1]}.tfr=NUMBER"
     return message
-
-
-@contextmanager
-def as_options() -> Iterator[None]:
-    """For commands that have --year, --sheet and --where of their own."""
-    try:
-        yield
-    except InputError as error:
-        message = re.sub(r"\b(standard_year|year|sheet) = ", _option, str(error))
-        raise InputError(re.sub(r"where = \{ (.*) \}", _where_options, message)) from None
-
-
-def _option(match: re.Match[str]) -> str:
-    return f"--{match[1].replace('_', '-')} "
-
-
-def _where_options(match: re.Match[str]) -> str:
-    entries = re.findall(r'"?([^",]+?)"? = "(.*?)"(?:, |$)', match[1])
-    return " ".join(f'--where "{name}={value}"' for name, value in entries)

@@ -16,7 +16,6 @@ from genealogy_sim.cli.estimators import (
     config_for,
     refuse_unused,
 )
-from genealogy_sim.cli.hints import as_options
 from genealogy_sim.errors import InputError
 
 if TYPE_CHECKING:
@@ -97,19 +96,18 @@ def estimate_mortality(
         shown.finish({"seed": seed, "survey_error": errors}, text)
         return
     refuse_unused("simulated surveys", **simulated)
-    with as_options():
-        found = study_of_survey.estimate_mortality(
-            survey,
-            config=study,
-            year=year,
-            mothers_age=mothers_age,
-            fathers_age=fathers_age,
-            window=window,
-            weighted=not unweighted,
-            where=o.pairs(where, "--where", "region=north"),
-            sheet=sheet,
-            columns=o.pairs(column, "--column", "mother_alive=p12"),
-        )
+    found = study_of_survey.estimate_mortality(
+        survey,
+        config=study,
+        year=year,
+        mothers_age=mothers_age,
+        fathers_age=fathers_age,
+        window=window,
+        weighted=not unweighted,
+        where=o.pairs(where, "--where", "region=north"),
+        sheet=sheet,
+        columns=o.pairs(column, "--column", "mother_alive=p12"),
+    )
     shown.finish(parts_of(found), _described(found, window), survey)
 
 

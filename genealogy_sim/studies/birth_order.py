@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +20,16 @@ from genealogy_sim.readers import Selection, Table
 from genealogy_sim.readers.rates.exposure import Exposure, read_exposure
 from genealogy_sim.readers.surveys.births import read_births
 from genealogy_sim.readers.surveys.roles import Roles
-from genealogy_sim.readers.tables.cells import is_word, name_key
+from genealogy_sim.readers.tables.cells import is_word, listing, name_key
+from genealogy_sim.readers.tables.choices import ChoiceError
+from genealogy_sim.readers.tables.options import Options
 from genealogy_sim.readers.tables.sources import Source, name_of, table_from
 from genealogy_sim.readers.tables.where import Where
 from genealogy_sim.studies.seeds import seed_for
 from genealogy_sim.system.file_names import user_path
 
 _MOST_WOMEN = 200_000_000
+_MOST_MEAN_ORDER = 8
 _LEAST_REAL_PAUSE = 9  # months
 _NOT_INDICES = ("", "year", "f", "f1", "tfr", "tfr1", "ff1", "foverf1")
 
@@ -93,6 +97,33 @@ def birth_order(
     """
     if standard is None and standard_year is not None:
         raise InputError("standard_year needs a standard. Give one, or remove the year.")
+    read = partial(_indices, table, exposure, standard, open_order_mean, seed)
+    chosen = {"year": year, "standard_year": standard_year, "where": where, "sheet": sheet}
+    return Options(read, _outcome, columns=columns, **chosen).reading()
+
+
+def _outcome(found: BirthOrderIndices) -> str:
+    births, value = found.births, found.indices.set_index("index")["value"]
+    mean = np.average(births["order"], weights=births["births"])
+    if not 1 < mean < _MOST_MEAN_ORDER:
+        raise InputError(f"the mean order of the births would be {mean:.1f}.")
+    shown = (f"{name} {value[name]:.4f}" for name in ("gini", "F") if name in value)
+    return ", ".join([f"{births['births'].sum():,.0f} births", *shown])
+
+
+def _indices(
+    table: pd.DataFrame | ConfigSource,
+    exposure: "Source | None",
+    standard: "Source | None",
+    open_order_mean: float | None,
+    seed: int | None,
+    *,
+    year: int | None,
+    standard_year: int | None,
+    where: Where | None,
+    sheet: str | None,
+    columns: Mapping[str, str] | None,
+) -> BirthOrderIndices:
     if is_config(table):
         if exposure is not None or where or sheet or columns:
             raise InputError(
@@ -156,8 +187,9 @@ def _exposure(source: Source, year: int | None, where: Where | None) -> Exposure
 def _standard(source: Source, year: int | None) -> Standard:
     try:
         reading = read_births(source, Selection(year=year))
-    except InputError as error:
-        raise InputError(str(error).replace(": year = ", ": standard_year = ")) from None
+    except ChoiceError as error:  # the other options choose from the table of births
+        years = [{"standard_year": fix["year"]} for fix in error.fixes if fix.keys() == {"year"}]
+        raise ChoiceError(error.cause, years) from None
     widths, known = np.diff(reading.edges), reading.births.sum(axis=1)
     scale, kind = (widths, "rates") if reading.are_rates or known.max() < 1 else (1, "births")
     if reading.exposure and kind == "births":
@@ -210,10 +242,27 @@ def calibrate_index(
           target index  slope
         0      F  gini    0.8
     """
+    read = partial(_regressions, series, index)
+    options = Options(read, _lines_fitted, where=where, sheet=sheet, columns=columns)
+    lines, notes = options.reading()
+    for note in notes:
+        warnings.warn(note, GenealogySimWarning, stacklevel=2)
+    return lines
+
+
+def _lines_fitted(found: tuple[pd.DataFrame, list[str]]) -> str:
+    return f"regressions on {listing(found[0]['index'].unique())}"
+
+
+def _regressions(
+    series: Source,
+    index: str | Iterable[str] | None,
+    where: Where | None,
+    sheet: str | None,
+    columns: Mapping[str, str] | None,
+) -> tuple[pd.DataFrame, list[str]]:
     named = Roles(dict.fromkeys(("f", "f1", "f/f1"), ()), columns).named
     table = table_from(series, Selection(where=where, sheet=sheet)).renamed(named)
-    for note in table.notes:
-        warnings.warn(note, GenealogySimWarning, stacklevel=2)
     targets = _targets(table)
     if index is None:
         chosen = [
@@ -234,7 +283,7 @@ def calibrate_index(
             f"{table.source}: a regression needs three rows or more in which F or F/F1 and an "
             "index are both known, and both vary. Add rows, or a column with an index."
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows), table.notes
 
 
 def _targets(table: Table) -> dict[str, Floats]:

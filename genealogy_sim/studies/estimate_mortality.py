@@ -200,10 +200,7 @@ def _of_run(
             "a run's egos at random ages; clusters are lineages",
         )
     if date is None and not periods:
-        raise InputError(
-            "The run follows cohorts. Say when they are interviewed, such as --year "
-            f"{max(cohorts) + 30}."
-        )
+        raise InputError("The run follows cohorts. Say when they are interviewed, with --year.")
     year = int(date or max(periods))
     source = f"a run's egos at their birthdays in {year}; clusters are lineages"
     return reports_of(pedigree, year), year + 0.5, source

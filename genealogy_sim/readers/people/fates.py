@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.tables.cells import fold, is_missing, listing
+from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.date_spellings import ALIVE, DEAD
+from genealogy_sim.readers.tables.options import naming
 from genealogy_sim.readers.tables.table import Table
 
 Mask = NDArray[np.bool_]
@@ -55,10 +57,11 @@ def read_fates(table: Table, roles: Mapping[str, int], undated: Mask, notes: lis
         yes, no = _status(table, roles[role], role == "dead")
         name = table.names[roles[role]]
         if (yes & ~undated).sum() > (no & ~undated).sum():
-            raise InputError(
-                f"according to '{name}', most of those with a date of death are alive. If its "
-                "codes mean the opposite, give --column "
-                f"{'dead' if role == 'alive' else 'alive'}={name}."
+            opposite = "dead" if role == "alive" else "alive"
+            raise ChoiceError(
+                f"according to '{name}', most of those with a date of death are alive.",
+                naming(opposite, name),
+                "Correct that column, or the dates.",
             )
         other = undated & ~yes & ~no & ~table.missing(roles[role])
         if other.any():

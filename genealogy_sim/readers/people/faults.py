@@ -11,19 +11,24 @@ from genealogy_sim.kinship import Sex
 from genealogy_sim.readers.people.fates import Mask
 from genealogy_sim.readers.people.links import Rows
 from genealogy_sim.readers.people.records import People
+from genealogy_sim.readers.people.roles import candidates
+from genealogy_sim.readers.tables.choices import ChoiceError, Fix
 from genealogy_sim.readers.tables.dates import how_to_write
 from genealogy_sim.readers.tables.labels import OLDEST_AGE
+from genealogy_sim.readers.tables.options import naming
 
 _USUAL_AGES = {"mother": (10, 60), "father": (10, 90)}  # a parent outside them is doubtful
 _DATES_LISTED = 20
 
 
-def settle_faults(people: People, set_aside: bool) -> None:
-    """Corrects `people` in place. One message names every kind of fault, to save the user runs."""
+def settle_faults(people: People, set_aside: bool) -> int:
+    """Corrects `people` in place, and counts the rows at fault. One message names every fault."""
     _refuse_other_units(people)
     faults: list[tuple[str, str]] = []
+    at_fault = np.zeros_like(people.usable)
 
     def found(rows: Mask, fault: str, hint: str) -> Mask:
+        at_fault[rows] = True
         if rows.any():
             faults.append((f"{fault}: {people.naming(rows)}", hint))
         return rows
@@ -59,16 +64,20 @@ def settle_faults(people: People, set_aside: bool) -> None:
         people.exit < people.birth, "people who leave before they are born", "They leave at birth."
     )
     people.exit[early] = people.birth[early]
-    advice = ""
+    advice = "Correct them."
     if people.unreadable:
         faults.append((f"unreadable dates: {_cells(people)}", "They count as unknown."))
-        advice = " " + how_to_write([people.table.cells[at] for at in people.unreadable])
+        advice += " " + how_to_write([people.table.cells[at] for at in people.unreadable])
+        at_fault[
+            [row for row, column in people.unreadable if column == people.roles.get("birth")]
+        ] = True
     if faults and not set_aside:
-        raise InputError(
-            f"there are {'; and '.join(fault for fault, _ in faults)}. "
-            f"Correct them, or set them aside with --set-aside.{advice}"
-        )
+        fixes: list[Fix] = [{"set_aside": True}]
+        if repeated.any() and "family" not in people.roles:
+            fixes += naming("family", *candidates(people.table, people.roles, "family"))
+        raise ChoiceError(f"there are {'; and '.join(f for f, _ in faults)}. {advice}", fixes)
     people.notes += [f"Set aside {fault}. {hint}" for fault, hint in faults]
+    return int(at_fault.sum())
 
 
 def linked(parents: Iterable[Rows], connection: str, couples: Sequence[Rows] = ()) -> NDArray[Any]:

@@ -77,6 +77,14 @@ def read_links(table: Table, roles: Mapping[str, int], by_family: bool, notes: l
     return links
 
 
+def names_rows(table: Table, column: int, ids: int) -> bool:
+    """Whether most of a column's entries are the ids of other rows."""
+    named = _ids(table, column)
+    rows = rows_of(_ids(table, ids), named)
+    given = ~table.missing(column) & ~np.isin(named, _NOBODY)
+    return bool(2 * ((rows >= 0) & (rows != np.arange(len(rows))))[given].sum() > given.sum())
+
+
 def rows_of(ids: NDArray[Any], named: NDArray[Any]) -> Rows:
     """The first row that has each of the named ids."""
     import pandas as pd

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,14 @@ from genealogy_sim.errors import InputError, located
 from genealogy_sim.kinship import Query, Sex
 from genealogy_sim.pedigree import Coverage, Part, Pedigree
 from genealogy_sim.readers.people import links
+from genealogy_sim.readers.people.families import Register
 from genealogy_sim.readers.people.fates import Mask
 from genealogy_sim.readers.people.faults import linked, note_doubts, settle_faults
 from genealogy_sim.readers.people.formats import open_register
 from genealogy_sim.readers.people.marriages import read_unions
 from genealogy_sim.readers.people.records import People, Years, read_people
 from genealogy_sim.readers.tables.cells import listing, so_many
+from genealogy_sim.readers.tables.options import Options
 from genealogy_sim.readers.tables.table import Table
 
 LONGEST_UNRECORDED_LIFE = 110  # beyond this age, no date of death means that it is unknown
@@ -30,6 +33,7 @@ class PedigreeReading:
     notes: tuple[str, ...]
     # A GEDCOM or Gramps file's: id, wife, husband, marriage, divorce. Partners are `Part.labels`.
     families: Table | None = None
+    share_at_fault: float = 0  # of the rows, under `set_aside`
 
 
 def read_pedigree(
@@ -50,35 +54,68 @@ def read_pedigree(
     in the file.
     """
     Query.of(sexes=sexes)  # which checks it
-    with located(path):
-        register = open_register(path, sheet, with_marriages=sexes == "both")
+    opened = lru_cache(1)(partial(open_register, path, with_marriages=sexes == "both"))
+
+    def read(sheet: str | None, columns: Mapping[str, str], set_aside: bool) -> PedigreeReading:
+        register = opened(sheet)
         people = read_people(register, columns or {}, with_fathers=sexes == "both")
-        settle_faults(people, set_aside)
+        share = settle_faults(people, set_aside) / len(people.ids)
         seen = _Observed(people, sexes == "both", end, register.written)
-        part = seen.part(born)
-        if seen.both and (unions := read_unions(register, people, part, seen.new_row, seen.end)):
-            lineage = linked(part.parents.values(), "weak", couples=unions[:2]).astype(np.int64)
-            part = replace(part, unions=unions, lineage=lineage)
-        coverage = Coverage(
-            end=seen.end,
-            sexes=sexes,
-            has_deaths=seen.has_deaths,
-            recorded_only=recorded_only,
-            unions="all" if part.unions else None,
-        )
-        lines = ("family", "families") if seen.both else ("female line", "female lines")
-        summary = (
-            f"Read {links.people(len(people.ids))}: {seen.sexes(part)} in "
-            f"{so_many(part.lineage.max() + 1, *lines)}, with "
-            f"{so_many(part.is_ego.sum(), 'ego', 'egos')}."
-        )
-        if recorded_only:
-            people.notes.append(
-                "Only kin on record are counted, so an unknown parent lowers a count."
-            )
-        part = _as_one_family(part, people.notes) if seen.both else part
-        pedigree = Pedigree(parts=(part,), coverage=coverage, defaults=_defaults(coverage))
-        return PedigreeReading(pedigree, (summary, *people.notes), register.families)
+        pedigree, summary = _pedigree(register, seen, born, recorded_only)
+        return PedigreeReading(pedigree, (summary, *people.notes), register.families, share)
+
+    options = Options(read, _outcome, sheet=sheet, columns=columns, set_aside=set_aside)
+    with located(path):
+        reading = options.reading()
+        return replace(reading, notes=tuple(options.settled(reading.notes)))
+
+
+def _pedigree(
+    register: Register, seen: "_Observed", born: tuple[float, float] | None, recorded_only: bool
+) -> tuple[Pedigree, str]:
+    """The pedigree, and a sentence that sums it up."""
+    people, part = seen.people, seen.part(born)
+    if seen.both and (unions := read_unions(register, people, part, seen.new_row, seen.end)):
+        lineage = linked(part.parents.values(), "weak", couples=unions[:2]).astype(np.int64)
+        part = replace(part, unions=unions, lineage=lineage)
+    coverage = Coverage(
+        end=seen.end,
+        sexes="both" if seen.both else "female",
+        has_deaths=seen.has_deaths,
+        recorded_only=recorded_only,
+        unions="all" if part.unions else None,
+    )
+    lines = ("family", "families") if seen.both else ("female line", "female lines")
+    summary = (
+        f"Read {links.people(len(people.ids))}: {seen.sexes(part)} in "
+        f"{so_many(part.lineage.max() + 1, *lines)}, with "
+        f"{so_many(part.is_ego.sum(), 'ego', 'egos')}."
+    )
+    if recorded_only:
+        people.notes.append("Only kin on record are counted, so an unknown parent lowers a count.")
+    part = _as_one_family(part, people.notes) if seen.both else part
+    return Pedigree(parts=(part,), coverage=coverage, defaults=_defaults(coverage)), summary
+
+
+def _outcome(reading: PedigreeReading) -> str:
+    """The figures by which a user can tell whether a fix reads the file rightly."""
+    (part,) = reading.pedigree.parts
+    if reading.share_at_fault > 0.5:
+        raise InputError(f"{reading.share_at_fault:.0%} of the rows would be set aside.")
+    if not (part.mother >= 0).any():
+        raise InputError("nobody who is counted would have a mother.")
+    numbers = {
+        f"with a {role}": (rows >= 0).sum()
+        for role, rows in zip(("mother", "father"), part.parents.values(), strict=False)
+    }
+    numbers |= {
+        "dead": np.isfinite(part.death).sum(),
+        "of unknown survival": np.isnan(part.death).sum(),
+        "left": 0 if part.exit is None else np.isfinite(part.exit).sum(),
+    }
+    who = so_many(len(part), *(("woman", "women") if part.sex is None else ("person", "people")))
+    born = f"born {np.nanmin(part.birth) // 1:.0f} to {np.nanmax(part.birth) // 1:.0f}"
+    return ", ".join([f"{who} {born}", *(f"{n:,} {what}" for what, n in numbers.items() if n)])
 
 
 def _as_one_family(part: Part, notes: list[str]) -> Part:

@@ -7,20 +7,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from genealogy_sim.errors import InputError, NoFathersError
+from genealogy_sim.errors import NoFathersError
 from genealogy_sim.kinship import Sex
 from genealogy_sim.readers.people.families import Register
 from genealogy_sim.readers.people.fates import Fates, Mask, read_fates, require_truths, truths
 from genealogy_sim.readers.people.links import Rows, people, read_links, without_placeholders
-from genealogy_sim.readers.people.roles import Roles, find_roles, lookalikes, notes_on_unused
+from genealogy_sim.readers.people.roles import Roles, candidates, find_roles, notes_on_unused
 from genealogy_sim.readers.people.sexes import read_sexes
 from genealogy_sim.readers.tables.cells import listing, so_many
+from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.dates import WIDEST_RANGE, Dates, read_dates
+from genealogy_sim.readers.tables.options import missing_column, naming
 from genealogy_sim.readers.tables.table import Table
 
 Years = NDArray[np.float64]  # NaN where no date is given
 _STANDS_IN = {"birth": "baptism", "death": "burial"}
 _CODES_FOR_NONE = (0, -1, -9, -99, -999)
+
+
+class _NoFathersError(ChoiceError, NoFathersError):
+    pass
 
 
 @dataclass(eq=False)
@@ -60,16 +66,18 @@ def read_people(register: Register, names: Mapping[str, str], with_fathers: bool
     table = without_placeholders(register.people, roles, notes)
     ids, parents, on_parents = read_links(table, roles, bool(names.get("family")), notes)
     if with_fathers and not (parents.get("father", np.array(-1)) >= 0).any():
-        raise NoFathersError(
-            "nobody's father has a row, so kin through men cannot be counted."
-            + (_or_name(table, roles, "father") or " Add a column 'father', and rows for them.")
+        raise _NoFathersError(
+            "nobody's father has a row, so kin through men cannot be counted.",
+            naming("father", *candidates(table, roles, "father")),
+            "Add a column 'father', and rows for them.",
         )
     if "sex" in roles:
         sex = read_sexes(table, roles["sex"], parents, notes)
     elif "father" in roles:
-        raise InputError(
-            "there are fathers, and no column 'sex' to tell sons from daughters."
-            + (_or_name(table, roles, "sex") or " Add one.")
+        raise missing_column(
+            "there are fathers, and no column 'sex' to tell sons from daughters.",
+            "sex",
+            candidates(table, roles, "sex"),
         )
     else:
         sex = np.full(len(table), Sex.FEMALE, dtype=np.int8)
@@ -91,11 +99,6 @@ def read_people(register: Register, names: Mapping[str, str], with_fathers: bool
     return People(
         table, roles, ids, parents, sex, *dates, fates, unreadable, may_be_ego, usable, notes
     )
-
-
-def _or_name(table: Table, roles: Roles, role: str) -> str:
-    names = listing(map(repr, lookalikes(table, roles, role)))
-    return names and f" If it is in {names}, say so with --column {role}=NAME."
 
 
 class _Events(NamedTuple):

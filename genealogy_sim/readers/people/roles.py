@@ -5,10 +5,12 @@ from collections.abc import Mapping
 
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.readers.people.fates import is_vital_status
+from genealogy_sim.readers.people.links import names_rows
 from genealogy_sim.readers.people.sexes import names_both_sexes
 from genealogy_sim.readers.tables.cells import fold, is_missing, listing, name_key, parted
 from genealogy_sim.readers.tables.date_spellings import Habits, parse_date, plain
 from genealogy_sim.readers.tables.labels import is_sex_name
+from genealogy_sim.readers.tables.options import Doubt, missing_column, naming
 from genealogy_sim.readers.tables.table import Table
 
 
@@ -37,6 +39,9 @@ ALIASES = {
 }
 # Words in the name of a column that would change the counts, if it is what it seems.
 _LOOKS_LIKE = {
+    "mother": r"mother|\bm[ou]m\b|\bdam\b|\bmere\b|\bmadre|\bmutter",
+    "birth": r"birth|\bborn|\bdob\b|\bnaiss|\bgeb|\bnac|\bnasc",
+    "family": r"\bfam|\bped|kindred",
     "father": r"father|\bdad|\bsire|\bpere\b|\bpadre|\bvater",
     "sex": r"\bsex|sex\b|gender",
     "death": r"death|\bdied|\bdod\b|\bdeces|\bsterbe|\btod|\bdefunc|\bmuerte|\bobito",
@@ -48,6 +53,13 @@ _NOT_A_FACT = re.compile(r"place|source|cause|note|name|marital|error|\bmin\b|\b
 _WEIGHT = re.compile(r"(?:\w+ )?(?:weights?|wgt|wt|freq|frequency)")
 
 _OPTIONAL_DATES = ("baptism", "burial", "exit")
+_MOST_CODES = 4  # of sex
+_WOULD_GIVE = {
+    "sex": "each one's sex",
+    "death": "dates of death",
+    "exit": "the dates on which people left observation",
+    "alive": "who is alive",
+}
 
 Roles = dict[str, int]
 
@@ -64,9 +76,10 @@ def find_roles(table: Table, given: Mapping[str, str], notes: list[str]) -> Role
             roles[role] = column
     for role in ("id", "mother", "birth"):
         if role not in roles and not (role == "birth" and "baptism" in roles):
-            raise InputError(
-                f"there is no column '{role}'. The columns are: {listing(table.names, 30)}. "
-                f"Rename one to '{role}', or say which it is with --column {role}=NAME."
+            raise missing_column(
+                f"there is no column '{role}'. The columns are: {listing(table.names, 30)}.",
+                role,
+                candidates(table, roles, role),
             )
     lowest = table.headings[roles["id"]][-1:]
     if "id" not in given and name_key("".join(lowest)) not in map(name_key, ALIASES["id"].split()):
@@ -120,8 +133,30 @@ def _find_by_content(
             notes.append(f"The column '{table.names[own[0]]}' is taken to give {what}.")
 
 
-def lookalikes(table: Table, roles: Roles, role: str) -> list[str]:
-    """The names of the unused columns that may hold what this role lacks."""
+def candidates(table: Table, roles: Roles, role: str) -> list[str]:
+    """The names of the unused columns whose cells could be those of this role."""
+
+    def fits(column: int) -> bool:
+        given, labels = (~table.missing(column)).sum(), table.labels(column)
+        if role in ("mother", "father"):
+            return names_rows(table, column, roles["id"])
+        if role == "id":
+            return 2 * len(labels) > len(table)
+        if role == "birth":
+            return given > 0 and _holds_dates(table, column)
+        return 1 < len(labels) <= (_MOST_CODES if role == "sex" else len(table) - 1)
+
+    named = _lookalikes(table, roles, role) if role in _LOOKS_LIKE else []
+    return named or [
+        table.names[column]
+        for column, words in _unused(table, roles).items()
+        if (words or role == "id") and fits(column)
+        if not any(re.search(like, words) for like in _LOOKS_LIKE.values())
+    ]
+
+
+def _lookalikes(table: Table, roles: Roles, role: str) -> list[str]:
+    """The names of the unused columns that sound like what this role lacks."""
     if role in roles or (role == "alive" and "dead" in roles):
         return []
     return [
@@ -134,16 +169,14 @@ def lookalikes(table: Table, roles: Roles, role: str) -> list[str]:
 
 
 def notes_on_unused(table: Table, roles: Roles, given: Mapping[str, str]) -> list[str]:
-    meanings = {
-        "sex": "each one's sex, add --column sex=NAME",
-        "death": "dates of death, add --column death=NAME",
-        "exit": "the dates on which people left observation, add --column exit=NAME",
-        "alive": "who is alive, add --column alive=NAME, or dead=NAME if 1 means dead",
-    }
-    notes = [
-        f"Not used: {listing(map(repr, names))}. If that gives {meaning}."
-        for role, meaning in meanings.items()
-        if role not in given and (names := lookalikes(table, roles, role))
+    notes: list[str] = [
+        Doubt(
+            f"Not used: {name!r}, which may give {meaning}.",
+            naming(role, name) + naming("dead", name) * (role == "alive"),
+        )
+        for role, meaning in _WOULD_GIVE.items()
+        if role not in given
+        for name in _lookalikes(table, roles, role)
     ]
     weights = [table.names[c] for c, x in _unused(table, roles).items() if _WEIGHT.fullmatch(x)]
     if weights:

@@ -18,9 +18,11 @@ from genealogy_sim.readers.rates.layout.by_age import (
     by_age_of,
 )
 from genealogy_sim.readers.surveys import design
-from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, hint
+from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles
 from genealogy_sim.readers.tables.cells import fold, listing, name_key
+from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.labels import Age, is_total_or_unknown, parse_period
+from genealogy_sim.readers.tables.options import MOST_CANDIDATES, missing_column, naming
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, name_of, table_from
 from genealogy_sim.readers.tables.table import Table
@@ -167,14 +169,23 @@ def _unused_weights(table: Table, used: set[int]) -> list[str]:
     ]
 
 
-def _count_column(table: Table) -> int:
+def _candidates(data: ByAge) -> list[str]:
+    """The columns that have no role yet, if they are few."""
+    taken = _order_column(data.table), data.table.find(*_COUNT_COLUMN)
+    names = enumerate(data.table.names)
+    found = [
+        name for column, name in names if name and not (data.is_key(column) or column in taken)
+    ]
+    return found if len(found) <= MOST_CANDIDATES else []
+
+
+def _count_column(data: ByAge) -> int:
+    table = data.table
     column = table.find(*_COUNT_COLUMN)
     worded = [at for at, name in enumerate(table.names) if _WORDED_COUNT.fullmatch(fold(name))]
     if column is None and len(worded) != 1:
-        raise InputError(
-            f"there is no column 'births'. The columns are: {listing(table.names, 30)}. "
-            + hint("births")
-        )
+        cause = f"there is no column 'births'. The columns are: {listing(table.names, 30)}."
+        raise missing_column(cause, "births", _candidates(data))
     return worded[0] if column is None else column
 
 
@@ -220,7 +231,7 @@ def _wide(data: ByAge) -> dict[Order | str, Series]:
 
 def _long(data: ByAge, order_column: int) -> dict[Order | str, Series]:
     table = data.table
-    column, aged = _count_column(table), np.array([bool(age) for age in data.ages])
+    column, aged = _count_column(data), np.array([bool(age) for age in data.ages])
     meanings = table.parsed(order_column, _meaning)
     if wrong := [row for row in np.flatnonzero(aged).tolist() if meanings[row] is None]:
         raise InputError(
@@ -238,18 +249,22 @@ def _long(data: ByAge, order_column: int) -> dict[Order | str, Series]:
 def _checked_orders(data: ByAge, orders: list[Order]) -> list[Order]:
     """In rising order. A table by the mother's parity before the birth starts at 0."""
     if not orders:
-        raise InputError(
+        raise missing_column(
             f"no orders of birth were found. The columns are: {listing(data.table.names, 30)}. "
-            "Give the columns age, order and births, or a column for each order, such as B1, B2, "
-            f"B3+. {hint('order')}"
+            "There must be a column for each order, such as B1, B2 and B3+, or else one called "
+            "'order'.",
+            "order",
+            _candidates(data),
         )
     orders = sorted(orders)
     if orders[0].number == 0:
         names = [fold(name) for name in data.table.names]
         if "0" not in names and not any(re.search(_EARLIER_BIRTHS, name) for name in names):
-            raise InputError(
-                "there is an order 0, and a first birth has order 1. If these are the mother's "
-                "earlier births, name the column 'parity'."
+            column = _order_column(data.table)
+            raise ChoiceError(
+                "there is an order 0, and a first birth has order 1. The mother's earlier births "
+                "belong in a column called 'parity'.",
+                [] if column is None else naming("parity", data.table.names[column]),
             )
         data.notes.append("Parity 0 is taken as a first birth, parity 1 as a second, and so on.")
     elif orders[0] != Order(1, False):

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.surveys.roles import Roles, option, refuse
-from genealogy_sim.readers.tables.cells import as_id, fold, parted
+from genealogy_sim.readers.surveys.roles import Roles, refuse, words_of
+from genealogy_sim.readers.tables.cells import as_id
+from genealogy_sim.readers.tables.options import Doubt, naming
 from genealogy_sim.readers.tables.table import Table
 
 ALIASES = {
@@ -46,7 +47,7 @@ def read_design(table: Table, roles: Roles, *, weighted: bool = True) -> Design:
 
 
 def role_like(name: str) -> str | None:
-    words = re.sub(r"[\W_]+", " ", fold(parted(name))).strip()
+    words = words_of(name)
     return next((role for role, like in _LOOKALIKES.items() if re.search(like, words)), None)
 
 
@@ -63,7 +64,9 @@ def unused(table: Table, roles: Roles, used: Collection[int | None] = ()) -> lis
 
 
 def unused_note(role: str, name: str) -> str:
-    return f"The column '{name}' is not used. If it is each row's {role}, add {option(role, name)}."
+    return Doubt(
+        f"The column '{name}' is not used, though it may be each row's {role}.", naming(role, name)
+    )
 
 
 def _weights(table: Table, column: int | None) -> Floats:

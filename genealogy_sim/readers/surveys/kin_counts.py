@@ -1,5 +1,6 @@
 """Women's older and younger kin: counts for each, a tally, totals by age, or a sibling history."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,10 +8,14 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys import ages, design, siblings
-from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, answers, option, refuse
+from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, answers, refuse
+from genealogy_sim.readers.tables.cells import so_many
+from genealogy_sim.readers.tables.choices import ChoiceError
+from genealogy_sim.readers.tables.options import Options, naming
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, table_from
 from genealogy_sim.readers.tables.table import Table
+from genealogy_sim.readers.tables.where import Where
 
 _ALIASES = ages.ALIASES | {
     "frequency": ("frequency", "freq", "n", "count", "fweight"),
@@ -21,6 +26,7 @@ _ITEMS = ("sex", "born")
 _LEAST_CODE = 77  # surveys code a refusal or "don't know" as 77, 88, 98 or 99
 _LEAST_TOTAL = 20  # kin in the usual row, which is then of more than one woman
 _WIDEST_GAP = 40 * 12  # months between the births of siblings
+_MOST_RATIO = 10  # of younger to older kin, or the reverse, in a plausible survey
 
 
 class SurveyReading(NamedTuple):
@@ -38,12 +44,39 @@ def read_survey(
     columns: Columns | None = None,
 ) -> SurveyReading:
     """`names` are the columns of the older and the younger kin. `columns` names others by role."""
+    read = partial(_read, source, names, weighted)
+    options = Options(read, _outcome, sheet=selection.sheet, where=selection.where, columns=columns)
+    reading = options.reading()
+    return reading._replace(notes=options.settled(reading.notes))
+
+
+def _outcome(reading: SurveyReading) -> str:
+    found = reading.columns
+    older, younger = (found["weight"] @ found[side] for side in ("older", "younger"))
+    if not older / _MOST_RATIO < younger < older * _MOST_RATIO:
+        raise InputError("the ratio of younger to older kin would be implausible.")
+    women = np.sum(found.get("women", len(found["older"])))
+    clusters = len(np.unique(found["cluster"]))
+    spread = f" in {clusters:,} clusters" * (clusters < len(found["cluster"]))
+    each = (older + younger) / found["weight"].sum()
+    who = so_many(round(women), "woman", "women")
+    return f"{who}{spread} with {each:.2f} kin each, Z {younger / older:.4f}"
+
+
+def _read(
+    source: Source,
+    names: tuple[str, str],
+    weighted: bool,
+    sheet: str | None,
+    where: Where | None,
+    columns: Columns | None,
+) -> SurveyReading:
     sides = {name: (name, f"{name}_ever_born") for name in names}
     of_history = {role: siblings.ALIASES[role] for role in _HISTORY}
     roles = Roles(sides | _ALIASES | design.ALIASES | of_history, columns)
     table = table_from(
         source,
-        selection,
+        Selection(where=where, sheet=sheet),
         lambda name: siblings.wants(name, roles, _ITEMS) or bool(design.role_like(name)),
     )
     notes = table.notes
@@ -105,36 +138,34 @@ def _answered(table: Table, found: dict[str, Any], notes: list[str]) -> np.ndarr
 def _counted(table: Table, roles: Roles, names: tuple[str, str]) -> tuple[dict[str, Any], str]:
     """A row is one woman, or several with the same counts, or several with their kin summed."""
     if roles.find(table, names[0]) is None and roles.find(table, "respondent") is not None:
-        try:
-            roles.require(table, names[0])
-        except InputError as error:
-            raise InputError(
-                f"{error} If each row is a sibling, name the columns of its `sex` and of when it "
-                "was `born`, and that of `respondent_born`."
-            ) from None
+        cause = (
+            f"there is no column '{names[0]}'. If each row is a sibling, there must be its `sex`, "
+            "when it was `born`, and `respondent_born`."
+        )
+        raise roles.missing(table, names[0], cause)
     columns = {"older": roles.require(table, names[0]), "younger": roles.require(table, names[1])}
     roles_of_number = sorted(("women", "frequency"), key=lambda role: not roles.named.get(role))
     role = next((each for each in roles_of_number if roles.find(table, each) is not None), None)
     if role is None:
-        return {side: _counts(table, c) for side, c in columns.items()}, "counts for each woman"
+        return _counts(table, roles, columns), "counts for each woman"
     column = roles.require(table, role)
     name, women = table.names[column], _women(table, column)
     if role not in roles.named and len(women) > 4 and (np.diff(women) == 1).all():
-        raise InputError(
-            f"{table.source}: '{name}' may number the rows, or count the women in each. For the "
-            f"first add {option(role, '')}, and for the second {option(role, name)}."
+        raise ChoiceError(
+            f"{table.source}: '{name}' may number the rows, or count the women in each.",
+            naming(role, "", name),
         )
     kin = {side: answers(table, c, counts=True) for side, c in columns.items()}
     largest = np.nan_to_num(np.fmax(*kin.values()))
     are_large = np.median(largest) >= _LEAST_TOTAL
     if role == "women" and not (are_large or role in roles.named):
-        raise InputError(
-            f"{table.source}: the counts may be those of each of the '{name}' in a row, or their "
-            f"sums. For the first add {option('frequency', name)}, and for the second "
-            f"{option('women', name)}. If they are means, multiply them by '{name}' first."
+        raise ChoiceError(
+            f"{table.source}: the counts may be those of each of the '{name}' in a row, who are "
+            f"then a frequency, or their sums. If they are means, multiply them by '{name}' first.",
+            naming("frequency", name) + naming("women", name),
         )
     if role == "frequency" and (role in roles.named or not are_large):
-        each = {side: _counts(table, c) for side, c in columns.items()}
+        each = _counts(table, roles, columns)
         return each | {"women": women}, f"a tally, with frequencies from '{name}'"
     for side, c in columns.items():
         wrong = (kin[side] < 0) | (kin[side] > _LEAST_TOTAL * women)
@@ -147,22 +178,28 @@ def _women(table: Table, column: int) -> Floats:
     women = table.numbers(column, counts=True)
     wrong = ~((women >= 0) & (women <= MOST_PEOPLE))
     refuse(table, column, wrong, "is not a valid number of women. Give every row one, from 0 up.")
-    cause = (
-        f"is not a valid number of women. For shares, add {option('weight', table.names[column])}."
+    refuse(
+        table,
+        column,
+        (women > 0) & (women < 1),
+        "is not a valid number of women. It may be a share.",
+        naming("weight", table.names[column]),
     )
-    refuse(table, column, (women > 0) & (women < 1), cause)
     return women
 
 
-def _counts(table: Table, column: int) -> Floats:
-    counts = answers(table, column)
+def _counts(table: Table, roles: Roles, columns: dict[str, int]) -> dict[str, Floats]:
+    found = {side: answers(table, column) for side, column in columns.items()}
     hint = "Correct it, or leave the cell empty if the number is unknown."
-    if np.median(np.nan_to_num(counts)) >= _LEAST_TOTAL:
-        hint += f" Totals need their numbers of women: {option('women', 'NAME')}."
-        refuse(table, column, counts >= _LEAST_TOTAL, f"is too many kin for one woman. {hint}")
-    refuse(table, column, (counts < 0) | (counts % 1 > 0), f"is not a valid number of kin. {hint}")
-    refuse(table, column, counts >= _LEAST_CODE, f"looks like a code for no answer. {hint}")
-    return counts
+    for column, counts in zip(columns.values(), found.values(), strict=True):
+        if np.median(np.nan_to_num(counts)) >= _LEAST_TOTAL:
+            cause = "is too many kin for one woman. Totals need a column 'women' beside them."
+            fixes = naming("women", *roles.candidates(table, "women"))
+            refuse(table, column, counts >= _LEAST_TOTAL, cause, fixes)
+        wrong = (counts < 0) | (counts % 1 > 0)
+        refuse(table, column, wrong, f"is not a valid number of kin. {hint}")
+        refuse(table, column, counts >= _LEAST_CODE, f"looks like a code for no answer. {hint}")
+    return found
 
 
 def _sisters_in_history(history: siblings.SiblingHistory, notes: list[str]) -> dict[str, Any]:

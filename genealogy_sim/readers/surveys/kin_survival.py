@@ -1,5 +1,6 @@
 """Whether parents and siblings are alive: each respondent's answers, or a table of them by age."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,15 +14,16 @@ from genealogy_sim.readers.surveys.roles import (
     Columns,
     Roles,
     answers,
-    hint,
-    option,
     refuse,
     yes_or_no,
 )
-from genealogy_sim.readers.tables.cells import listing, parse_number
+from genealogy_sim.readers.tables.cells import parse_number
+from genealogy_sim.readers.tables.choices import ChoiceError
+from genealogy_sim.readers.tables.options import Doubt, Options, naming, together
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
 from genealogy_sim.readers.tables.sources import Source, table_from
 from genealogy_sim.readers.tables.table import Table
+from genealogy_sim.readers.tables.where import Where
 
 _PARENTS, _SIBLINGS = ("mother", "father"), ("sisters", "brothers")
 _IN_OTHER_SURVEYS = {"mother": ("hv111", "mortmot"), "father": ("hv113", "mortfat")}
@@ -67,10 +69,46 @@ def read_survival(
     weighted: bool = True,
     columns: Columns | None = None,
 ) -> SurvivalReading:
+    read = partial(_read, source, weighted)
+    options = Options(read, _outcome, sheet=selection.sheet, where=selection.where, columns=columns)
+    reading = options.reading()
+    return reading._replace(notes=options.settled(reading.notes))
+
+
+def _outcome(reading: SurvivalReading) -> str:
+    found, lives = reading.columns, reading.siblings
+    age, weight = found["age"], found["weight"]
+    totals = {}
+    for kin, (dead, everyone) in found["kin"].items():
+        if _mostly_dead(dead, everyone, age):
+            raise InputError(f"most respondents under 30 would have lost their {kin}.")
+        known = np.isfinite(dead + everyone + age)
+        totals[kin] = weight[known] @ dead[known], weight[known] @ everyone[known]
+    if lives:
+        each = weight[lives["respondent"]]
+        totals["siblings"] = each @ lives["is_dead"], each.sum()
+    if not all(0 < dead < everyone for dead, everyone in totals.values()):
+        raise InputError("the kin would be all alive, or all dead.")
+    who = "a table" if reading.respondents is None else f"{reading.respondents:,} respondents"
+    if np.isfinite(age).any():
+        last = age + np.maximum(found["age_width"] - 1, 0)
+        who += f", ages {np.nanmin(age):g} to {np.nanmax(last):g}"
+    shares = (f"{kin} {dead / everyone:.1%}" for kin, (dead, everyone) in totals.items())
+    return f"{who}; dead: {', '.join(shares)}"
+
+
+def _mostly_dead(dead: Floats, everyone: Floats, age: Floats) -> bool:
+    young = np.isfinite(dead + everyone) & (age < 30)
+    return bool(2 * dead[young].sum() > everyone[young].sum())
+
+
+def _read(
+    source: Source, weighted: bool, sheet: str | None, where: Where | None, columns: Columns | None
+) -> SurvivalReading:
     roles = Roles(sibling_lives.ALIASES | _ALIASES, columns)
     table = table_from(
         source,
-        selection,
+        Selection(where=where, sheet=sheet),
         lambda name: (
             siblings.wants(name, roles, sibling_lives.ITEMS) or bool(design.role_like(name))
         ),
@@ -83,11 +121,7 @@ def read_survival(
     found = _all_answers(table, roles, age, has_history=history is not None)
     kinds = {each.kind for each in found.values()} | ({"answers"} if history else set())
     if len(kinds) > 1:
-        raise InputError(
-            f"{table.source}: the columns hold {' and '.join(sorted(kinds))}. Give all the kin in "
-            f"one way, or take one at a time, leaving the others out as in "
-            f"{option('father_alive', '')}."
-        )
+        raise _mixed(table, roles, found, kinds)
     kind, plan = kinds.pop(), design.read_design(table, roles, weighted=weighted)
     if kind != "answers":
         _check_table(table, roles, kind, age, width, notes)
@@ -119,6 +153,21 @@ def read_survival(
     total = None if people is None else round(people.sum())
     understood = "; ".join([shape, about_ages, *plan.understood])
     return SurvivalReading(reports, lives, date, total, understood, notes)
+
+
+def _mixed(table: Table, roles: Roles, found: dict[str, _Answers], kinds: set[str]) -> ChoiceError:
+    """Each fix keeps the kin that are given in one way."""
+
+    def only(kind: str) -> dict[str, str]:
+        others = (kin for kin, each in found.items() if each.kind != kind)
+        named = (f"{kin}_{state}" for kin in others for state in ("alive", "dead"))
+        return {role: "" for role in named if roles.find(table, role) is not None}
+
+    return ChoiceError(
+        f"{table.source}: the columns hold {' and '.join(sorted(kinds))}. Give all the kin in one "
+        "way, or take one at a time.",
+        [together(**only(kind)) for kind in sorted(kinds)],
+    )
 
 
 def _in_people(table: Table, roles: Roles, weight: Floats) -> Floats:
@@ -165,10 +214,8 @@ def _ages(
             return start - 2.5, np.full(len(table), 5.0), f"{understood}, as middles of groups"
         return np.floor(start), np.maximum(width, 1), understood
     if known.any() and (width[known] == 1).all() and not (start[known] % 5).any():
-        notes.append(
-            "Each age is taken as the start of a five-year group. If they are exact ages, add "
-            f"{option('exact_age', table.names[column])}."
-        )
+        doubt = "Each age is taken as the start of a five-year group, and not as an exact age."
+        notes.append(Doubt(doubt, naming("exact_age", table.names[column])))
         width = 5 * width
     return start, width, understood
 
@@ -192,12 +239,11 @@ def _all_answers(table: Table, roles: Roles, age: Floats, has_history: bool) -> 
         refuse(table, column, related > sisters.dead, "is more than the dead sisters. Correct it.")
         found["sisters_in_pregnancy"] = sisters._replace(dead=related)
     if not (found or has_history):
-        raise InputError(
-            f"{table.source}: no column says whether kin are alive. It needs `mother_alive`, "
-            "`father_alive`, `sisters_alive` or `brothers_alive`; or, for a sibling history, `sex` "
-            f"and `alive`. The columns are: {listing((*table.names, *table.unread), 30)}. "
-            f"{hint('mother_alive')}"
+        cause = (
+            "no column says whether kin are alive. It needs `mother_alive`, `father_alive`, "
+            "`sisters_alive` or `brothers_alive`; or, for a sibling history, `sex` and `alive`."
         )
+        raise roles.missing(table, "mother_alive", cause)
     return found
 
 
@@ -275,7 +321,7 @@ def _check_table(
     if kind == "shares":
         repeated = known.copy()
         repeated[np.unique(age, return_index=True)[1]] = False
-        cause = "has a second share. Add `respondents`, or choose the rows with --where."
+        cause = "has a second share. Add a column `respondents`, or keep one table."
         refuse(table, column, repeated, cause)
         notes.append(
             "Shares with no numbers of respondents give no standard errors, and the rows weigh "
@@ -291,8 +337,7 @@ def _note_gaps(table: Table, found: dict[str, _Answers], age: Floats, notes: lis
                 f"{np.count_nonzero(lost):,} of {len(table):,} rows have no age or no answer on "
                 f"{kin}, and are left out of it, the first on line {table.lines[lost.argmax()]}."
             )
-        young = ~lost & (age < 30)
-        if 2 * said.dead[young].sum() > said.everyone[young].sum():
+        if _mostly_dead(said.dead, said.everyone, age):
             notes.append(
                 f"Most respondents under 30 have lost their {kin}. Check that the living and the "
                 "dead are not swapped, and that no percentage is read as a count."

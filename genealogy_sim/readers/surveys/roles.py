@@ -1,6 +1,8 @@
 """Which column plays which role: the one that the user names, or else one with a usual name."""
 
+import re
 from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
 from functools import cached_property
 
 import numpy as np
@@ -10,9 +12,13 @@ from genealogy_sim.readers.tables.cells import (
     fold,
     is_missing,
     is_no_answer,
+    listing,
     name_key,
     parse_number,
+    parted,
 )
+from genealogy_sim.readers.tables.choices import ChoiceError, Fix
+from genealogy_sim.readers.tables.options import MOST_CANDIDATES, missing_column
 from genealogy_sim.readers.tables.table import Table
 
 Aliases = Mapping[str, Sequence[str]]  # for each role, its usual names, the likeliest first
@@ -22,6 +28,7 @@ MOST_PEOPLE = 1e11  # in one cell: about all who were ever born
 _YES = ("yes", "y", "true", "alive", "living", "oui", "si", "sim", "ja")
 _NO = ("no", "n", "false", "dead", "deceased", "died", "non", "nao", "nein")
 NO_ANSWER_CODES = (7, 8, 9, 77, 88, 97, 98, 99)
+_ID = re.compile(r"|unnamed.*|index|row|no|(?:.* )?id|id .*")
 
 
 class Roles:
@@ -60,27 +67,46 @@ class Roles:
     def require(self, table: Table, role: str) -> int:
         if (column := self.find(table, role)) is not None:
             return column
-        if not self.names(role):
-            raise InputError(f"{table.source}: a column for '{role}' is needed. {hint(role)}")
-        try:
-            return table.require(*self.names(role))
-        except InputError as error:
-            raise InputError(f"{error} {hint(role)}") from None
+        raise self.missing(table, role, f"there is no column '{role}'.")
+
+    def missing(self, table: Table, role: str, cause: str) -> ChoiceError:
+        names = listing(filter(None, (*table.names, *table.unread)), 30)
+        cause = f"{table.source}: {cause} The columns are: {names}."
+        return missing_column(cause, role, self.candidates(table, role))
+
+    def unused(self, table: Table) -> dict[str, str]:
+        """The names of the columns that have no role, and those names as words."""
+        names = (name for name in (*table.names, *table.unread) if not self.wants(name))
+        return {name: words_of(name) for name in names}
+
+    def candidates(self, table: Table, role: str) -> list[str]:
+        """The unused columns that are named like the role, or else all of them if they are few."""
+        unused = self.unused(table)
+        word = words_of(role)
+        alike = [
+            name
+            for name, words in unused.items()
+            if {*word.split()} <= {*words.split()} or get_close_matches(words, [word], cutoff=0.8)
+        ]
+        others = [
+            name
+            for name, words in unused.items()
+            if bool(_ID.fullmatch(words)) == (role == "respondent")
+        ]
+        return alike or (others if len(others) <= MOST_CANDIDATES else [])
 
 
-def hint(role: str, name: str = "NAME") -> str:
-    return f"Name it with {option(role, name)}."
+def words_of(name: str) -> str:
+    return re.sub(r"[\W_]+", " ", fold(parted(name))).strip()
 
 
-def option(role: str, name: str) -> str:
-    pair = f"{role}={name}"
-    return f'--column "{pair}"' if " " in pair else f"--column {pair}"
-
-
-def refuse(table: Table, column: int, wrong: np.ndarray, cause: str) -> None:
+def refuse(
+    table: Table, column: int, wrong: np.ndarray, cause: str, fixes: Sequence[Fix] = ()
+) -> None:
     if wrong.any():
         row = int(wrong.argmax())
-        raise InputError(f"{table.place(row, column)}: '{table.cells[row, column][:40]}' {cause}")
+        cell = f"{table.place(row, column)}: '{table.cells[row, column][:40]}'"
+        raise ChoiceError(f"{cell} {cause}", fixes)
 
 
 def answers(table: Table, column: int, *, counts: bool = False) -> np.ndarray:

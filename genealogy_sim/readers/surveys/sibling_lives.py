@@ -7,8 +7,10 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys import siblings
-from genealogy_sim.readers.surveys.roles import answers, hint, option, yes_or_no
+from genealogy_sim.readers.surveys.roles import answers, yes_or_no
 from genealogy_sim.readers.tables.cells import so_many
+from genealogy_sim.readers.tables.choices import ChoiceError
+from genealogy_sim.readers.tables.options import together
 
 _PLAIN = {
     "sex": ("sex",),
@@ -50,11 +52,12 @@ def read_lives(
     by_month = bool(np.isfinite(age[is_dead]).any() and not np.nansum(age % 1))
     from_years = _fill_from_years(history, is_dead, born, age, ago)
     if not all(np.isfinite(age[among]).any() for among in (is_dead, alive == 1) if among.any()):
-        raise InputError(
-            f"{table.source}: the history has no dates or ages for the living, or none for the "
-            "dead. It needs `born`, `died` and `interview`; or `sibling_age`, `age_at_death` and "
-            f"`years_since_death`. {hint('died')}"
+        cause = (
+            "the history has no dates or ages for the living, or none for the dead. It needs "
+            "`born`, `died` and `interview`; or `sibling_age`, `age_at_death` and "
+            "`years_since_death`."
         )
+        raise roles.missing(table, "died" if history.has("born") else "born", cause)
     impossible = (age < 0) | (ago < 0) | (age + ago > 2 * _LONGEST_LIFE) | (age > _LONGEST_LIFE)
     if 2 * impossible[is_dead].sum() > is_dead.sum() > 1 or 2 * impossible.sum() > len(age):
         raise InputError(
@@ -125,10 +128,8 @@ def _dates(history: siblings.SiblingHistory) -> tuple[Floats, Floats, Floats, st
     if np.count_nonzero(died < born) <= np.count_nonzero(died > born):
         if history.has("sibling_age") and history.has("age_at_death"):
             return unknown, unknown, interview, "ages in years"
-        raise InputError(
-            f"{table.source}: the siblings' dates need that of the interview, and there is no "
-            f"column for it. {hint('interview')}"
-        )
+        cause = "the siblings' dates need that of the interview, and there is no column for it."
+        raise roles.missing(table, "interview", cause)
     born, died = (answers(table, roles.require(table, item)) for item in ("born", "died"))
     _refuse_years(history, born)
     return born, died, interview, "months before the interview"
@@ -137,11 +138,11 @@ def _dates(history: siblings.SiblingHistory) -> tuple[Floats, Floats, Floats, st
 def _refuse_years(history: siblings.SiblingHistory, born: Floats) -> None:
     """Years that were read as months would make infants of all."""
     if np.isfinite(born).any() and 0 < np.nanmax(born) <= _LONGEST_LIFE / 12:
-        raise InputError(
+        raise ChoiceError(
             f"{history.siblings.source}: read as months, no birth is over 10 years before the "
-            "interview. Give months or whole dates; or with years, the columns `sibling_age`, "
-            f"`age_at_death` and `years_since_death`, and "
-            f"{option('born', '')} {option('died', '')}."
+            "interview. Give months or whole dates; or give years in the columns `sibling_age`, "
+            "`age_at_death` and `years_since_death`, with no `born` and `died`.",
+            [together(born="", died="")],
         )
 
 

@@ -19,7 +19,8 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.surveys.roles import Roles, answers, hint, option, refuse
+from genealogy_sim.readers.surveys.design import role_like
+from genealogy_sim.readers.surveys.roles import Roles, answers, refuse, words_of
 from genealogy_sim.readers.tables.cells import (
     as_id,
     fold,
@@ -30,6 +31,7 @@ from genealogy_sim.readers.tables.cells import (
 )
 from genealogy_sim.readers.tables.dates import read_dates
 from genealogy_sim.readers.tables.labels import parse_age, parse_sex
+from genealogy_sim.readers.tables.options import naming
 from genealogy_sim.readers.tables.table import Table
 
 # What is asked of each sibling, under the names of the DHS and of the R package siblingsurvival.
@@ -50,6 +52,7 @@ ALIASES = ITEMS | {
     "interview": ("v008", "interview", "doi", "interview_date"),
 }
 _OF_RESPONDENT = ("respondent_born", "interview", "age", "exact_age", "weight", "cluster")
+_HOUSEHOLD = re.compile(r"v00[12]|hh ?(?:2|id|no)|household.*|village.*|survey.*")
 _SLOT = re.compile(r"(.+?)[_$. ](\d{1,2})")  # "mm4_01"; SPSS has "MM4$01"
 _NO_MONTH = 9990  # the DHS codes an unknown date from here up
 _LAST_CODE = 9999
@@ -178,23 +181,28 @@ def _long(table: Table, roles: Roles) -> SiblingHistory:
     for column in keys:
         refuse(table, column, table.missing(column), "names no respondent. Give every row one.")
     first, respondent = _groups(table, keys)
-    joining = (
-        "If it takes several columns to tell respondents apart, join them, as in "
-        f"{option('respondent', 'cluster+household+line')}."
-    )
+    # An id such as a line number may be unique only within a household or a cluster.
+    key = [table.names[column] for column in keys]
+    wider = [
+        name
+        for name in (*table.names, *table.unread)
+        if name not in key
+        and (role_like(name) == "cluster" or _HOUSEHOLD.fullmatch(words_of(name)))
+    ]
+    joined = naming("respondent", "+".join([*wider, *key])) if wider else []
     for role in _OF_RESPONDENT:
         if (own := roles.find(table, role)) is not None:
             differs = table.text(own) != table.text(own)[first][respondent]
-            cause = f"is read as the respondent's {role}, and differs from her first row's."
-            refuse(
-                table, own, differs, f"{cause} {joining} If that is another column: {hint(role)}"
+            cause = (
+                f"is read as the respondent's {role}, and differs from her first row's. Correct "
+                "it, or give each respondent an id of her own."
             )
+            refuse(table, own, differs, cause, joined + naming("age", "") * (role == "age"))
     if (number := roles.find(table, "sibling")) is not None:
         repeated = ~table.missing(number)
         repeated[_groups(table, [*keys, number])[0]] = False
-        refuse(
-            table, number, repeated, f"is given twice for one respondent. Remove the row. {joining}"
-        )
+        cause = "is given twice for one respondent. Remove the row, or give each her own id."
+        refuse(table, number, repeated, cause, joined)
     items = [found for item in ITEMS if (found := roles.find(table, item)) is not None]
     given = np.any([~table.missing(column) for column in items], axis=0)
     return SiblingHistory(table.take(first), table.take(given), respondent[given], False, roles)

@@ -82,7 +82,7 @@ def test_the_command_counts_both_sexes_and_says_how(saved, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (FAMILY.replace("father", "father_ref"), "'father_ref', say so with --column father="),
+        (FAMILY.replace("father", "father_ref"), "--column father=father_ref .*5 with a father"),
         (FAMILY + "jo,ann,bea,F,1935,\n", "whose father is female: jo"),
         (FAMILY + "jo,ann,hal,F,1930,\n", "as old as their father, or older: jo"),
         (FAMILY.replace("gramp,,,M,1868", "gramp,di,,M,"), r"cycle\): gramp"),

@@ -66,7 +66,7 @@ def test_years_bc_run_forwards():
 
 def test_unreadable_dates_are_listed_together_or_set_aside():
     name = "odd-date-stops-all/dual.csv"
-    with pytest.raises(InputError, match=r"'10 JAN'.*'1719 or 1721'.*'.Probably.*--set-aside"):
+    with pytest.raises(InputError, match=r"'10 JAN'.*'1719 or 1721'.*'.Probably.*\n  --set-aside"):
         notes(name)
     births = column(name, "birth", set_aside=True)
     assert births["2"] == pytest.approx(1714 + 14 / 365)

@@ -33,9 +33,9 @@ def test_a_third_code_of_sex_is_unknown(saved):
 @pytest.mark.parametrize(
     ("name", "hint"),
     [
-        ("date_transferred", "exit=NAME"),
-        ("status", "dead=NAME"),
-        ("sex_at_birth", "sex=NAME"),
+        ("date_transferred", "exit=date_transferred does not work"),
+        ("status", "dead=status (2 women"),
+        ("sex_at_birth", "sex=sex_at_birth does not work"),
         ("sample weight", "one person"),
     ],
 )

@@ -87,7 +87,7 @@ def test_a_mother_is_found_though_her_id_is_formatted_otherwise(saved, own, name
 
 def test_columns_can_be_named(saved):
     path = saved(FAMILY.replace("mother", "mère"))
-    with pytest.raises(InputError, match=r"id, mère, sex.*--column mother=NAME"):
+    with pytest.raises(InputError, match=r"id, mère, sex.*\n  --column mother=mère"):
         read_pedigree(path)
     assert women(path, columns={"mother": "mère"}) == WOMEN
     with pytest.raises(InputError, match="Did you mean 'mother'"):
@@ -200,7 +200,7 @@ def test_a_column_can_say_who_is_alive(saved, name, alive, dead):
 )
 def test_an_impossible_row_is_refused_with_its_id_or_set_aside(saved, rows, message, left):
     path = saved(FAMILY + rows)
-    with pytest.raises(InputError, match=f"{message}.*--set-aside"):
+    with pytest.raises(InputError, match=f"{message}.*\n  --set-aside"):
         read_pedigree(path)
     mothers = {name: mother for name, (mother, _, _) in women(path, set_aside=True).items()}
     assert mothers == {name: mother for name, (mother, _, _) in WOMEN.items()} | left

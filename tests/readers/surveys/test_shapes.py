@@ -70,7 +70,7 @@ def test_totals_have_the_estimates_of_their_women_and_no_errors(name):
 
 def test_small_counts_beside_women_are_read_as_the_user_says():
     table = pd.DataFrame({"women": [3, 1], "older_sisters": [2, 2], "younger_sisters": [4, 0]})
-    with pytest.raises(InputError, match=r"--column frequency=women.*--column women=women"):
+    with pytest.raises(InputError, match=r"--column frequency=women.*\n  --column women=women"):
         gs.estimate_r(table)
     assert gs.estimate_r(table, columns={"frequency": "women"}).z == pytest.approx(12 / 8)
     assert gs.estimate_r(table, columns={"women": "women"}).z == pytest.approx(1)
@@ -137,7 +137,7 @@ def test_a_long_history_may_have_its_own_names_dates_and_a_key_of_two_columns():
     [
         (pd.concat([LONG, LONG[:1]]), "line 5, column 'mmidx': '1' is given twice"),
         (LONG.assign(v011=1975), "over 40 years from the respondent"),
-        (LONG.drop(columns="v011"), "no column 'v011'"),
+        (LONG.drop(columns="v011"), "no column 'respondent_born'"),
         (LONG.assign(mm1="sister?"), "is not understood"),
     ],
 )

@@ -72,7 +72,7 @@ def test_a_bad_cell_is_named(read, row, message):
 
 
 def test_a_mistyped_column_gets_a_suggestion(read):
-    with pytest.raises(InputError, match="Did you mean 'older_sister'"):
+    with pytest.raises(InputError, match="--column older_sisters=older_sister "):
         read("older_sister,younger_sisters\n1,2\n")
 
 

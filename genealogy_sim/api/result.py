@@ -49,8 +49,7 @@ class Result:
     @property
     def kin(self) -> pd.DataFrame:
         """A row for each relation, status and age; of a sweep, for each scenario too."""
-        tables = self._findings.tables
-        return tables["kin" if "kin" in tables else "sweep"].copy()
+        return self._findings.kin.copy()
 
     @property
     def distribution(self) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import sys
 def main() -> None:
     # Our matrices are small. On a busy machine, threads of BLAS only wait for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.disable()  # until `start.import_for` has imported what the command needs
+    gc.disable()  # until the command has imported what it needs
     from genealogy_sim.cli.app import narrowed_to
     from genealogy_sim.cli.streams import guarded
 

@@ -1,5 +1,6 @@
 """The commands, and how their errors are reported."""
 
+import gc
 from collections.abc import Callable
 from functools import wraps
 from typing import Annotated, Any
@@ -7,8 +8,16 @@ from typing import Annotated, Any
 import typer
 
 import genealogy_sim
-from genealogy_sim.cli import count, estimators, export, init, mortality, papers, start, studies
+from genealogy_sim.cli import count, estimators, export, init, mortality, papers, studies
 from genealogy_sim.errors import GenealogySimError, InputError
+from genealogy_sim.system.quick_start import import_quickly
+
+_FROM_RATES = ["genealogy_sim.api.studies"]
+_NEEDED_BY = {  # any other command imports the whole library
+    "run": [*_FROM_RATES, "pyarrow.parquet", "scipy.special"],
+    "sweep": _FROM_RATES,
+    "expect": _FROM_RATES,
+}
 
 app = typer.Typer(
     add_completion=False,
@@ -42,7 +51,8 @@ def _explaining(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def explained(**arguments: Any) -> None:
         try:
-            start.import_for(command.__name__)
+            if not gc.isenabled():  # as `main` leaves it, and not another program that calls us
+                import_quickly(_NEEDED_BY.get(command.__name__, ["genealogy_sim.api.public"]))
             command(**arguments)
         except GenealogySimError as error:
             typer.echo(f"Error: {error}", err=True)

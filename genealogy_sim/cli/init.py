@@ -2,7 +2,6 @@
 
 import shlex
 import tomllib
-from itertools import count
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +9,7 @@ import typer
 
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.system.file_names import user_path
+from genealogy_sim.system.safe_files import set_aside
 
 
 def init(
@@ -33,8 +33,7 @@ def init(
         if changed and not force:
             raise InputError(f"{changed[0]} exists. Choose another name, or add --force.")
         for path in changed:
-            backups = (Path(f"{path}.{number or ''}bak") for number in count())
-            path.rename(next(backup for backup in backups if not backup.exists()))
+            set_aside(path)
         file.parent.mkdir(parents=True, exist_ok=True)
         for to, source in copies.items():
             to.write_bytes(source.read_bytes())

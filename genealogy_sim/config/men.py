@@ -65,11 +65,7 @@ def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:
         return [note] * bool(unused)
     men, given = regime.men(query, simulated=False), regime.rates.male_fertility
     notes = [f"Men's mortality: {note}" for note in men.first_mortality.notes]
-    if not regime.unions and not all(each.needs_mothers_only for each in query.measures):
-        notes.append(
-            "Without [unions], each birth has a father drawn afresh, so nearly all siblings are "
-            "half-siblings. Add [unions] for realistic numbers of full and half kin."
-        )
+    notes += [] if regime.unions else query.notes_without_unions()
     if given is None:
         return notes
     schedules = given.values() if isinstance(given, Mapping) else [given]

@@ -9,11 +9,12 @@ import pickle
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from importlib import import_module
 from queue import Empty, SimpleQueue
 from subprocess import DEVNULL, PIPE, Popen
 from threading import Thread
 from typing import Any, TypeVar
+
+from genealogy_sim.system.quick_start import import_quickly
 
 Outcome = TypeVar("Outcome")
 _GONE = (OSError, EOFError, pickle.UnpicklingError)
@@ -38,7 +39,7 @@ class ProcessPool:
 
     def _prepare(self, process: "Popen[bytes]") -> None:
         with suppress(*_GONE):
-            _ask(process, _import_all, self._preload)
+            _ask(process, import_quickly, self._preload)
             self._idle.put(process)
 
     def run(self, task: Callable[[Any], Outcome], argument: Any) -> Outcome:
@@ -63,11 +64,6 @@ def _ask(process: "Popen[bytes]", task: Callable[[Any], Outcome], argument: Any)
     process.stdin.write(pickle.dumps((task, argument)))
     process.stdin.flush()
     return pickle.load(process.stdout)
-
-
-def _import_all(modules: tuple[str, ...]) -> None:
-    for module in modules:
-        import_module(module)
 
 
 def _serve() -> None:

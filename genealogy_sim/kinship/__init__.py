@@ -1,6 +1,14 @@
 """What a relation is, the names of the usual ones, and what to count."""
 
 from genealogy_sim.kinship.family_names import DEFAULT_FAMILY, everyday_name, kin_named
+from genealogy_sim.kinship.measures import (
+    ALL_CAUSES,
+    DEFAULT_STATUSES,
+    LOSSES,
+    STATUSES,
+    Counted,
+    Measure,
+)
 from genealogy_sim.kinship.names import DEFAULT_KIN, Relation, relation
 from genealogy_sim.kinship.paths import (
     ANY_AGE,
@@ -14,18 +22,7 @@ from genealogy_sim.kinship.paths import (
     Side,
     Step,
 )
-from genealogy_sim.kinship.query import (
-    ALL_CAUSES,
-    DEFAULT_AGES,
-    DEFAULT_STATUSES,
-    LOSSES,
-    MAX_AGES,
-    MAX_EGO_AGE,
-    STATUSES,
-    Counted,
-    Measure,
-    Query,
-)
+from genealogy_sim.kinship.query import DEFAULT_AGES, MAX_AGES, MAX_EGO_AGE, Query
 
 __all__ = [
     "ALL_CAUSES",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -226,6 +226,8 @@ class Pedigree:
                 }
         query = Query.of(**defaults | given).by_cause(self.coverage.causes)
         self.coverage.check(query)
+        if self.coverage.depths is not None and not self.coverage.unions:  # it was simulated
+            return replace(query, notes=(*query.notes, *query.notes_without_unions()))
         return query
 
     def to_frame(self) -> "pd.DataFrame":

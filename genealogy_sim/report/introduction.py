@@ -1,7 +1,7 @@
 """The page's opening sentences: what kind of population this is, and what was done with it."""
 
-from genealogy_sim.report.figures.choice import year_column
-from genealogy_sim.report.text import deaths_run_in_families
+from genealogy_sim.report.facts import deaths_run_in_families
+from genealogy_sim.report.leading import year_column
 from genealogy_sim.results.findings import Findings
 
 

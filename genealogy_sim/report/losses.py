@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from genealogy_sim.kinship import ALL_CAUSES, LOSSES
+from genealogy_sim.report.leading import EGOS, last_year, usual_age
 from genealogy_sim.results.findings import Findings
 
 Glance = tuple[str, pd.DataFrame]
 _ORPHANS = {"mother": "maternal", "father": "paternal", "parents": "double"}
 _MOST_ROWS, _MOST_KIN, _MOST_CAUSES, _MOST_BANDS = 8, 4, 5, 3
-_USUAL_AGE, _YOUNG = 40, 19
+_YOUNG = 19
 
 
 def loss_glances(findings: Findings) -> list[Glance]:
@@ -20,7 +21,7 @@ def loss_glances(findings: Findings) -> list[Glance]:
         return []
     if "totals" not in findings.tables:
         return list(_by_cause(findings.tables["kin"]))
-    totals, when = _last_year(findings.tables["totals"])
+    totals, when = last_year(findings.tables["totals"])
     bands = list(totals["band"].unique())[:_MOST_BANDS]
     totals = totals[totals["band"].isin(bands)]
     both = (
@@ -35,12 +36,6 @@ def loss_glances(findings: Findings) -> list[Glance]:
     ]
     kinless = both[both["figure"] == "none"]
     return found or [_across(kinless, "band", f"With no such relative alive{when}", 100)]
-
-
-def _last_year(table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    for column in {"cohort", "period"} & set(table):
-        return table[table[column] == table[column].max()], f", {column} {table[column].max()}"
-    return table, ""
 
 
 def _orphans(rows: pd.DataFrame, whom: str) -> Iterator[Glance]:
@@ -84,12 +79,12 @@ def _bereaved_parents(totals: pd.DataFrame, when: str) -> Iterator[Glance]:
 def _by_cause(kin: pd.DataFrame) -> Iterator[Glance]:
     if "cause" not in kin or not (rows := kin["status"].isin(LOSSES)).any():
         return
-    kin, when = _last_year(kin[rows])
-    age = kin["age"].iloc[(kin["age"] - _USUAL_AGE).abs().argmin()]
+    kin, when = last_year(kin[rows])
+    age = usual_age(kin["age"])
     first = [name for name in ("status", "ego_sex") if name in kin]
     kin = kin[(kin[first] == kin[first].iloc[0]).all(axis=1) & (kin["age"] == age)]
     kin = _few_causes(kin[kin["kin"].isin(kin["kin"].unique()[:_MOST_ROWS])])
-    ego = {"male": "a man"}.get(kin.get("ego_sex", kin["kin"]).iloc[0], "a woman")
+    ego = EGOS[kin["ego_sex"].iloc[0] if "ego_sex" in kin else "female"]
     what = f"Kin {kin['status'].iloc[0].replace('_', ' ')} by cause, of {ego} aged {age:g}{when}"
     yield _across(kin.rename(columns={"mean": "value"}), "cause", what, 1)
 

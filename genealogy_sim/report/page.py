@@ -11,10 +11,12 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from genealogy_sim.config.settings import flattened
-from genealogy_sim.report import text
+from genealogy_sim.report.facts import facts
+from genealogy_sim.report.glances import glance, goldman_lines
 from genealogy_sim.report.introduction import introduction
 from genealogy_sim.report.listings import has_z_by_cohort, in_words, listings
 from genealogy_sim.report.losses import loss_glances
+from genealogy_sim.report.sweep_glances import countries_glance, sweep_glances
 from genealogy_sim.results.findings import Findings
 from genealogy_sim.system.file_names import legible
 
@@ -57,18 +59,18 @@ def _templates() -> Environment:
 def _rendered(template: str, findings: Findings, **more: Any) -> str:
     sisters: list[str] = []
     if "countries" in findings.tables:
-        glances = [text.countries_glance(findings)]
+        glances = [countries_glance(findings)]
     elif "kin" in findings.tables:
-        glances = [text.glance(findings.of_cause().tables["kin"]), *loss_glances(findings)]
-        sisters = [line.strip() for line in text.goldman_lines(findings.tables["goldman"])]
+        glances = [glance(findings.of_cause().tables["kin"]), *loss_glances(findings)]
+        sisters = [line.strip() for line in goldman_lines(findings.tables["goldman"])]
     else:
-        glances = text.sweep_glances(findings)
+        glances = sweep_glances(findings)
     html = (
         _templates()
         .get_template(template)
         .render(
             summary=findings.summary,
-            facts=list(text.facts(findings.summary)),
+            facts=list(facts(findings.summary)),
             glances=[(caption, in_words(table)) for caption, table in glances],
             sisters=sisters,
             **more,

@@ -28,6 +28,11 @@ class Findings:
             key: self.summary[key] for key in ("format_version", "command", "versions", "config")
         }
 
+    @property
+    def kin(self) -> pd.DataFrame:
+        """The means of kin, which a sweep keeps under another name."""
+        return self.tables["kin" if "kin" in self.tables else "sweep"]
+
     def of_cause(self, cause: str = ALL_CAUSES) -> "Findings":
         """With one cause's rows alone, and so with one row for each kin, status and age."""
         tables = {

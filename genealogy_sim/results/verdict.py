@@ -58,7 +58,7 @@ class Agreement:
         if self.agrees and not self.well_filled:
             return (
                 "The simulation agrees with the exact values, but has too few egos for that to "
-                "say much: every cell is rare."
+                "say much: every mean rests on very few kin."
             )
         if self.agrees:
             return "The simulation agrees with the exact values, within Monte Carlo error."

@@ -77,9 +77,9 @@ def test_kin_of_limited_ages_keep_the_status_lost_alone_and_in_a_group():
 @pytest.mark.parametrize(
     ("asked", "note"),
     [
-        ({"kin": "daughters_under_5"}, "no `ever_born` rows for daughters_under_5"),
-        ({"groups": {"close": ["mother", "sisters"]}}, "no `ever_born` rows for close"),
-        ({"kin": "mother", "statuses": "ever_born"}, "`living` rows are given instead"),
+        ({"kin": "daughters_under_5"}, "no 'ever_born' rows for daughters_under_5"),
+        ({"groups": {"close": ["mother", "sisters"]}}, "no 'ever_born' rows for close"),
+        ({"kin": "mother", "statuses": "ever_born"}, "'living' rows are given instead"),
         ({"statuses": "lost", "kin_ages": True}, "Add 'living'"),
     ],
 )

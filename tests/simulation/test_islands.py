@@ -94,3 +94,11 @@ def test_half_siblings_without_unions_get_a_note():
 
     assert "nearly all siblings are half-siblings" in notes()
     assert "nearly all siblings" not in notes(unions={})
+
+
+def test_a_count_of_half_siblings_says_that_the_simulation_had_no_unions():
+    rates = gs.read_rates("both_sexes", sexes="both")
+    asked = {"sexes": "both", "kin": ["half_siblings", "mother"], "ages": [30]}
+    pedigree = gs.simulate(rates, egos=200, seed=1, method="population", **asked)
+    assert "nearly all siblings" in " ".join(gs.count(pedigree).summary["notes"])
+    assert not gs.count(pedigree, kin=["mother"]).summary["notes"]

@@ -77,7 +77,7 @@ def names(findings: Findings) -> list[str]:
 
 
 def _cause(findings: Findings, given: str | None) -> str:
-    known = findings.tables["sweep" if "sweep" in findings.tables else "kin"].get("cause")
+    known = findings.kin.get("cause")
     causes = [ALL_CAUSES] if known is None else known.dropna().unique()
     return ALL_CAUSES if given is None else choice.one_of("cause", given, causes)
 

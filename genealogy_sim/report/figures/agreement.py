@@ -17,7 +17,7 @@ _DOTS_ACROSS = 150  # points that are closer than this allows would hide each ot
 
 
 def agreement(findings: Findings) -> Chart:
-    table = findings.tables["kin" if "kin" in findings.tables else "sweep"]
+    table = findings.kin
     compared = choice.is_known(table, "mean") & choice.is_known(table, "expected")
     scored = table[choice.is_known(table, "z_score")]
     if len(scored) < 2:

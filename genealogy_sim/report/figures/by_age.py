@@ -20,6 +20,7 @@ from genealogy_sim.report.figures.chart import (
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import CLASSICAL, EXACT, SEVERAL, SIMULATED, SPREAD
+from genealogy_sim.report.leading import EGOS, year_column
 from genealogy_sim.results.findings import Findings
 
 _FEWEST_KIN_WITH_AN_AGE = 1e-3
@@ -137,7 +138,7 @@ def _by_age(
         names = choice.main_kin(table[table["kin"].isin(rows)])
         rows = {name: rows[name] for name in names}
     rows, left_out = choice.worth_showing(rows, kin)
-    seen = "Counted" if findings.summary["command"] == "count" else "Simulated"
+    seen = choice.source_title(findings)
     label = seen + ", 95% interval" * bool(choice.is_known(table, "ci_low").any())
     styles = dict(zip(evenly(list(titles)), SEVERAL, strict=False))
     panels = []
@@ -163,12 +164,12 @@ def _lines(
     """The rows and their scope; the column whose values share a panel, and each value's title."""
     if ego_sex == "both":
         sexes = choice.ego_sexes(table).unique()
-        titles = {sex: f"Of {choice.EGOS[sex]}" for sex in choice.EGOS}
+        titles = {sex: f"Of {EGOS[sex]}" for sex in EGOS}
         for sex in titles if len(table) else []:
             choice.one_of("ego_sex", sex, sexes)
         return *choice.in_year(table, year), "ego_sex", titles
     table, whose = choice.of_sex(table, ego_sex)
-    by = choice.year_column(table)
+    by = year_column(table)
     if by and year is None and len(years := sorted(table[by].unique())) > 1:
         return table, whose, by, {each: choice.year_title(by, each) for each in years}
     table, when = choice.in_year(table, year)

@@ -10,21 +10,14 @@ import pandas as pd
 from genealogy_sim.errors import InputError, suggestion
 from genealogy_sim.kinship import DEFAULT_FAMILY, DEFAULT_KIN, KinPath, Relation, kin_named
 from genealogy_sim.kinship.family_names import Kin as Named
-from genealogy_sim.report.near_kin import NEAR_KIN
+from genealogy_sim.report.leading import EGOS, NEAR_KIN, usual_age, year_column
+from genealogy_sim.results.findings import Findings
 
 Kin = str | Relation | Iterable[str | Relation] | None
 
 NEGLIGIBLE = 5e-5
-_USUAL_AGE = 40
 _MOST_MAIN_KIN = 12
 _PREFERRED_STATUSES = ("living", "ever_born", "lost", "recently_lost")
-EGOS = {"female": "a woman", "male": "a man"}
-_STATUS_WORDS = {
-    "living": "Living",
-    "ever_born": "Ever born",
-    "lost": "Lost",
-    "recently_lost": "Recently lost",
-}
 
 
 def column(table: pd.DataFrame, name: str) -> np.ndarray:
@@ -81,7 +74,11 @@ def kin_title(name: str) -> str:
 
 
 def status_title(rows: pd.DataFrame) -> str:
-    return _STATUS_WORDS[rows["status"].iloc[0]]
+    return rows["status"].iloc[0].replace("_", " ").capitalize()
+
+
+def source_title(findings: Findings) -> str:
+    return "Counted" if findings.summary["command"] == "count" else "Simulated"
 
 
 def main_kin(table: pd.DataFrame) -> list[str]:
@@ -150,10 +147,6 @@ def worth_showing(rows: dict[str, pd.DataFrame], kin: Kin) -> tuple[dict[str, pd
     return {name: each for name, each in rows.items() if name not in absent}, sentence
 
 
-def year_column(table: pd.DataFrame) -> str | None:
-    return next((name for name in ("cohort", "period") if name in table), None)
-
-
 def year_title(name: str, year: float) -> str:
     return f"{'Born' if name == 'cohort' else 'In'} {year:g}"
 
@@ -180,7 +173,7 @@ def at_age(table: pd.DataFrame, age: float | None) -> tuple[pd.DataFrame, str]:
     if table.empty:
         return table, ""
     ages = table["age"].unique()
-    chosen = ages[np.abs(ages - _USUAL_AGE).argmin()] if age is None else one_of("age", age, ages)
+    chosen = usual_age(ages) if age is None else one_of("age", age, ages)
     return table[table["age"] == chosen], f"Ego aged {chosen:g}"
 
 

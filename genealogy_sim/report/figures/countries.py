@@ -20,10 +20,10 @@ from genealogy_sim.report.figures.chart import (
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import (
+    EXACT_POINT,
     GUIDE,
     SEVERAL,
     SIMULATED,
-    VERMILION,
     Style,
 )
 from genealogy_sim.results.findings import Findings
@@ -31,7 +31,6 @@ from genealogy_sim.results.findings import Findings
 Countries = str | int | Iterable[str | int] | None
 _MOST_NAMED, _LONGEST_NAME = 20, 24
 _ROW_INCHES = 0.17
-_EXACT = Style(VERMILION, marker="D")
 
 
 def ranking(
@@ -66,7 +65,7 @@ def _ranked(name: str, rows: pd.DataFrame, named: int) -> Panel:
     series = [
         Series(Style(SIMULATED.colour, "-", width=0.8), ends, np.repeat(at, 3) + 0 * ends),
         Series(SIMULATED, mean, at + 0 * mean, "Simulated, 95% interval"),
-        Series(_EXACT, column(shown, "expected"), at + 0 * column(shown, "expected"), "Exact"),
+        Series(EXACT_POINT, column(shown, "expected"), at + 0 * column(shown, "expected"), "Exact"),
     ]
     if named < len(rows):
         series.insert(0, Series(GUIDE, _best(rows), rank))

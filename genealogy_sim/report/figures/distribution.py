@@ -5,11 +5,10 @@ import numpy as np
 from genealogy_sim.report.figures import choice
 from genealogy_sim.report.figures.chart import Axis, Chart, Panel, Series
 from genealogy_sim.report.figures.choice import Kin, column
-from genealogy_sim.report.figures.styles import BARS, VERMILION, Style
+from genealogy_sim.report.figures.styles import BARS, EXACT_POINT
 from genealogy_sim.results.findings import Findings
 
 _SHARE_SHOWN = 0.998
-_EXACT = Style(VERMILION, marker="D")
 
 
 def distribution(
@@ -29,7 +28,7 @@ def distribution(
     table = findings.tables["distribution"]
     for by in {"age", "cohort", "period", "ego_sex"} & set(table):
         table = table[table[by].isin(means[by])]
-    label = "Counted" if findings.summary["command"] == "count" else "Simulated"
+    label = choice.source_title(findings)
     panels = []
     for name, mean in rows.items():
         each = table[(table["kin"] == name) & table["status"].isin(mean["status"])]
@@ -39,7 +38,7 @@ def distribution(
         each = each.head(max(int(np.searchsorted(at_most, _SHARE_SHOWN)) + 1, 3))
         seen, exact = (100 * column(each, share) for share in ("probability", "expected"))
         counts = each["count"]
-        series = [Series(BARS, counts, seen, label), Series(_EXACT, counts, exact, "Exact")]
+        series = [Series(BARS, counts, seen, label), Series(EXACT_POINT, counts, exact, "Exact")]
         if "probability" not in each:
             series = [Series(BARS, counts, exact, "Exact")]
         limits = (-0.7, max(counts.max(), 2) + 0.7)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from genealogy_sim.report.figures.chart import MEDIUM, Axis, Chart, Panel, Series, differ
-from genealogy_sim.report.figures.choice import column, is_known
+from genealogy_sim.report.figures.choice import column, is_known, source_title
 from genealogy_sim.report.figures.styles import APPROXIMATE, CLASSICAL, EXACT, SIMULATED
 from genealogy_sim.results.findings import Findings
 
@@ -24,7 +24,7 @@ def goldman(findings: Findings) -> Chart:
     table = findings.tables["goldman"]
     if not is_known(table, "z_simulated", "z_expected").any():
         return Chart()
-    seen = "Counted" if findings.summary["command"] == "count" else "Simulated"
+    seen = source_title(findings)
     panels = _by_cohort(table, seen) if len(table) > 1 else _side_by_side(table, seen)
     return Chart(TITLE, CAPTION, panels, size=MEDIUM)
 

@@ -59,7 +59,7 @@ def causes(
         "Each panel shows the mean number of kin whom ego has lost to each named cause." + left_out
     )
     chart = Chart("Loss by cause", caption, panels, scope=choice.scope_of(whose, when))
-    return with_keys(chart, styles, "Counted" if "expected" not in table else "Simulated")
+    return with_keys(chart, styles, choice.source_title(findings))
 
 
 def bereaved(

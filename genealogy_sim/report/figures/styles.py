@@ -20,6 +20,7 @@ class Style:
 
 SIMULATED = Style(BLUE, marker="o")
 EXACT = Style(VERMILION, line="-")
+EXACT_POINT = Style(VERMILION, marker="D")
 CLASSICAL = Style(INK, line="--", width=1)
 APPROXIMATE = Style(GREEN, line=":", width=1.6)
 SPREAD = Style(PALE_BLUE, area="band")

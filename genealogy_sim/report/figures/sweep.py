@@ -22,6 +22,7 @@ from genealogy_sim.report.figures.chart import (
 )
 from genealogy_sim.report.figures.choice import Kin, column
 from genealogy_sim.report.figures.styles import EXACT, GUIDE, SEVERAL, SIMULATED, Style
+from genealogy_sim.report.leading import year_column
 from genealogy_sim.report.replicates import pooled
 from genealogy_sim.results.findings import Findings
 
@@ -120,7 +121,7 @@ def _ticks(places: dict[str, float]) -> dict[float, str] | None:
 
 def _last_years(table: pd.DataFrame, year: int | None) -> tuple[pd.DataFrame, str]:
     """Where the years are themselves swept, each scenario stands for its own last one."""
-    by = choice.year_column(table)
+    by = year_column(table)
     if by and year is None:
         last = table.groupby("scenario")[by].transform("max")
         if last.nunique(dropna=False) > 1:

@@ -12,7 +12,7 @@ _FURTHEST, _BIN = 8, 0.5
 
 
 def z_scores(findings: Findings) -> Chart:
-    scores = column(findings.tables["kin" if "kin" in findings.tables else "sweep"], "z_score")
+    scores = column(findings.kin, "z_score")
     scores = scores[np.isfinite(scores)]
     if len(scores) < _FEWEST_SCORES:
         return Chart()
@@ -30,9 +30,8 @@ def z_scores(findings: Findings) -> Chart:
         f"{np.mean(np.abs(scores) < 1.96):.0%} of the simulated means lie within 1.96 standard "
         f"errors of the exact ones, and the furthest is {largest:.1f} away. The same kin are "
         "counted at many ages, so the errors move together, and even a correct run's bars can be "
-        "lumpy or off centre."
+        "lumpy or off centre. A mean that rests on very few kin has no score."
     )
-    caption += " Rare cells have no score."
     if largest > reach:
         caption += f" Scores beyond {reach:g} are in the outermost bars."
     panel = Panel("", x, Axis("Density", (0, None)), series)

@@ -1,25 +1,18 @@
-"""A quick start. Only the command line may take these short cuts, since it owns its process."""
+"""Short cuts for a process that is ours alone: a command's, or a worker's."""
 
 import atexit
 import gc
 import sys
+from collections.abc import Iterable
 from importlib import import_module
 from importlib.util import LazyLoader, find_spec, module_from_spec
 
-_FROM_RATES = ("genealogy_sim.api.studies",)
-_NEEDED_BY = {
-    "run": (*_FROM_RATES, "pyarrow.parquet", "scipy.special"),
-    "sweep": _FROM_RATES,
-    "expect": _FROM_RATES,
-}
 
-
-def import_for(command: str) -> None:
-    """Modules are hidden from the garbage collector, whose scans take a tenth of a small run."""
-    if gc.isenabled():  # `main` turns it off, so another program has called the command
-        return
+def import_quickly(modules: Iterable[str]) -> None:
+    """They are hidden from the garbage collector, whose scans take a tenth of a small run."""
+    gc.disable()
     _put_off_numpy_tools()
-    for module in _NEEDED_BY.get(command, ["genealogy_sim.api.public"]):
+    for module in modules:
         import_module(module)
     gc.freeze()
     gc.enable()

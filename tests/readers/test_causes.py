@@ -25,6 +25,8 @@ LAYOUTS = {
     "sexes_across": "age,cause,Males,Females\n"
     + rows("{0},drug,1,{1}\n{0},Total,9,{2}", DRUG, ALL),
     "ages_across": "Cause,0-14,15-44,45-64,65+\ndrug,0,30,50,50\nAll causes,50,100,500,500\n",
+    "total_across": "Cause,0-14,15-44,45-64,65+,Total\ndrug,0,30,50,50,130\n"
+    "All causes,50,100,500,500,1150\n",
     "coded": "location_name,sex_id,sex_name,age_name,cause_id,cause_name,year,val,upper,lower\n"
     + rows(
         "X,2,Female,{0} years,561,drug,2019,{1},9,0\n"
@@ -73,6 +75,54 @@ def test_the_whos_raw_files_are_read_and_codes_are_joined(tmp_path):
     table = read(tmp_path, text, keep={"drug": ["X4*"]})
     assert table.ages == [0, 1, *range(5, 90, 5)]
     assert table.values == {"drug": pytest.approx([0.3] * 19)}
+
+
+@pytest.mark.parametrize(("codes", "has_total"), [("09B", True), ("103", False)])
+def test_the_whos_code_for_all_causes_depends_on_the_list(tmp_path, codes, has_total):
+    text = "Year,List,Cause,Sex," + ",".join(f"Deaths{number}" for number in range(1, 27))
+    for cause, deaths in (("B00", "10"), ("B54", "2")):
+        text += f"\n1995,{codes},{cause},2," + ",".join([deaths] * 26)
+    table = read(tmp_path, text, keep={"x": ["B54"]}, complete=True)
+    assert table.values["x"] == pytest.approx([2 / 10 if has_total else 2 / 12] * 24)
+
+
+@pytest.mark.parametrize("as_captions", [False, True])
+def test_destatis_has_unnamed_causes_and_a_column_of_unknown_age(tmp_path, as_captions):
+    ages = ["unter 1 Jahr", "1 bis unter 15 Jahre", "15 bis unter 85 Jahre", "85 Jahre und mehr"]
+    margin = ";" if as_captions else ";;"
+    lines = [
+        "Gestorbene: Jahre, Todesursachen",
+        margin + ";".join(["männlich"] * 5 + ["weiblich"] * 5),
+    ]
+    lines.append(margin + ";".join([*ages, "Alter unbekannt"] * 2))
+    for year, flu in ((2021, 1), (2022, 2), (2023, 3)):
+        key = "" if as_captions else f"{year};"
+        lines += [f"{year}" + ";" * 10] * as_captions
+        lines += [f"{key}Grippe;-;{flu};4;5;1;-;6;7;8;2", f"{key}Sturz" + ";1" * 10]
+        lines.append(f"{key}Insgesamt" + ";10" * 5 + ";20" * 5)
+    (path := tmp_path / "23211.csv").write_text("\n".join(lines), encoding="cp1252")
+    reading = read_causes(path, Selection(), Options(), every_year=True)
+    assert len(reading.tables) == 6
+    assert reading.tables["male", 2022].values == {"Grippe": [0, 0.2, 0.4, 0.5], "Sturz": [0.1] * 4}
+    assert reading.tables["female", 2023].values["Grippe"] == [0, 0.3, 0.35, 0.4]
+    assert any("left out: Alter unbekannt" in note for note in reading.notes)
+
+
+def test_the_global_health_estimates_outline_is_read_with_its_infants_joined(tmp_path):
+    ages = "0-28 days,1-59 months,5-14,15-69,70+"
+    (path := tmp_path / "ghe.csv").write_text(
+        "Global Health Estimates\nRegion:,,,,,Global\nYear:,,,,,2019\n"
+        ",,,,,Sex,Both sexes,Male,Female,Male,,,,,Female,,,,\n"
+        f",,,,,Age group,Total (all ages),,,{ages},{ages}\n"
+        "Population (thousands),,,,," + ",900" * 13 + "\nCode,Cause of death\n"
+        "0,,All Causes,,,,150,50,100" + ",10" * 5 + ",20" * 5 + "\n"
+        "10,I.,Infections,,,,75,25,50" + ",5" * 5 + ",10" * 5 + "\n"
+        "50,,,,a.,Measles,24,12,12" + ",1,5,3,2,1" * 2 + "\n"
+    )
+    tables = read_causes(path, Selection(2019), Options({"a": ["Measles"], "b": ["10"]})).tables
+    assert tables["male", None].ages == [0, 5, 15, 70]
+    assert tables["male", None].values == {"a": [0.3, 0.3, 0.2, 0.1], "b": [0.5] * 4}
+    assert tables["female", None].values["a"] == [0.15, 0.15, 0.1, 0.05]
 
 
 def test_some_causes_deaths_are_not_taken_for_all_deaths(tmp_path):

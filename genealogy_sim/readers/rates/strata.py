@@ -16,11 +16,13 @@ from genealogy_sim.readers.rates.layout import axes, matrix
 from genealogy_sim.readers.rates.layout.age_groups import Group, finest_groups
 from genealogy_sim.readers.rates.layout.by_age import ByAge, Series, read_page, under_heading
 from genealogy_sim.readers.rates.who_database import is_who_database, who_by_age
+from genealogy_sim.readers.rates.who_estimates import estimates_by_age, is_who_estimates
 from genealogy_sim.readers.tables.cells import fold, is_missing, is_word, listing, name_key
 from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.labels import (
     Age,
     is_sex_name,
+    is_total_or_unknown,
     letters_mislead,
     parse_age,
     parse_sex,
@@ -78,10 +80,13 @@ class Strata:
         table = read_page(path, selection.sheet, selection.where or {})
         if is_who_database(table):
             table = who_by_age(table)
+        elif is_who_estimates(table):
+            table = estimates_by_age(table)
         elif across := matrix.years_across(table):
             table = matrix.melt(table, across, "year")
-        elif axes.find_age_column(table) is None and (across := matrix.ages_across(table)):
-            table = matrix.melt(table, across, "age")
+        elif (across := _ages_across(table)) and axes.find_age_column(table) in (None, *across):
+            captions = (table.cells[:, list(across)] == "").all(axis=1)
+            table = matrix.melt(table.with_left_out(captions).take(~captions), across, "age")
         return cls(under_heading(table, selection), selection, every_year)
 
     def __post_init__(self) -> None:
@@ -148,6 +153,10 @@ class Strata:
         if {*SEXES} <= {stratum.sex for stratum in found}:
             found = {stratum: each for stratum, each in found.items() if stratum.sex}
         unused = wanted & np.array([age is None for age in self._ages])
+        if unused.any() and self.table.names[-3:-1] == matrix.melted_names("age")[:2]:
+            headings = listing(self.table.take(unused).labels(self._age))
+            self.notes.append(f"The columns that are of no age group were left out: {headings}.")
+            unused[:] = False
         if self._year is not None:
             unused |= np.array(self.table.parsed(self._year, lambda x: not split_period(x)[0]))
         self.notes[:] = dict.fromkeys([*self.notes, *self.table.with_left_out(unused).notes])
@@ -202,6 +211,17 @@ class Strata:
             return {year: table.text(column) == label for year, label in chosen.items()}
         asked = labels_of_years(labels, selection, table.names[column])
         return {year: table.text(column) == label for year, label in asked.items()}
+
+
+def _ages_across(table: Table) -> matrix.Across:
+    """With the columns of all ages and of unknown age, which would be taken for other figures."""
+    across = matrix.ages_across(table)
+    ageless = {
+        column: (labels[-1], " ".join(labels[:-1]))
+        for column, labels in enumerate(table.headings)
+        if labels and is_total_or_unknown(labels[-1])
+    }
+    return {**across, **ageless} if across else {}
 
 
 def _sex_named(label: str) -> str | None:

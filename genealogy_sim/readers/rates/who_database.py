@@ -7,10 +7,12 @@ import numpy as np
 
 from genealogy_sim.errors import InputError
 from genealogy_sim.readers.rates.layout import matrix
-from genealogy_sim.readers.tables.table import Table
+from genealogy_sim.readers.tables.table import TEXT, Table
 
 _STARTS = [0, 1, 2, 3, 4, *range(5, 100, 5)]  # of Deaths2 to Deaths25, or Pop2 to Pop25
 _MEASURES = {"Deaths": "deaths", "Pop": "population"}
+# In the older and shorter lists. In those of ICD-10, named 101 to 10M, some are single diseases.
+_ALL_CAUSES = np.array(["A000", "B000", "B00", "C001", "CH00"], dtype=TEXT)
 
 
 def _numbered(stem: str) -> list[str]:
@@ -26,9 +28,18 @@ def is_who_database(table: Table) -> bool:
     return _stem(table) is not None and bool({"Cause", "Frmat"} & set(table.names))
 
 
+def _with_totals_named(table: Table) -> Table:
+    revision, cause = table.find("List"), table.find("Cause")
+    if revision is None or cause is None:
+        return table
+    cells, is_icd10 = table.cells.copy(), np.strings.startswith(table.text(revision), "10")
+    cells[np.isin(table.text(cause), _ALL_CAUSES) & ~is_icd10, cause] = "All causes"
+    return replace(table, cells=cells)
+
+
 def who_by_age(table: Table) -> Table:
     """A long table. A wider age group stands in its first column, and leaves the others empty."""
-    stem = _stem(table) or ""
+    table, stem = _with_totals_named(table), _stem(table) or ""
     names = _numbered(stem)
     columns = [table.names.index(name) for name in names[1:-1]]
     filled = np.array([~table.missing(column) for column in columns]).T

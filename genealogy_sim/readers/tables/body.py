@@ -120,6 +120,7 @@ def with_sections(layout: Layout, rows: Iterator[Row]) -> tuple[Layout, Iterator
     by_age = 2 * sum(parse_age(cells[0]) is not None for _, cells in captioned[:50]) > len(
         captioned[:50]
     )
+    by_age |= sum(bool(each and parse_age(each[-1])) for each in layout.headings) >= 4
     if len(captions) < 2 or not (blocks_repeat and by_age):
         return layout, iter(page)
     return replace(layout, headings=(*layout.headings, ("section",))), iter(captioned)

@@ -64,7 +64,7 @@ _NOT_AN_AGE = re.compile(
     r"(?:grand )?total\b.*|all(?: ages)?|sum|insgesamt|zusammen|ensemble|tous ages|todas.*"
     r"|totale|totaal|ogołem|всего|المجموع|総数|合计|总计|合計特殊出生率"
     r"|(?:tfr|tft|tgf|gfr|cbr|grr|nrr|isf|icf|general|crude|mean age)\b.*"
-    r"|unk|unknown.*|.*not stated|ns|unbekannt|y open|open"
+    r"|unk|unknown.*|.*not stated|ns|(?:alter )?unbekannt|age unknown|y open|open"
 )
 # Spreadsheets turn these three labels, and no others, into dates.
 _MADE_DATES = {

@@ -69,7 +69,7 @@ def test_any_other_unit_of_fertility_has_to_be_given(saved):
     with pytest.raises(InputError, match="per = "):
         read_fertility(path)
     assert tfr_of(path, per=100) == CLOSE_TFR
-    with pytest.raises(InputError, match=r"per = 100  \(TFR 1.898\)"):
+    with pytest.raises(InputError, match=r"per = 100  \(TFR 1.89[89]\)"):  # it is 1.8985
         read_fertility(path, per=1)
 
 

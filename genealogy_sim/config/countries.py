@@ -176,6 +176,7 @@ def _female_share(country: Country, table: FertilitySettings) -> tuple[float, li
     note = (
         f"Girls are taken as {share:.1%} of births in every year, which is the mean of "
         f"{observed[0]} to {observed[-1]} in {country.name}. In {furthest} they are "
-        f"{by_year[furthest]:.1%}."
+        f"{by_year[furthest]:.1%}. Numbers of female and of male kin, and of men's children, may "
+        "therefore be out by some percent."
     )
     return share, [note] * (abs(by_year[furthest] - share) > _NOTED_SHARE)

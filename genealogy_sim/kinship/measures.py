@@ -98,9 +98,13 @@ def measures_of(
         if given != statuses and not is_obvious:
             without.append(name)
     note = (
-        f"There are no 'ever_born' rows for {', '.join(without)}: that status does not apply "
-        "to ancestors, to kin of limited ages, to kin by union, or to a group that includes "
-        "any of these."
-        + (" Their 'living' rows are given instead." if statuses == ["ever_born"] else "")
+        f"The tables have no 'ever_born' rows for {', '.join(without)}. Kin ever born are not "
+        "counted for ancestors, for kin with a limit on their age, for kin by union, or for a "
+        "group that includes any of these."
+        + (
+            " Their 'living' rows are given instead."
+            if statuses == ["ever_born"]
+            else " Their other rows are as asked."
+        )
     )
     return measures, [note] if without else []

@@ -13,6 +13,7 @@ from genealogy_sim.readers.rates.layout.by_age import ByAge, Schedule, by_age_of
 from genealogy_sim.readers.rates.layout.series import Candidate, Found, find_series
 from genealogy_sim.readers.rates.life_columns import by_start, is_maternity
 from genealogy_sim.readers.rates.pages import Page, Pages, Paths
+from genealogy_sim.readers.rates.socsim_files import RateFile
 from genealogy_sim.readers.rates.total_fertility import check_usual
 from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.readers.tables.choices import ChoiceError, Fix, WrongTableError
@@ -77,7 +78,7 @@ def _of_page(
     daughters_only: bool | None,
     has_level: bool,
 ) -> Reading:
-    if isinstance(page, socsim.RateFile):
+    if isinstance(page, RateFile):
         if per not in (None, 1):
             raise InputError("SOCSIM's rates are per woman. Remove `per`.")
         return socsim.read_births(page, selection, bool(daughters_only))

@@ -58,6 +58,11 @@ def infer_measure(data: ByAge, candidate: Candidate) -> Candidate:
             measure, reason = "qx", "they are small in youth and end at exactly 1"
         elif (named := measure_in_file_name(data)) in ("mx", "qx", "Lx"):
             measure, reason = named, "the file's name says so"
+    if measure == "px" and measure_in_file_name(data) == "Sx":
+        raise InputError(
+            "the file is named for Sx, the ratios of person-years, which look like px and give a "
+            "different e0. Give px, qx or lx. If these values are px, say so with `column`."
+        )
     if measure is None:
         name = data.selection.column or candidate.label
         name = "" if name == "value" else f"{name} "

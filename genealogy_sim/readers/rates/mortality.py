@@ -14,6 +14,7 @@ from genealogy_sim.readers.rates.layout.by_age import ByAge, Schedule, by_age_of
 from genealogy_sim.readers.rates.layout.series import Candidate, Found, find_series
 from genealogy_sim.readers.rates.oldest_ages import OLD, life_table
 from genealogy_sim.readers.rates.pages import Page, Pages, Paths
+from genealogy_sim.readers.rates.socsim_files import RateFile
 from genealogy_sim.readers.tables.choices import WrongTableError
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection
 from genealogy_sim.readers.tables.trials import Trials
@@ -41,23 +42,28 @@ def read_mortality(path: Paths, selection: Selection = EVERYTHING) -> Reading:
 def _e0(reading: Reading) -> str:
     year, table = list(reading.tables.items())[-1]
     mortality = Mortality.from_table(**table)
-    e0, alive = mortality.e0, mortality.survival([10, 20, 70, 80])
+    e0, alive = mortality.e0, mortality.survival([10, 20, 70, 80, 90, 100])
     if not USUAL_E0[0] < e0 < USUAL_E0[1]:
         raise InputError(f"e0 would be {e0:.1f} years. Is this the right file?")
-    if not alive[3] * alive[0] ** 3 < alive[2] * alive[1] ** 3:
+    rises = alive[3] * alive[0] ** 3 < alive[2] * alive[1] ** 3
+    # Counts of deaths pass for rates until old age, where they level off and fall.
+    goes_on = alive[5] * alive[2] ** 1.5 <= alive[4] * alive[3] ** 1.5
+    if not (rises and goes_on):
         raise InputError("mortality would hardly rise with age. Is this the right file?")
     whose = {"male": ", of men", "total": ", of both sexes"}.get(reading.sex or "", "")
     return f"e0 {e0:.2f}" + (f" in {year}" if year else "") + whose
 
 
 def _of_page(page: Page, selection: Selection) -> Reading:
-    if isinstance(page, socsim.RateFile):
+    if isinstance(page, RateFile):
         return socsim.read_deaths(page, selection)
     with located(page.source):
         data = by_age_of(page, selection)
         found = find_series(data, (*CURVES, "Sx"), _WHAT)
         used = _columns(data, found)
         curve = next(iter(used))
+        if "ax" in used:  # R and pandas write an infinity for the open group
+            data.table = data.table.with_blanked(used["ax"].series.column, "inf")
         gapped = _cut_after_gaps(data, used[curve])
         series = {measure: candidate.series for measure, candidate in used.items()}
         schedules = data.schedules(series, any_spacing=curve == "lx")

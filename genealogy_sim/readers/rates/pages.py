@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from genealogy_sim.errors import InputError, located
-from genealogy_sim.readers.rates import socsim
 from genealogy_sim.readers.rates.layout import sheets
 from genealogy_sim.readers.rates.layout.by_age import read_page, years_in
+from genealogy_sim.readers.rates.socsim_files import RateFile, read_rate_file
 from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.readers.tables.choices import (
     ChoiceError,
@@ -33,7 +33,7 @@ from genealogy_sim.readers.tables.where import Where
 from genealogy_sim.system.file_names import legible
 
 Paths: TypeAlias = str | Path | Sequence[str | Path]
-Page: TypeAlias = Table | socsim.RateFile
+Page: TypeAlias = Table | RateFile
 Interpret: TypeAlias = Callable[[Page, Selection], Reading]
 _MOST_NOTES = 8
 _HOLDS_SHEETS = re.compile(r"\.(?:xls[xmb]?|ods|rds|rda|rdata)$", re.IGNORECASE)
@@ -65,7 +65,7 @@ class PageCache:
     def __init__(self) -> None:
         self._tables: dict[tuple[str | Path, str | None], list[tuple[Where, Table]]] = {}
         self._several: dict[tuple[str | Path, str | None], SeveralSheetsError] = {}
-        self._rate_file = cache(socsim.read_rate_file)
+        self._rate_file = cache(read_rate_file)
 
     def page(self, path: str | Path, sheet: str | None, where: Where) -> Page:
         return (None if sheet else self._rate_file(path)) or self.table(path, sheet, where)
@@ -207,14 +207,17 @@ class Pages:
                 named = f"sheet '{rivals[0]}'; " * (len(part.sheets) > 1)
                 return replace(reading, understood=named + reading.understood)
             if missed and not rivals:
-                raise missed[0]
+                several = f"none of its {len(missed)} tables covers the years asked for. "
+                raise NoSuchYearError(several * (len(missed) > 1) + str(missed[0]))
             others: list[Fix] = [] if rivals else [{"sheet": sheet} for sheet in part.others]
             if len(part.sheets) == 1:
                 wrong[0].fixes += others
                 raise wrong[0]
             rivals = rivals or list(part.sheets)
             fixes = [*({"sheet": sheet} for sheet in rivals), *others]
-            raise ChoiceError(f"several sheets hold tables: {listing(rivals, 60)}.", fixes)
+            raise ChoiceError(
+                f"several sheets hold tables: {listing(map(_tail, rivals), 60)}.", fixes
+            )
 
     def _joined(self, readings: list[tuple[_Part, Reading]], notes: list[str]) -> Reading:
         (first_part, first), *later = readings
@@ -244,6 +247,11 @@ class Pages:
         if len(told) > 2:
             told = [f"{len(told) - 1} more", told[-1]]
         return Reading(tables, "; then ".join([first.understood, *told]), tuple(notes))
+
+
+def _tail(sheet: str | None) -> str | None:
+    """The end of a long path in an archive is the part that tells it from the others."""
+    return f"...{sheet[-45:]}" if sheet and len(sheet) > 60 else sheet
 
 
 def _goes_on_in(labels: list[str], year: int) -> bool:

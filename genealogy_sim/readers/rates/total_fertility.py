@@ -12,7 +12,7 @@ from genealogy_sim.readers.rates.layout.by_age import ByAge, Series
 from genealogy_sim.readers.rates.layout.measures import measure_named
 from genealogy_sim.readers.rates.layout.series import VALUE_NAMES
 from genealogy_sim.readers.rates.pages import PageCache, Paths, as_list
-from genealogy_sim.readers.tables.cells import is_missing, is_word, listing, name_key
+from genealogy_sim.readers.tables.cells import fold, is_missing, is_word, listing, name_key
 from genealogy_sim.readers.tables.choices import ChoiceError, Fix
 from genealogy_sim.readers.tables.labels import Period, split_period
 from genealogy_sim.readers.tables.selection import EVERYTHING, Reading, Selection, years_asked
@@ -55,7 +55,7 @@ def own_tfr(data: ByAge, rates: Series) -> dict[int | None, float]:
 def read_tfr(paths: Paths, selection: Selection = EVERYTHING, *, inherited: Where) -> Reading:
     """A table {"tfr": level} for each year asked for, or else for each year that the files span.
 
-    `inherited` is the `where` of the rates by age. It applies to the columns that a file has.
+    `inherited` is the `where` of the rates by age. It applies as far as it fits each file.
     """
     pages = PageCache()
 
@@ -93,7 +93,7 @@ def _by_year(
     table: Table, selection: Selection, inherited: Where, chosen: list[str]
 ) -> tuple[Table, int, int]:
     """The population's rows as a long table, with its columns of years and of the TFR."""
-    where = selection.where or {name: x for name, x in inherited.items() if table.find_all(name)}
+    where = selection.where or _applicable(inherited, table)
     chosen += [f"{name} = {value}" for name, value in where.items()]
     for name in (name for name in where if name != "heading"):
         table = rows_where(table, name, where)
@@ -109,6 +109,22 @@ def _by_year(
     dated = np.array(table.parsed(years, lambda label: bool(split_period(label)[0])))
     table = table.with_left_out(~dated).take(dated)
     return table, years, len(table.names) - 1 if across else _column(table, years, selection)
+
+
+def _applicable(inherited: Where, table: Table) -> Where:
+    """A label such as "Kenya" also applies under another heading, if one column alone has it."""
+    where = {}
+    for name, value in inherited.items():
+        if table.find_all(name):
+            where[name] = value
+        elif is_word(str(value)):
+            holding = [
+                other
+                for column, other in enumerate(table.names)
+                if other and fold(str(value)) in map(fold, table.labels(column))
+            ]
+            where |= dict.fromkeys(holding * (len(holding) == 1), value)
+    return where
 
 
 def _levels(table: Table, years: int, column: int, where: Where) -> list[tuple[Period, float]]:

@@ -35,7 +35,7 @@ class Period(NamedTuple):
 _UNITS = re.compile(
     r"(?<![a-z])(?:years?|yrs?|y|old|of age|age[ds]?|jahren?|jahr|ans?|anos?|anni|anno|ar|jaar"
     r"|lata?|rok[iu]?|let|de(?= \d)|da(?= \d)|von|from|revolus?)(?![a-z])\.?"
-    rf"|лет|года?|рок(?:ів|и)|рік|سنوات|سنة|[歳岁歲年]|{fold('세')}|[*†]|\(\d\)$"
+    rf"|лет|года?|рок(?:ів|и)|рік|سنوات|سنة|[歳岁歲年]|{fold('세')}|[*†]|\(\d\)$|\\\d$"
 )
 _N = r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]?0\d)?)"
 _MORE = "over|older|above|up|more|plus|mehr|alter|mas|mais|oltre|piu|ouder|meer|wiecej|vice"
@@ -66,8 +66,9 @@ _NOT_AN_AGE = re.compile(
     r"|(?:tfr|tft|tgf|gfr|cbr|grr|nrr|isf|icf|general|crude|mean age)\b.*"
     r"|unk|unknown.*|.*not stated|ns|(?:alter )?unbekannt|age unknown|y open|open"
 )
-# Spreadsheets turn these three labels, and no others, into dates.
-_MADE_DATES = {
+_OTHER_SPELLINGS = {
+    Age(0, 0): "infants?",
+    # Spreadsheets turn these three labels, and no others, into dates.
     Age(1, 4): r"0?1[-. ]+apr|0?4[-. ]+jan|jan-0?4|apr-01|\d{4}-(?:01-04|04-01)",
     Age(5, 9): r"0?5[-. ]+sep|0?9[-. ]+ma[yi]|may-0?9|sep-05|\d{4}-(?:05-09|09-05)",
     Age(10, 14): r"o[ck]t[-. ]14|14-oct|2014-10-01|\d{4}-10-14",
@@ -112,9 +113,9 @@ def _plain(label: str) -> str:
 def parse_age(label: str) -> Age | None:
     """The ages that a label covers, or None if it is not a label of age."""
     text = re.sub(r"^\[([^,]*)\]$", r"\1", _plain(label))  # the WHO's "[85+]"
-    for made, spellings in _MADE_DATES.items():
+    for meant, spellings in _OTHER_SPELLINGS.items():
         if re.fullmatch(spellings, text):
-            return made
+            return meant
     text = re.sub(r"(?<=\d)_(?=\d)", "-", text.removeprefix("agegroup_")).replace("_", " ")
     text = " ".join(_UNITS.sub(" ", re.sub(r"^(?:age|x)(?=lt|\d)", "", text)).split())
     for pattern in (_BARE, _RANGE, _HALF_OPEN, _OPEN, _UNDER, _UP_TO):

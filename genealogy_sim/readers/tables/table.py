@@ -72,6 +72,12 @@ class Table:
         more = dict(zip(self.lines[rows].tolist(), texts, strict=True))
         return replace(self, left_out=tuple(sorted((more | dict(self.left_out)).items())))
 
+    def with_blanked(self, column: int, mark: str) -> "Table":
+        """The same table, with this word of a column, in any case, taken as a missing value."""
+        cells = self.cells.copy()
+        cells[np.strings.lower(cells[:, column]) == mark, column] = ""
+        return replace(self, cells=cells)
+
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(" ".join(" ".join(labels).split()) for labels in self.headings)

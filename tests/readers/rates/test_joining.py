@@ -205,3 +205,15 @@ def test_the_lines_left_out_of_several_files_are_counted_in_one_note(saved):
 def test_a_row_that_is_not_used_is_counted(saved, row):
     notes = rates_and_notes(fertility=saved("age,asfr\n" + lines("{label},{f}", F) + row))[1]
     assert f"1 line ({len(F) + 2})" in notes
+
+
+def test_the_population_is_found_under_another_heading_in_the_tfr_file(saved):
+    levels = saved(LEVELS.replace("place", "name"), "tfr.csv")
+    keys = {"file": saved(PATTERNS), "where": {"place": "Mali"}, "tfr": {"file": levels}}
+    assert tfr_by_year(**keys, years=[2000, 2001])[0] == {2000: 5, 2001: 4.5}
+
+
+def test_ages_may_be_the_row_names_of_an_r_table(tmp_path):
+    frame = pd.DataFrame(WOMEN_5)[["age", "lx"]].set_index("age").rename_axis(None)
+    rdata.write_rds(path := tmp_path / "table.rds", frame)
+    assert e0_of(path) == HIGH

@@ -241,3 +241,33 @@ def test_the_examples_are_read_as_person_years_and_rates_per_woman(year):
     assert e0_of(path) == pytest.approx(sum(float(row[1]) for row in rows), abs=0.05)
     tfr = Fertility.from_asfr(**read_fertility(path).tables[None]).tfr
     assert tfr == pytest.approx(5 * sum(float(row[2]) for row in rows))
+
+
+def test_infants_and_an_infinite_last_ax_are_understood(saved):
+    rows = lines("{label},{mx},{ax}", WOMEN_5[1:-1])
+    text = "age,mx,ax\nInfant,{mx},{ax}\n".format(**WOMEN_5[0]) + rows
+    assert e0_of(saved(text + "100+,{mx},Inf\n".format(**WOMEN_5[-1]))) == CLOSE_E0
+
+
+def test_a_period_is_preferred_to_the_year_that_stands_for_it(saved):
+    text = "year,period,age,asfr\n" + lines("2002,2000-2005,{label},{f}", F)
+    text += lines("2007,2005-2010,{label},{f}", fertility_rows(2))
+    assert tfr_of(saved(text), year=2004) == CLOSE_TFR
+    assert tfr_of(saved(text), year=2005) == pytest.approx(2 * TFR)
+
+
+def test_values_in_a_file_named_for_survival_ratios_are_not_taken_as_px(saved):
+    path = saved("age,value\n" + lines("{age},{px}", WOMEN_1), "swe_Sx.csv")
+    with pytest.raises(InputError, match="named for Sx"):
+        e0_of(path)
+    assert e0_of(path, column="px") == CLOSE_E0
+
+
+def test_counts_of_deaths_are_not_offered_as_rates(saved):
+    with pytest.raises(InputError, match="No choice that was tried"):
+        e0_of(saved("age,value\n" + lines("{age},{dx:.0f}", WOMEN_1)))
+
+
+def test_one_lexis_triangle_alone_is_not_offered(workbook):
+    with pytest.raises(InputError, match=r"No choice that was tried.*only one of each age's two"):
+        tfr_of(workbook({"Lower triangles": RATES, "Upper triangles": RATES}))

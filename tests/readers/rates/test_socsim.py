@@ -34,10 +34,10 @@ def test_deaths_are_monthly_chances_and_births_monthly_rates_up_to_each_age(save
 
 
 def test_groups_are_listed_and_one_can_be_chosen(saved):
-    path = saved(f"{WHOLE}birth 2 F single 0\n{BIRTHS.replace('0.01', '0.02')}")
+    path = saved(f"birth 2 F single 0\n{BIRTHS.replace('0.01', '0.02')}{WHOLE}")
     with pytest.raises(InputError) as refusal:
         read_fertility(path)
-    fixes = [({"where": {"group": "1"}}, 2.94), ({"where": {"group": "2"}}, 5.88)]
+    fixes = [({"where": {"group": "2"}}, 5.88), ({"where": {"group": "1"}}, 2.94)]
     assert offered(refusal.value) == fixes
     assert tfr_of(path, where={"group": 2}) == pytest.approx(5.88)
 
@@ -82,3 +82,47 @@ def test_any_lines_give_a_schedule_or_our_error(tmp_path_factory, heading, rest)
         assert e0_of(path) > 0
     with suppress(InputError):
         assert tfr_of(path) >= 0
+
+
+@pytest.fixture
+def supervisor(tmp_path):
+    """Writes a supervisory file with a segment for each name, a folder below SOCSIM's own."""
+    for folder in ("rates", "runs"):
+        (tmp_path / folder).mkdir()
+    for name, rate in {"f1990": "0.01", "f1991": "0.02", "low": "0.01", "high": "0.02"}.items():
+        text = f"birth 1 F single 0\n{BIRTHS.replace('0.01', rate)}"
+        (tmp_path / "rates" / name).write_text(text)
+
+    def save(*names):
+        segments = "".join(f"duration 12\ninclude rates/{name} * births\nrun\n" for name in names)
+        (path := tmp_path / "runs" / "run.sup").write_text(f"segments {len(names)}\n{segments}")
+        return path
+
+    return save
+
+
+def test_included_files_are_read_and_dated_by_their_names(supervisor):
+    assert tfr_of(supervisor("low")) == pytest.approx(2.94)
+    path = supervisor("f1990", "f1990", "f1991")
+    assert tfr_of(path, year=1991) == pytest.approx(5.88)
+    tables = read_fertility(path, Selection(years=(1990, 1991))).tables
+    assert {year: max(each["asfr"]) for year, each in tables.items()} == {1990: 0.12, 1991: 0.24}
+    with pytest.raises(InputError, match="nothing for 1992"):
+        tfr_of(path, year=1992)
+
+
+def test_segments_with_no_years_are_listed(supervisor):
+    with pytest.raises(InputError) as refusal:
+        tfr_of(path := supervisor("low", "high"))
+    fixes = [({"where": {"segment": "1"}}, 2.94), ({"where": {"segment": "2"}}, 5.88)]
+    assert offered(refusal.value) == fixes
+    assert tfr_of(path, where={"segment": 2}) == pytest.approx(5.88)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [("absent", "line 3 includes 'rates/absent'"), ("../runs/run.sup", "includes itself")],
+)
+def test_an_include_that_cannot_be_followed_is_refused(supervisor, name, message):
+    with pytest.raises(InputError, match=message):
+        tfr_of(supervisor(name))

@@ -15,13 +15,13 @@ from genealogy_sim.readers.tables.table import TEXT, Table
 
 _AGE_NAMES = ("age", "agegrp", "agegroup", "x", "ages", "agegrpstart", "agestart", "ardy")
 _AGE_WORDS: tuple[str, ...] = ("age", "alter", "edad", "idade", "eta", "leeftijd", "alder")
-_AGE_WORDS += ("wiek", "vek", "varsta", "eletkor", "возраст", "вік")
+_AGE_WORDS += ("wiek", "vek", "varsta", "eletkor", "yas", "возраст", "вік")
 _AGE_WORDS += ("العمر", "السن", "年齢", "年龄", "年齡", fold("연령"))
 _NOT_OF_AGES = {"mean", "id", "end", "to"}
 _YEAR_NAMES = ["year", "time", "timeperiod", "period", "refdate", "years", "calendaryear", "yr"]
 _YEAR_NAMES += ["yeardisplay", "timedim", "yearid", "year1", "referenceperiod", "jahr", "annee"]
 _YEAR_NAMES += ["ano", "anio", "anno", "ar", "jaar", "periodo", "periode", "perioden", "date"]
-_YEAR_NAMES += ["rok", "год", "годы", "рік", "السنة", "年", "年次", "年份", "西暦"]
+_YEAR_NAMES += ["rok", "y\u0131l", "год", "годы", "рік", "السنة", "年", "年次", "年份", "西暦"]
 _WIDTH_NAMES = ("agegrpspan", "agespan", "width", "ageint", "ageinterval", "n")
 _WORDED, _UNNAMED = 20, 30  # ranks of a column's name, after the places in _AGE_NAMES
 
@@ -111,11 +111,23 @@ def with_ages_split_off(table: Table) -> Table:
 
 def find_year_column(table: Table) -> int | None:
     keys = [name_key(labels[-1]) if labels else "" for labels in table.headings]
-    for name in (*_YEAR_NAMES, "", "section"):
-        for column in (column for column, key in enumerate(keys) if key == name):
-            if _mostly([parse_period(label) for label in table.labels(column) if label]):
-                return column
-    return None
+    dated = [
+        column
+        for name in (*_YEAR_NAMES, "", "section")
+        for column, key in enumerate(keys)
+        if key == name and _mostly([parse_period(x) for x in table.labels(column) if x])
+    ]
+    spans = (column for column in dated[1:] if _spans_years(table, column, dated[0]))
+    return next(spans, dated[0] if dated else None)
+
+
+def _spans_years(table: Table, periods: int, years: int) -> bool:
+    """Whether each year only stands for a period beside it, as 1952 does for "1950-1955"."""
+    pairs = set(zip(*(table.parsed(c, parse_period) for c in (periods, years)), strict=True))
+    return len(pairs) == len({period for period, _ in pairs}) and all(
+        period and year and period.first <= year.first == year.last < period.last
+        for period, year in pairs
+    )
 
 
 def _mostly(labels: Sequence[object]) -> bool:

@@ -258,6 +258,7 @@ def read_by_age(path: str | Path, selection: Selection = EVERYTHING) -> ByAge:
 
 def by_age_of(table: Table, selection: Selection) -> ByAge:
     """Of a table whose rows `where` has chosen."""
+    lexis.refuse_one_half(sheets.file_and_sheet(table.source)[1])
     chosen = [f"{name} = {value}" for name, value in (selection.where or {}).items()]
     table = _long(table, selection)
     if axes.find_age_column(table) is None:

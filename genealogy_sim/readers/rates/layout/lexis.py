@@ -1,6 +1,7 @@
 """Lexis triangles: at one age in one year there are two birth cohorts, each with a row."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from genealogy_sim.errors import InputError
@@ -9,6 +10,15 @@ from genealogy_sim.readers.tables.table import Table
 
 AgedRows = list[tuple[Age, int]]
 _COHORT = ("cohort", "birth_cohort", "year_of_birth", "birth_year")
+
+
+def refuse_one_half(sheet: str) -> None:
+    """Either triangle alone gives plausible rates, which are not those of the whole age."""
+    if re.search(r"(?:lower|upper).?triangle", sheet, re.IGNORECASE):
+        raise InputError(
+            "this table has only one of each age's two Lexis triangles. Put both in one table, "
+            "with a column 'cohort'."
+        )
 
 
 def triangles(table: Table, rows: AgedRows) -> list[AgedRows]:

@@ -55,11 +55,11 @@ _PHRASES = {
     r"|ta[sx]+[aoi]s? (?:\w+ )?d[ei] mortali|sterberate|sterbeziffer|deaths per |umieralnosci"
     r"|коэффициент\w* смертности|معدل الوفيات|死亡率",
     "dx": r"number ?dying",
-    "deaths": r"\bdeaths\b|\bdeces(?:si)?\b|defunciones|sterbefalle|\bobitos|\bzgony|умерших"
-    r"|الوفيات|死亡人?数",
+    "deaths": r"\bdeaths\b|^death$|\bdeces(?:si)?\b|defunciones|sterbefalle|\bobitos|\bzgony"
+    r"|умерших|الوفيات|死亡人?数",
     "births": r"\bbirths\b|naissances|nacimientos|lebendgeborene|nascimentos|\bnati\b|urodzenia"
     r"|родившихся|المواليد|出生人?数",
-    "exposure": r"\bexpos(?:ures?)?\b|\bpop(?:ulation)?\b|person.?years"
+    "exposure": r"\bexpos(?:ures?)?\b|\bpop(?:n|ulation)?\b|person.?years"
     r"|^(?:number of )?women$|^nkx$"
     r"|^(?:poblacion|populacao|popolazione|bevolkerung|ludnosc|население|السكان|人口)$",
 }

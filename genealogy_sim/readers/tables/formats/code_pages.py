@@ -19,10 +19,22 @@ _WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœ"
 _LATIN = {
     "cp1252": _WESTERN,
     "cp1250": "áäąăâćčďéęěíîłńňóôöőřśšşťţúůüűýźżž",
-    "cp1254": "çğıöşüâ",
+    "cp1254": "çğ\u0131iöşüâ",
     "iso8859_2": "áąćčďéęěíłńňóřśšťúůýźżž",
     "cp850": _WESTERN,  # Excel's "CSV (MS-DOS)"
     "mac_roman": _WESTERN,
+}
+# Words in the Windows pages look much alike, so these are told apart by whole alphabets.
+_LANGUAGES = {
+    "cp1252": (f"[{_WESTERN.replace('õ', '')}ºª°]|õe", "[áðéíóúýþæö]"),  # Western; Icelandic
+    "cp1250": (
+        "[áéíóöőúüű]",  # Hungarian
+        "[áäčďéěíĺľňóôŕřšťúůýž]",  # Czech and Slovak
+        "[ąćęłńóśźż]",  # Polish
+        "[ăâîşţ]",  # Romanian
+        "[čćđšž]",  # Croatian and Slovene
+    ),
+    "cp1254": ("[âçğ\u0131İîöşûü]",),  # Turkish
 }
 _CYRILLIC = "оеаинтсрвлкмдпуяыгзбі"
 _ALPHABETS = {"cp1251": _CYRILLIC, "cp1256": "اليمونرتبةعدسفكقأحج", "koi8_r": _CYRILLIC}
@@ -59,10 +71,16 @@ def code_page(sample: bytes) -> str | None:
 
 @lru_cache(maxsize=4)
 def _likeliest(lines: tuple[bytes, ...]) -> str:
-    def merit(page: str) -> float:
+    def words_in(page: str) -> list[str]:
         text = b"\n".join(lines).decode(page, "replace")
-        words = [word for word in set(_WORD.findall(text)) if not word.isascii()]
-        if not words:  # dashes and quotation marks alone
+        return [word for word in set(_WORD.findall(text)) if not word.isascii()]
+
+    def is_one_language(page: str) -> bool:
+        text = " ".join(word for word in words_in(page) if len(word) > 1)
+        return any(re.sub(each, "", text, flags=re.I).isascii() for each in _LANGUAGES[page])
+
+    def merit(page: str) -> float:
+        if not (words := words_in(page)):  # dashes and quotation marks alone
             return 1
         known = sum(map(_is_known, words))
         likeness = sum(_likeness(word, page) for word in words) / len(words)
@@ -71,7 +89,11 @@ def _likeliest(lines: tuple[bytes, ...]) -> str:
     merits = {page: merit(page) for page in (*_LATIN, *_IDEOGRAPHS, *_ALPHABETS)}
     merits["cp1252"] += 0.1  # the commonest by far, so that another has to be clearly better
     best = max(merits, key=merits.__getitem__)
-    return best if merits[best] > 0.6 else "cp1252"
+    if merits[best] <= 0.6:
+        return "cp1252"
+    if best in _LANGUAGES:
+        return max(_LANGUAGES, key=lambda page: (is_one_language(page), merits[page]))
+    return best
 
 
 def _is_known(word: str) -> bool:

@@ -76,10 +76,10 @@ def _tables(item: Any, name: str, depth: int = 0) -> Iterator[Dataset]:
     names = _strings(about.get("names"))
     if "data.frame" in _strings(about.get("class")):
         rows = about.get("row.names")
-        labels = _strings(rows)
-        columns = [rows] * bool(labels) + item.value
+        named = bool(_strings(rows)) or _count_from_zero(rows)
+        columns = [rows] * named + item.value
         if names:
-            yield Dataset([""] * bool(labels) + names, partial(_frame_columns, columns), name)
+            yield Dataset([""] * named + names, partial(_frame_columns, columns), name)
     elif "dimnames" in about and len(about["dim"].value) == 2 and item.info.type.name != "VEC":
         down, across = map(_strings, about["dimnames"].value)
         if across:
@@ -88,6 +88,11 @@ def _tables(item: Any, name: str, depth: int = 0) -> Iterator[Dataset]:
         for number, each in enumerate(item.value):
             part = names[number] if names and names[number] else str(number + 1)
             yield from _tables(each, f"{name}${part}" if name else part, depth + 1)
+
+
+def _count_from_zero(rows: Any) -> bool:
+    """R numbers rows from 1, so these are labels, such as ages."""
+    return rows is not None and rows.info.type.name == "INT" and rows.value[:1].tolist() == [0]
 
 
 def _matrix(item: Any, down: list[str], across: list[str], name: str) -> Dataset:

@@ -29,7 +29,7 @@ class Married(NamedTuple):
 def read_married(
     source: Source, selection: Selection = EVERYTHING, *, all_ages: bool = True
 ) -> Married:
-    """From shares, percentages or counts. With `all_ages`, the groups must reach old age."""
+    """Reads shares, percentages or counts. With `all_ages`, the groups must reach old age."""
 
     def outcome(married: Married) -> str:
         highest = max(married.shares)

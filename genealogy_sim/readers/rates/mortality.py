@@ -97,7 +97,7 @@ def _of_page(page: Page, selection: Selection) -> Reading:
 def _gap_notes(
     tables: dict[int | None, dict[str, Any]], own: dict[int | None, float], curve: str
 ) -> list[str]:
-    """On the year in which our e0 is furthest from the file's."""
+    """A note on the year in which our e0 is furthest from the file's, if the gap is wide."""
     gaps = {}
     for year in (year for year in tables if own[year] > 0):
         with suppress(InputError):  # told when the schedule is built

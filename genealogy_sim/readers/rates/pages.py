@@ -131,7 +131,7 @@ class Pages:
         return parts or [_Part(path, tuple(names), others)]
 
     def _sheets(self, path: str | Path, sheet: str | None, selection: Selection) -> list[str]:
-        """Those of a file, or of its member `sheet`. There are none if it is one table."""
+        """The sheets of a file, or of its member `sheet`. A single table has none."""
         try:
             self._page(path, sheet, selection)
         except SeveralSheetsError as error:

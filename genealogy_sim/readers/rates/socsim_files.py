@@ -48,7 +48,7 @@ class RateFile(Origin):
 
 
 def read_rate_file(path: str | Path) -> RateFile | None:
-    """None if the file is of another kind."""
+    """The file's blocks, or None if it is not one of SOCSIM's."""
     head: list[str] = []
     with suppress(InputError, OSError, EOFError, ZlibError):  # the reader of tables says why
         if (file := user_path(path)).stat().st_size < _LARGEST:

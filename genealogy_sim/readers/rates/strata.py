@@ -59,7 +59,7 @@ class Figures(NamedTuple):
 
     @property
     def end(self) -> float:
-        """Of the last group. A bare age is open if it is old, or else as wide as the last."""
+        """Where the last group ends. A bare age is open if old, or else as wide as the last."""
         *earlier, (_, start, end) = self.groups
         if end is None and earlier and start < _OLD:
             return 2 * start - earlier[-1].start
@@ -117,7 +117,7 @@ class Strata:
         return [] if self._year is None else self.table.labels(self._year)
 
     def figure_columns(self) -> list[int]:
-        """Those of numbers, other than keys and codes."""
+        """The columns of numbers, other than keys and codes."""
         aged = self.table.take(np.array([age is not None for age in self._ages]))
         return [
             column

@@ -31,7 +31,7 @@ def check_usual(tfr: float) -> None:
 
 
 def own_tfr(data: ByAge, rates: Series) -> dict[int | None, float]:
-    """From a column named for the TFR, or a row so named among the ages. It may be per 1,000."""
+    """The TFR that a table states, in a column or in a row among the ages. It may be per 1,000."""
     table = data.table
     of_rates = rates.among(np.ones(len(table), dtype=bool))
     places = [
@@ -160,6 +160,8 @@ def _levels(table: Table, years: int, column: int, where: Where) -> list[tuple[P
 def _column(table: Table, years: int, selection: Selection) -> int:
     if selection.column:
         return table.require(selection.column)
+    if (own := table.find("tfr")) is not None and table.missing(own).all():
+        return own  # to be refused as empty, so that no other column is taken in its place
     numeric = [
         column
         for column in range(len(table.names))

@@ -147,7 +147,7 @@ class Table:
         return replace(self, headings=(self.headings[column],), cells=cells)
 
     def renamed(self, names: Mapping[str, str]) -> "Table":
-        """With each new name on the column of the old one, and on no other. "" names none."""
+        """Gives each new name to the old name's column alone, or to none if that is empty."""
         columns = {self.require(old): new for new, old in names.items() if old}
         displaced = {column for new in names for column in self.find_all(new)}
         headings = (

@@ -38,7 +38,9 @@ class Trials(Generic[Read]):
             working = [(fix, reading) for fix, reading, _ in found]
             if self._is_whole and (settled := self.settle(working)) is not None:
                 return settled
-            raise InputError(f"{error.cause} {self._advice(found)}") from None
+            place = error.cause.partition(": ")[0]  # which a failed fix's message names again
+            advice = self._advice(found).replace(f": {place}: ", ": ")
+            raise InputError(f"{error.cause} {advice}") from None
 
     def _working(self, made: Fix, error: ChoiceError) -> Iterator[tuple[Fix, Read, str]]:
         """Each fix that works, with the further ones that it needs."""

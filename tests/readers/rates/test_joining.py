@@ -217,3 +217,8 @@ def test_ages_may_be_the_row_names_of_an_r_table(tmp_path):
     frame = pd.DataFrame(WOMEN_5)[["age", "lx"]].set_index("age").rename_axis(None)
     rdata.write_rds(path := tmp_path / "table.rds", frame)
     assert e0_of(path) == HIGH
+
+
+def test_no_other_column_is_taken_for_an_empty_tfr(saved):
+    with pytest.raises(InputError, match="no values"):
+        tfr_by_year(tfr={"file": saved("year,tfr,nrr\n1990,,1.2\n1991,,1.1\n")})

@@ -271,3 +271,16 @@ def test_counts_of_deaths_are_not_offered_as_rates(saved):
 def test_one_lexis_triangle_alone_is_not_offered(workbook):
     with pytest.raises(InputError, match=r"No choice that was tried.*only one of each age's two"):
         tfr_of(workbook({"Lower triangles": RATES, "Upper triangles": RATES}))
+
+
+def test_a_blank_lexis_triangle_is_refused(saved):
+    rows = (f"{age},{2000 - age - d},0.05\n" for age in range(15, 50) for d in (0, 1))
+    text = "age,cohort,asfr\n" + "".join(rows)
+    assert tfr_of(saved(text)) == pytest.approx(1.75)
+    with pytest.raises(InputError, match="one Lexis triangle of age 20 has no value"):
+        tfr_of(saved(text.replace("20,1979,0.05", "20,1979,")))
+
+
+def test_a_stray_full_stop_does_not_make_another_sex(saved):
+    text = lines("female,{age},{lx}", WOMEN_5) + lines("male,{age},{lx}", MEN_5)
+    assert e0_of(saved("sex,age,lx\n" + text.replace("female", "female.", 1))) == CLOSE_E0

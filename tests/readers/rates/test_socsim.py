@@ -70,6 +70,7 @@ def test_a_fault_is_named_with_its_line(saved, old, new, message):
 
 NUMBERS = st.sampled_from(["0", "1", "6", "30", "200", "0.01", "0.999", "1e308", "-1", "x", "*"])
 HEADINGS = st.sampled_from(["death 1 F single", "birth 1 F single 0", "birth F married", "run"])
+HEADINGS |= st.sampled_from(["segments 2", "include", "include rates", "include .", "include none"])
 
 
 @given(

@@ -257,7 +257,7 @@ def read_by_age(path: str | Path, selection: Selection = EVERYTHING) -> ByAge:
 
 
 def by_age_of(table: Table, selection: Selection) -> ByAge:
-    """Of a table whose rows `where` has chosen."""
+    """Finds the ages and years in a table whose rows `where` has already chosen."""
     lexis.refuse_one_half(sheets.file_and_sheet(table.source)[1])
     chosen = [f"{name} = {value}" for name, value in (selection.where or {}).items()]
     table = _long(table, selection)

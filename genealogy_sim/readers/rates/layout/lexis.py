@@ -10,6 +10,7 @@ from genealogy_sim.readers.tables.table import Table
 
 AgedRows = list[tuple[Age, int]]
 _COHORT = ("cohort", "birth_cohort", "year_of_birth", "birth_year")
+_FEW_PEOPLE = 100  # from this age on, a triangle may be blank because nobody was in it
 
 
 def refuse_one_half(sheet: str) -> None:
@@ -50,6 +51,11 @@ def joined(halves: Sequence[dict[Age, float]], *, counts: bool) -> dict[Age, flo
     """Counts add up, and rates are averaged. An age is NaN only if both its triangles are."""
     whole = {}
     for age in halves[0]:
-        known = [half[age] for half in halves if not math.isnan(half.get(age, math.nan))]
+        given = [half[age] for half in halves if age in half]
+        known = [value for value in given if not math.isnan(value)]
+        if any(known) and len(known) < len(given) and age.start < _FEW_PEOPLE:
+            raise InputError(
+                f"one Lexis triangle of age {age.start:g} has no value. Fill it in, with 0 if none."
+            )
         whole[age] = sum(known) / (1 if counts else len(known)) if known else math.nan
     return whole

@@ -245,13 +245,15 @@ def _stacked(data: ByAge, column: int | None) -> list[tuple[str, np.ndarray]]:
     """Each label of a column, with its rows."""
     if column is None:
         return [("", np.ones(len(data.table), dtype=bool))]
-    folded = np.array(data.table.parsed(column, lambda x: x if measure_named(x) else fold(x)))
+    folded = np.array(
+        data.table.parsed(column, lambda x: x if measure_named(x) else fold(x).rstrip("."))
+    )
     first = {folded[row]: data.table.cells[row, column] for row in reversed(range(len(folded)))}
     return [(label, folded == key) for key, label in reversed(first.items())][:200]
 
 
 def _matching(candidates: list[Candidate], asked: str) -> list[Candidate]:
-    """By name; by name without regard to case; by measure; by a name with a measure after it."""
+    """The candidates that `column` asks for, by the strictest test that any of them passes."""
     if not asked:
         return []
     measure, rest = measure_named(asked), without_symbol(asked)

@@ -59,7 +59,7 @@ def _sex_in_where(selection: Selection) -> bool:
 
 
 def _sex_of_page(data: ByAge) -> str | None:
-    """From the nearest place that names a sex: the rows chosen, the sheet, a title, the file."""
+    """The sex named by the rows chosen, or else by the sheet, a title or the file's name."""
     table = data.table
     chosen = [str(value) for value in (data.selection.where or {}).values()]
     titles = [*table.titles, table.names[data.age_column]]

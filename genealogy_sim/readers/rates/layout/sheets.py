@@ -62,7 +62,7 @@ def period_of(sheet: str) -> Period | None:
 
 
 def sheet_asked(selection: Selection) -> str | None:
-    """None also where the sheet was named for the women's table, and the men's is wanted."""
+    """The selection's sheet, unless it is the women's and the men's table is wanted."""
     for_others = selection.needs_label and _sex_of(selection.sheet or "") in ("female", "total")
     return None if for_others else selection.sheet
 
@@ -101,7 +101,7 @@ def dated_sheets(sheets: list[str], selection: Selection) -> list[str]:
 def periods_taken(
     sheets: Sequence[str], selection: Selection, others: Sequence[str] = ()
 ) -> dict[int | None, str]:
-    """As `labels_of_years`, of the periods of dated sheets and of any `others`."""
+    """The period that serves each year, among those of the dated sheets and the `others`."""
     periods = {sheet: str(period_of(sheet)) for sheet in sheets}
     try:
         return labels_of_years([*periods.values(), *others], selection, "sheet")
@@ -112,7 +112,7 @@ def periods_taken(
 
 
 def period_of_page(source: str, titles: Sequence[str]) -> str | None:
-    """For a table with no years in it: those of its sheet, or else its file's name or titles."""
+    """The period that a table's sheet names, or else its file's name or its titles."""
     if period := period_of(_inside(source)):
         return str(period)
     for labels in ([Path(_names_in(source)["path"]).name], titles[:1], titles):

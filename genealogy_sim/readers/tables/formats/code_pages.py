@@ -57,7 +57,7 @@ codecs.register_error(WINDOWS_TEXT, _as_windows_text)
 
 
 def code_page(sample: bytes) -> str | None:
-    """None for UTF-8, for Western Windows, and for a file that joins the two."""
+    """The sample's code page, or None if it is UTF-8, Western Windows or a mix of the two."""
     if sample.isascii() or sample.startswith(codecs.BOM_UTF8):
         return None
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)

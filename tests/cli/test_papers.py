@@ -103,7 +103,7 @@ def test_a_users_own_file_is_never_written_over(command):
         ("estimate-r survey.csv --set fertility.tfr=2", "--set applies only to a config"),
         ("birth-order births.csv", "--year 2001 --where place=a  .800 births"),
         ("birth-order births.csv --year 2001", "--where place=b  .800 births"),
-        (f"{BIRTHS} --standard births.csv", "No option that was tried"),
+        (f"{BIRTHS} --standard births.csv", "No choice that was tried"),
         ("birth-order series.csv --calibrate --year 1", "--year applies only to births"),
         ("reproduce keyfitz", "Did you mean 'keyfitz-1986'"),
     ],

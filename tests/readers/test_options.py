@@ -114,3 +114,24 @@ def test_births_are_offered_their_order_and_a_standard_its_year(saved):
     standard = pd.concat([births.assign(year=year) for year in (2000, 2001)])
     found = offers(gs.birth_order, births, standard=saved(standard.to_csv(index=False)))
     assert list(found) == ["--standard-year 2001", "--standard-year 2000"]
+
+
+def test_a_column_is_offered_as_the_age_only_if_orphans_increase_with_it():
+    table = pd.DataFrame({"n": [15, 20, 25], "sn": [0.95, 0.9, 0.8], "mn": [27.5, 26.1, 24.2]})
+    assert list(offers(gs.estimate_mortality, table, mothers_age=27)) == [
+        "--column mother_alive=sn --column age=n"
+    ]
+    named = {"mother_alive": "sn", "age": "n"}
+    notes = gs.estimate_mortality(table, mothers_age=27, columns=named).warnings
+    assert any("exact_age=n (a table, ages 15 to 25;" in note for note in notes)
+
+
+def test_stacked_shares_need_a_choice_and_stacked_counts_get_a_note():
+    table = pd.DataFrame(
+        {"sex": [*"FFMM"], "age": ["10-14", "15-19"] * 2, "mother_alive": [0.9, 0.8, 1.2, 0.7]}
+    )
+    assert list(offers(gs.estimate_mortality, table, mothers_age=27)) == ["--where sex=F"]
+    counts = table.assign(respondents=100, mother_alive=[90, 80, 80, 70], DK=[1, 2, 3, 4])
+    notes = " ".join(gs.estimate_mortality(counts, mothers_age=27).warnings)
+    assert "--where sex=M (200 respondents, ages 10 to 19; dead: mother 25.0%)" in notes
+    assert "'DK' is not used" in notes

@@ -18,6 +18,7 @@ from genealogy_sim.readers.tables.labels import OLDEST_AGE
 from genealogy_sim.readers.tables.options import naming
 
 _USUAL_AGES = {"mother": (10, 60), "father": (10, 90)}  # a parent outside them is doubtful
+_YOUNGEST_USUALLY = 15  # of human parents
 _DATES_LISTED = 20
 
 
@@ -134,9 +135,12 @@ def _refuse_other_units(people: People) -> None:
 def note_doubts(people: People, counted: Mask) -> None:
     for role, parent in people.parents.items():
         ages, (youngest, oldest) = _ages_at_birth(people, parent), _USUAL_AGES[role]
+        if 2 * np.count_nonzero(ages < _YOUNGEST_USUALLY) > np.count_nonzero(ages >= 0):
+            youngest = 0  # these are not humans
+        under = f"under {youngest} or " * bool(youngest)
         posthumous = (parent >= 0) & (people.birth > people.death[parent] + 1)
         for rows, doubt in (
-            ((ages < youngest) | (ages > oldest), f"to a {role} under {youngest} or over {oldest}"),
+            ((ages < youngest) | (ages > oldest), f"to a {role} {under}over {oldest}"),
             (posthumous, f"over a year after their {role}'s death"),
         ):
             if (children := rows & counted).any():

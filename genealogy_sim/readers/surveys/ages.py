@@ -3,7 +3,7 @@
 import numpy as np
 
 from genealogy_sim.rates.grid import Floats
-from genealogy_sim.readers.surveys.roles import refuse
+from genealogy_sim.readers.surveys.roles import Roles, refuse
 from genealogy_sim.readers.tables.labels import is_total_or_unknown, parse_age
 from genealogy_sim.readers.tables.table import Table
 
@@ -13,6 +13,13 @@ ALIASES = {
 }
 _OPEN_AGE_WIDTH = 5
 TAKEN_AS_SINGLE = "Ages are taken as single years. If they stand for groups, write them like 35-39."
+
+
+def find_ages(table: Table, roles: Roles) -> tuple[int | None, bool]:
+    """The column, and whether its ages are exact. One that the user names comes first."""
+    is_named = roles.named.get("age") and not roles.named.get("exact_age")
+    exact = None if is_named else roles.find(table, "exact_age")
+    return (roles.find(table, "age"), False) if exact is None else (exact, True)
 
 
 def read_ages(table: Table, column: int, exact: bool, notes: list[str]) -> tuple[Floats, Floats]:

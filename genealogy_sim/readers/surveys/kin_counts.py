@@ -8,12 +8,13 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys import ages, design, siblings
+from genealogy_sim.readers.surveys.files import SurveyFile, pooled, stacked
 from genealogy_sim.readers.surveys.roles import MOST_PEOPLE, Columns, Roles, answers, refuse
 from genealogy_sim.readers.tables.cells import so_many
 from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.options import Options, naming
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
-from genealogy_sim.readers.tables.sources import Source, table_from
+from genealogy_sim.readers.tables.sources import Source
 from genealogy_sim.readers.tables.table import Table
 from genealogy_sim.readers.tables.where import Where
 
@@ -44,7 +45,7 @@ def read_survey(
     columns: Columns | None = None,
 ) -> SurveyReading:
     """`names` are the columns of the older and the younger kin. `columns` names others by role."""
-    read = partial(_read, source, names, weighted)
+    read = partial(_read, SurveyFile(source, selection.where), names, weighted)
     options = Options(read, _outcome, sheet=selection.sheet, where=selection.where, columns=columns)
     reading = options.reading()
     return reading._replace(notes=options.settled(reading.notes))
@@ -64,7 +65,7 @@ def _outcome(reading: SurveyReading) -> str:
 
 
 def _read(
-    source: Source,
+    file: SurveyFile,
     names: tuple[str, str],
     weighted: bool,
     sheet: str | None,
@@ -73,10 +74,10 @@ def _read(
 ) -> SurveyReading:
     sides = {name: (name, f"{name}_ever_born") for name in names}
     of_history = {role: siblings.ALIASES[role] for role in _HISTORY}
-    roles = Roles(sides | _ALIASES | design.ALIASES | of_history, columns)
-    table = table_from(
-        source,
-        Selection(where=where, sheet=sheet),
+    roles = siblings.roles_of(sides | _ALIASES | design.ALIASES | of_history, columns)
+    table = file.table(
+        sheet,
+        where,
         lambda name: siblings.wants(name, roles, _ITEMS) or bool(design.role_like(name)),
     )
     notes = table.notes
@@ -96,16 +97,15 @@ def _read(
     else:
         found, shape = _counted(table, roles, names)
     understood, are_means = [shape], found.pop("are_means", False)
-    exact_age = roles.find(table, "exact_age") if "age" not in roles.named else None
-    if (age := roles.find(table, "age") if exact_age is None else exact_age) is not None:
+    age, is_exact = ages.find_ages(table, roles)
+    if age is not None:
         our_own = table.find(f"{names[0]}_ever_born") is not None  # counts by ego, at exact ages
-        found["age"], found["age_width"] = ages.read_ages(
-            table, age, our_own or age == exact_age, notes
-        )
+        found["age"], found["age_width"] = ages.read_ages(table, age, our_own or is_exact, notes)
         kind = "ages" if found["age_width"].any() else "exact ages"
         understood.append(f"{kind} from '{table.names[age]}'")
         if are_means:
             ages.refuse_overlap(table, age, found["age"], found["age_width"])
+            notes += pooled(stacked(file.whole(sheet, where), roles, found["age"], where))
     if are_means:
         notes.append(
             "Totals do not show how women differ, so there are no standard errors. Simulate "

@@ -1,6 +1,7 @@
 """Whether parents and siblings are alive: each respondent's answers, or a table of them by age."""
 
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys import ages, design, sibling_lives, siblings
+from genealogy_sim.readers.surveys.files import SurveyFile, pooled, stacked
 from genealogy_sim.readers.surveys.roles import (
     MOST_PEOPLE,
     NO_ANSWER_CODES,
@@ -17,11 +19,11 @@ from genealogy_sim.readers.surveys.roles import (
     refuse,
     yes_or_no,
 )
-from genealogy_sim.readers.tables.cells import parse_number
+from genealogy_sim.readers.tables.cells import is_no_answer, parse_number
 from genealogy_sim.readers.tables.choices import ChoiceError
 from genealogy_sim.readers.tables.options import Doubt, Options, naming, together
 from genealogy_sim.readers.tables.selection import EVERYTHING, Selection
-from genealogy_sim.readers.tables.sources import Source, table_from
+from genealogy_sim.readers.tables.sources import Source
 from genealogy_sim.readers.tables.table import Table
 from genealogy_sim.readers.tables.where import Where
 
@@ -39,12 +41,20 @@ _ALIASES = {
         for kin in _PARENTS
     },
     **{f"{kin}_alive": (f"{kin}_alive", f"{kin}_living", f"living_{kin}") for kin in _SIBLINGS},
-    **{f"{kin}_dead": (f"{kin}_dead", f"{kin}s_dead") for kin in (*_PARENTS, *_SIBLINGS)},
+    **{
+        f"{kin}_dead": (f"{kin}_dead", f"{kin}s_dead", f"{kin}_deceased")
+        for kin in (*_PARENTS, *_SIBLINGS)
+    },
     **{kin: (f"{kin}_reached_15", f"{kin}_15", f"adult_{kin}", kin) for kin in _SIBLINGS},
 }
+_OF_KIN = ("_alive", "_dead", "_deaths")
 _LEAST_TOTAL = 20  # siblings in the usual row, which is then of more than one respondent
 _LEAST_CODE = 95  # of an age that is unknown, or has no upper limit
 _USUAL_FRAME = (15, 50)
+_ONLY_SHARES = (
+    "Shares with no numbers of respondents give no standard errors, and the rows weigh the same "
+    "when ages are taken together."
+)
 
 
 class SurvivalReading(NamedTuple):
@@ -69,7 +79,7 @@ def read_survival(
     weighted: bool = True,
     columns: Columns | None = None,
 ) -> SurvivalReading:
-    read = partial(_read, source, weighted)
+    read = partial(_read, SurveyFile(source, selection.where), weighted)
     options = Options(read, _outcome, sheet=selection.sheet, where=selection.where, columns=columns)
     reading = options.reading()
     return reading._replace(notes=options.settled(reading.notes))
@@ -83,6 +93,10 @@ def _outcome(reading: SurvivalReading) -> str:
         if _mostly_dead(dead, everyone, age):
             raise InputError(f"most respondents under 30 would have lost their {kin}.")
         known = np.isfinite(dead + everyone + age)
+        rows = known & (everyone > 0)
+        is_table = found["unit"] != "cluster" and rows.sum() > 2
+        if is_table and np.cov(age[rows], dead[rows] / everyone[rows])[0, 1] <= 0:
+            raise InputError(f"the older respondents would not have lost their {kin} more often.")
         totals[kin] = weight[known] @ dead[known], weight[known] @ everyone[known]
     if lives:
         each = weight[lives["respondent"]]
@@ -90,6 +104,8 @@ def _outcome(reading: SurvivalReading) -> str:
     if not all(0 < dead < everyone for dead, everyone in totals.values()):
         raise InputError("the kin would be all alive, or all dead.")
     who = "a table" if reading.respondents is None else f"{reading.respondents:,} respondents"
+    if (clusters := len(np.unique(found["cluster"]))) < len(age):
+        who += f" in {clusters:,} clusters"
     if np.isfinite(age).any():
         last = age + np.maximum(found["age_width"] - 1, 0)
         who += f", ages {np.nanmin(age):g} to {np.nanmax(last):g}"
@@ -103,12 +119,16 @@ def _mostly_dead(dead: Floats, everyone: Floats, age: Floats) -> bool:
 
 
 def _read(
-    source: Source, weighted: bool, sheet: str | None, where: Where | None, columns: Columns | None
+    file: SurveyFile,
+    weighted: bool,
+    sheet: str | None,
+    where: Where | None,
+    columns: Columns | None,
 ) -> SurvivalReading:
-    roles = Roles(sibling_lives.ALIASES | _ALIASES, columns)
-    table = table_from(
-        source,
-        Selection(where=where, sheet=sheet),
+    roles = siblings.roles_of(sibling_lives.ALIASES | _ALIASES, columns)
+    table = file.table(
+        sheet,
+        where,
         lambda name: (
             siblings.wants(name, roles, sibling_lives.ITEMS) or bool(design.role_like(name))
         ),
@@ -117,14 +137,24 @@ def _read(
     if _is_history(table, roles):
         history = siblings.read_history(table, roles, sibling_lives.ITEMS)
         table = history.respondents
+    elif all(roles.find(table, role) is None for role in _ALIASES if role.endswith(_OF_KIN)):
+        cause = (
+            "no column says whether kin are alive. It needs `mother_alive`, `father_alive`, "
+            "`sisters_alive` or `brothers_alive`; or, for a sibling history, `sex` and `alive`."
+        )
+        raise roles.missing(table, "mother_alive", cause)
     age, width, about_ages = _ages(table, roles, notes, needed=history is None)
+    choice = cache(lambda: stacked(file.whole(sheet, where), roles, age, where))
+    if history is None:
+        _refuse_second_share(table, roles, age, choice)
     found = _all_answers(table, roles, age, has_history=history is not None)
     kinds = {each.kind for each in found.values()} | ({"answers"} if history else set())
     if len(kinds) > 1:
         raise _mixed(table, roles, found, kinds)
     kind, plan = kinds.pop(), design.read_design(table, roles, weighted=weighted)
     if kind != "answers":
-        _check_table(table, roles, kind, age, width, notes)
+        _refuse_overlap(table, roles, age, width, choice())
+        notes += [_ONLY_SHARES] if kind == "shares" else pooled(choice()) + _unsure(table, roles)
     _note_gaps(table, found, age, notes)
     lives, date, shape = None, None, f"{kind} on {', '.join(found)}"
     if history:
@@ -193,8 +223,7 @@ def _is_history(table: Table, roles: Roles) -> bool:
 def _ages(
     table: Table, roles: Roles, notes: list[str], *, needed: bool
 ) -> tuple[Floats, Floats, str]:
-    exact = roles.find(table, "exact_age") if "age" not in roles.named else None
-    column = roles.find(table, "age") if exact is None else exact
+    column, is_exact = ages.find_ages(table, roles)
     if column is None and not needed:
         age = np.full(len(table), np.nan)
         if all(roles.find(table, role) is not None for role in ("respondent_born", "interview")):
@@ -205,7 +234,7 @@ def _ages(
         return age, age, "no respondents' ages"
     column = roles.require(table, "age") if column is None else column
     own_notes: list[str] = []
-    start, width = ages.read_ages(table, column, exact is not None, own_notes)
+    start, width = ages.read_ages(table, column, is_exact, own_notes)
     start[start >= _LEAST_CODE] = np.nan
     notes += [each for each in own_notes if each != ages.TAKEN_AS_SINGLE]
     known, understood = np.isfinite(start), f"ages from '{table.names[column]}'"
@@ -230,20 +259,16 @@ def _all_answers(table: Table, roles: Roles, age: Floats, has_history: bool) -> 
         if kin in _PARENTS and (said := _of_each(table, alive, dead, everyone)):
             found[kin] = said
         else:
-            found[kin] = _counted(table, kin, alive, dead, everyone, age)
+            found[kin] = _counted(table, roles, kin, alive, dead, everyone, age)
     if (column := roles.find(table, "pregnancy_deaths")) is not None and not has_history:
         sisters = found.get("sisters")
         if sisters is None or sisters.kind == "shares":
-            sisters = _counted(table, "sisters", None, column, roles.require(table, "sisters"), age)
+            sisters = _counted(
+                table, roles, "sisters", None, column, roles.require(table, "sisters"), age
+            )
         related = _numbers(table, column)
         refuse(table, column, related > sisters.dead, "is more than the dead sisters. Correct it.")
         found["sisters_in_pregnancy"] = sisters._replace(dead=related)
-    if not (found or has_history):
-        cause = (
-            "no column says whether kin are alive. It needs `mother_alive`, `father_alive`, "
-            "`sisters_alive` or `brothers_alive`; or, for a sibling history, `sex` and `alive`."
-        )
-        raise roles.missing(table, "mother_alive", cause)
     return found
 
 
@@ -253,7 +278,7 @@ def _of_each(
     """A yes or a no in each row, which may be a tally of several respondents. None for numbers."""
     column = dead if alive is None else alive
     assert column is not None
-    numbers = np.array([each.value for each in table.parsed(column, parse_number) if each])
+    numbers = _numbers_among(table, column)
     if len(numbers):
         is_alone = respondents is None and None in (alive, dead)
         are_codes = np.isin(numbers, (0, 1, 2, *NO_ANSWER_CODES)).all() and numbers.min() <= 1
@@ -268,16 +293,23 @@ def _of_each(
 
 
 def _counted(
-    table: Table, kin: str, alive: int | None, dead: int | None, everyone: int | None, age: Floats
+    table: Table,
+    roles: Roles,
+    kin: str,
+    alive: int | None,
+    dead: int | None,
+    everyone: int | None,
+    age: Floats,
 ) -> _Answers:
     column = dead if alive is None else alive
     assert column is not None
     given = answers(table, column, counts=True)
-    are_shares = bool(np.nansum(given % 1)) and np.nanmedian(given) <= 1
+    are_shares = _are_shares(given)
     if are_shares or (everyone is None and None in (alive, dead)):
         role = kin if kin in _SIBLINGS else "respondents"
         mend = f"Write shares like 0.95 or 95%. A count needs `{role}` beside it."
-        refuse(table, column, given > 1, f"is a share above 1. {mend}")
+        fixes = [] if are_shares else naming(role, *roles.candidates(table, role))
+        refuse(table, column, given > 1, f"is a share above 1. {mend}", fixes)
         refuse(table, column, given < 0, f"is a share below 0. {mend}")
         total = np.ones(len(table)) if everyone is None else _numbers(table, everyone)
         dying = given if alive is None else 1 - given
@@ -311,22 +343,52 @@ def _numbers(table: Table, column: int) -> Floats:
     return people
 
 
-def _check_table(
-    table: Table, roles: Roles, kind: str, age: Floats, width: Floats, notes: list[str]
+def _are_shares(given: Floats) -> bool:
+    return bool(np.nansum(given % 1) and np.nanmedian(given) <= 1)
+
+
+def _refuse_second_share(
+    table: Table, roles: Roles, age: Floats, choice: Callable[[], ChoiceError | None]
 ) -> None:
-    column = roles.find(table, "age")
-    column = roles.require(table, "exact_age") if column is None else column
-    known = np.isfinite(age)
-    ages.refuse_overlap(table.take(known), column, age[known], width[known])
-    if kind == "shares":
-        repeated = known.copy()
-        repeated[np.unique(age, return_index=True)[1]] = False
-        cause = "has a second share. Add a column `respondents`, or keep one table."
-        refuse(table, column, repeated, cause)
-        notes.append(
-            "Shares with no numbers of respondents give no standard errors, and the rows weigh "
-            "the same when ages are taken together."
-        )
+    """Shares with no numbers of people cannot be added together."""
+    repeated = np.isfinite(age)
+    repeated[np.unique(age, return_index=True)[1]] = False
+    for kin in (*_PARENTS, *_SIBLINGS) if repeated.any() else ():
+        if roles.find(table, kin if kin in _SIBLINGS else "respondents") is not None:
+            continue
+        for column in (roles.find(table, f"{kin}_{state}") for state in ("alive", "dead")):
+            if column is not None and _are_shares(_numbers_among(table, column)):
+                if error := choice():
+                    raise error
+                cause = "is a second share for its age. Add `respondents`, or keep one table."
+                refuse(table, column, repeated, cause)
+
+
+def _numbers_among(table: Table, column: int) -> Floats:
+    return np.array([each.value for each in table.parsed(column, parse_number) if each])
+
+
+def _refuse_overlap(
+    table: Table, roles: Roles, age: Floats, width: Floats, choice: ChoiceError | None
+) -> None:
+    column, known = ages.find_ages(table, roles)[0], np.isfinite(age)
+    assert column is not None
+    try:
+        ages.refuse_overlap(table.take(known), column, age[known], width[known])
+    except InputError as error:
+        raise choice or error from None
+
+
+def _unsure(table: Table, roles: Roles) -> list[str]:
+    """Those who did not know would count as orphans, if the dead are what is left of a total."""
+    if any(roles.find(table, role) is not None for role in _ALIASES if role.endswith("_dead")):
+        return []
+    return [
+        f"The column '{name}' is not used. If the total includes those who did not know, their "
+        "kin count as dead: take them out of it."
+        for name, words in roles.unused(table).items()
+        if is_no_answer(name) or any(map(is_no_answer, words.split()))
+    ]
 
 
 def _note_gaps(table: Table, found: dict[str, _Answers], age: Floats, notes: list[str]) -> None:

@@ -82,6 +82,8 @@ class Roles:
     def candidates(self, table: Table, role: str) -> list[str]:
         """The unused columns that are named like the role, or else all of them if they are few."""
         unused = self.unused(table)
+        if table.find_all("n") and "n" not in self.named.values():  # too short to be sure of
+            unused["n"] = "n"
         word = words_of(role)
         alike = [
             name

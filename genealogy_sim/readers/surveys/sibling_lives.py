@@ -24,6 +24,7 @@ ALIASES = {role: (*names, *_PLAIN.get(role, ())) for role, names in siblings.ALI
 }
 ITEMS = tuple(item for item in siblings.ITEMS if item != "sibling")
 _LONGEST_LIFE = 12 * 120
+_LONGEST_FIELDWORK = 12 * 3
 
 
 def read_lives(
@@ -80,6 +81,11 @@ def read_lives(
             f"{undated:,} of {np.count_nonzero(known & is_dead):,} deaths have no date. direct "
             "leaves them out, which lowers its rates."
         )
+    if (span := np.ptp(interview[np.isfinite(interview)].tolist() or [0])) > _LONGEST_FIELDWORK:
+        notes.append(
+            f"The interviews span {span / 12:.0f} years. If these are several surveys, their "
+            "deaths are taken together: choose one with --where, or split the file."
+        )
     if from_years:
         notes.append(
             f"For {so_many(from_years, 'sibling', 'siblings')}, completed years stand in for "
@@ -119,7 +125,8 @@ def _dates(history: siblings.SiblingHistory) -> tuple[Floats, Floats, Floats, st
             interview[history.respondent] - history.months(item) if history.has(item) else unknown
             for item in ("born", "died")
         )
-        _refuse_years(history, born)
+        is_year = ((interview > 1900) & (interview < 2100)).all()  # or a month in Nepal's calendar
+        _refuse_years(history, died if is_year and not history.has("born") else born)
         return born, died, interview, "dates" if history.has("born") else "ages in years"
     interview = np.full(len(history.respondents), np.nan)
     if not (history.has("born") and history.has("died")):
@@ -135,11 +142,11 @@ def _dates(history: siblings.SiblingHistory) -> tuple[Floats, Floats, Floats, st
     return born, died, interview, "months before the interview"
 
 
-def _refuse_years(history: siblings.SiblingHistory, born: Floats) -> None:
+def _refuse_years(history: siblings.SiblingHistory, months_ago: Floats) -> None:
     """Years that were read as months would make infants of all."""
-    if np.isfinite(born).any() and 0 < np.nanmax(born) <= _LONGEST_LIFE / 12:
+    if np.isfinite(months_ago).any() and 0 < np.nanmax(months_ago) <= _LONGEST_LIFE / 12:
         raise ChoiceError(
-            f"{history.siblings.source}: read as months, no birth is over 10 years before the "
+            f"{history.siblings.source}: read as months, no date is over 10 years before the "
             "interview. Give months or whole dates; or give years in the columns `sibling_age`, "
             "`age_at_death` and `years_since_death`, with no `born` and `died`.",
             [together(born="", died="")],

@@ -1,6 +1,6 @@
 """Sibling histories: wide, as a DHS recode has them, or with a row for each sibling.
 
-    roles = Roles(siblings.ALIASES | design.ALIASES, columns)
+    roles = roles_of(siblings.ALIASES | design.ALIASES, columns)
     items = ("sex", "alive", "born", "died")
     table = table_from(source, selection, lambda name: siblings.wants(name, roles, items))
     history = read_history(table, roles, items)
@@ -20,7 +20,7 @@ import numpy as np
 from genealogy_sim.errors import InputError
 from genealogy_sim.rates.grid import Floats
 from genealogy_sim.readers.surveys.design import role_like
-from genealogy_sim.readers.surveys.roles import Roles, answers, refuse, words_of
+from genealogy_sim.readers.surveys.roles import Aliases, Columns, Roles, answers, refuse, words_of
 from genealogy_sim.readers.tables.cells import (
     as_id,
     fold,
@@ -118,6 +118,15 @@ class SiblingHistory:
         cause = "is not understood. Use the codes of the DHS, or leave the cell empty."
         refuse(self.siblings, column, unread, cause)
         return np.array(values, dtype=float)
+
+
+def roles_of(aliases: Aliases, named: Columns | None) -> Roles:
+    """MICS also calls its questions MM1, MM2 and so on, but with other meanings than the DHS."""
+    roles = Roles(aliases, named)
+    if not re.fullmatch(r"mm(?!1$)\d+", name_key(roles.named.get("sex", ""))):
+        return roles
+    own = {r: [x for x in names if not re.fullmatch(r"mm\d", x)] for r, names in aliases.items()}
+    return Roles(own, named)
 
 
 def wants(name: str, roles: Roles, items: Collection[str]) -> bool:

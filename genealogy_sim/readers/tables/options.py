@@ -14,6 +14,7 @@ from genealogy_sim.readers.tables.trials import Read, Trials
 MOST_CANDIDATES = 8  # columns tried for one role
 _COLUMN = "column "  # a fix has a key for each role, so that two fixes can be combined
 _MOST_LISTED = 8
+_MOST_IN_A_NOTE = 3
 
 
 def naming(role: str, *names: str) -> list[Fix]:
@@ -68,11 +69,13 @@ class Options(Trials[Read]):
         found = list(islice(self._working({}, error), _MOST_LISTED + 1))
         is_whole = self._is_whole and len(found) <= _MOST_LISTED
         # Any year is a fair example, but a few of many possible columns would mislead.
-        if not is_whole and any(key.startswith(_COLUMN) for fix, *_ in found for key in fix):
+        if not is_whole and _names_columns(fix for fix, *_ in found):
             return str(error)
         if not found:
-            tried = len(error.fixes) > 1 and "No option that was tried gives a plausible result."
-            return f"{error} {tried or self._failure}".rstrip()
+            if len(error.fixes) > 1 and _names_columns(error.fixes):
+                return f"{error} No other column that was tried gives a plausible result."
+            none = "No choice that was tried gives a plausible result. " * (len(error.fixes) > 1)
+            return f"{error} {none}{self._failure}".rstrip()
         if len(found) == 1 and is_whole:
             advice = "This option was tried. Add it if it is what you mean:"
         else:
@@ -82,13 +85,15 @@ class Options(Trials[Read]):
 
     def _settled(self, doubt: Doubt) -> str:
         offers, failure = [], ""
-        for fix in doubt.fixes:
+        for fix in doubt.fixes[:_MOST_IN_A_NOTE]:
             try:
                 offers.append(f"{self._line(fix)} ({self.outcome(self.read(fix))})")
             except InputError as error:
                 cause = re.split(r"(?<=\.) (?=[A-Z])", str(error))[0]
                 failure = failure or f"{self._line(fix)} does not work: {cause}"
-        return f"{doubt} " + (f"To change that, add {' or '.join(offers)}." if offers else failure)
+        add = "add" + ", for example," * (len(doubt.fixes) > _MOST_IN_A_NOTE)
+        advice = f"To change that, {add} {' or '.join(offers)}." if offers else failure
+        return f"{doubt} {advice}"
 
     def _with(self, fix: Fix) -> Read:
         options = dict(self._given)
@@ -120,6 +125,10 @@ class Options(Trials[Read]):
             else:
                 options.append(_option(key, value))
         return " ".join(options)
+
+
+def _names_columns(fixes: Iterable[Fix]) -> bool:
+    return any(key.startswith(_COLUMN) for fix in fixes for key in fix)
 
 
 def _option(name: str, value: object) -> str:

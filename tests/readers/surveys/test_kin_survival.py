@@ -146,6 +146,20 @@ def test_deaths_with_ages_and_no_dates_serve_all_but_the_direct_method(history):
     assert any("no death has a date" in each for each in found.warnings)
 
 
+def test_the_questions_of_mics_are_not_read_as_those_of_the_dhs(history):
+    mics = history[["caseid", "v008", "mm1", "mm2", "mm4", "mm8", "mm7"]]
+    mics.columns = ["caseid", "v008", "MM5", "MM6", "MM7C", "MM8C", "MM9"]  # MM9 is an age
+    named = {"sex": "MM5", "alive": "MM6", "born": "MM7C", "died": "MM8C"}
+    found = gs.estimate_mortality(mics, columns=named)
+    assert found.pregnancy_related.empty
+    assert found.rates["deaths"].sum() == gs.estimate_mortality(history).rates["deaths"].sum()
+
+
+def test_surveys_of_several_years_are_noted(history):
+    later = history.assign(caseid=-1 - history["caseid"], v008=history["v008"] + 60)
+    assert "interviews span 5 years" in str(gs.estimate_mortality(pd.concat([history, later])))
+
+
 def test_gaps_in_a_history_are_told(history):
     holed = history.assign(mm8=history["mm8"].mask(history.index < 100), mm6=np.nan, mm4=np.nan)
     holed = holed.query("not (mm1 == 2 and 20 <= mm7 < 25)")
@@ -166,6 +180,10 @@ def test_gaps_in_a_history_are_told(history):
             "die before",
         ),
         (lambda x: x.assign(v008=2016, mm4=x["mm4"] // 12 + 1900, mm8=np.nan), "read as months"),
+        (
+            lambda x: x.assign(v008=2016, mm8=x["mm8"] // 12 + 1900).drop(columns="mm4"),
+            "read as months",
+        ),
         (lambda x: x.assign(v008=42600), "save the column as dates"),
     ],
 )

@@ -108,6 +108,12 @@ def test_the_numbers_of_the_rows_are_no_frequencies():
     assert gs.estimate_r(numbered, columns={"frequency": ""}).z == gs.estimate_r(WOMEN).z
 
 
+def test_an_empty_column_of_weights_is_not_used():
+    found = gs.estimate_r(WOMEN.assign(weight=np.nan))
+    assert found.z == gs.estimate_r(WOMEN, weighted=False).z
+    assert "'weight' is empty" in found.source
+
+
 def test_one_cluster_gives_a_ratio_and_no_error():
     found = gs.estimate_r(WOMEN.assign(psu=1), sigma=6)
     assert found.z == pytest.approx(gs.estimate_r(WOMEN).z)

@@ -42,7 +42,8 @@ def read_design(table: Table, roles: Roles, *, weighted: bool = True) -> Design:
         "no clusters" if cluster is None else f"clusters from '{table.names[cluster]}'",
     ]
     if weight is not None and "weight" not in roles.named and table.missing(weight).all():
-        weight, understood[0] = None, f"no weights, since '{table.names[weight]}' is empty"
+        understood[0] = f"no weights, since '{table.names[weight]}' is empty"
+        weight = None
     return Design(
         _weights(table, weight), _clusters(table, cluster), cluster is not None, understood
     )

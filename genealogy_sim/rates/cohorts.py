@@ -132,8 +132,8 @@ class Cohorts:
     def _survival_to(self, ages: int, periods: int) -> Floats:
         """By (period, node of age)."""
         hazard = _with_ages(self._hazard_in_cell, ages)
-        alive, passing = np.ones((periods, ages + 1)), np.exp(-hazard)
-        alive[0] = np.exp(-running_total(hazard[0]))
+        alive, passing = np.empty((periods, ages + 1)), np.exp(-hazard)
+        alive[0], alive[:, 0] = np.exp(-running_total(hazard[0])), 1
         for row, year in enumerate(self._years[: periods - 1].tolist()):
             np.multiply(alive[row, :-1], passing[year], out=alive[row + 1, 1:])
         return alive

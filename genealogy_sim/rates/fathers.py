@@ -86,18 +86,10 @@ class Preference:
         """By his age, from the births by mother's age and the men alive at the conception."""
         return self.by_age * self._demand(births, men)
 
-    def _by_ages(self) -> Floats:
-        """By (mother's age, father's age): the weight of the gap between them."""
-        return np.lib.stride_tricks.sliding_window_view(self._by_gap, len(self.by_age))[::-1]
-
-    def births_to_a_man_by_time(self, births: Floats, men: Floats) -> Floats:
-        """The same with a row for each time, which is quicker than one by one."""
-        weights = self._by_ages().copy()
-        return self.by_age * (births / ((self.by_age * men) @ weights.T + 1e-300) @ weights)
-
     def fathers_given_mother(self, men: Floats) -> Floats:
         """By (mother's age, father's age): shares that add up to 1 in each row."""
-        return self._by_ages() * (self.by_age * men) / self._choice_of(men)[:, None]
+        windows = np.lib.stride_tricks.sliding_window_view(self._by_gap, len(men))[::-1]
+        return windows * (self.by_age * men) / self._choice_of(men)[:, None]
 
     def reaches(self, births: Floats, men: Floats) -> bool:
         """Whether every mother has some man within reach."""

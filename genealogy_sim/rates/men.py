@@ -133,10 +133,8 @@ class Men(LifeRates):
                         found, year, births[middle], of_women[middle], self.available[middle]
                     )
             level = figures.level_factor if self._fathers.keep_level and figures.tfr > 0 else 1
-            times = slice(start, start + rows)
-            rate[times] = (
-                found.births_to_a_man_by_time(births[times], self.available[times]) / level
-            )
+            for row in range(start, start + rows):
+                rate[row] = found.births_to_a_man(births[row], self.available[row]) / level
             self.preferences.append(found)
             self.figures.append(figures)
         return rate

@@ -10,6 +10,7 @@ import shutil
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from textwrap import shorten
@@ -26,15 +27,19 @@ REPORT = "report.html"
 _BYTES_PER_WOMAN = 17
 
 
+@cache
+def _versions() -> dict[str, str]:
+    return {name: version(name) for name in ("genealogy-sim", "numpy", "scipy", "pyarrow")}
+
+
 def heading(command: str, config: Mapping[str, Any]) -> dict[str, Any]:
     """What identifies a job. It opens both the journal and `run.json`."""
-    versions = {name: version(name) for name in ("genealogy-sim", "numpy", "scipy", "pyarrow")}
     asked = config.get("simulation") or config.get("counted") or {}
     causes = config.get("causes") or config.get("crises") or asked.get("causes")
     return {
         "format_version": store.format_for(asked.get("sexes"), causes),
         "command": command,
-        "versions": versions,
+        "versions": dict(_versions()),
         "config": dict(config),
     }
 

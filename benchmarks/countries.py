@@ -10,7 +10,7 @@ from genealogy_sim.config.countries import countries_of
 from genealogy_sim.readers.rates import wpp
 
 
-def main(egos: int = 0) -> None:
+def main(egos: int = 0, workers: int | None = None) -> None:
     worst, un = {"e0": 0.0, "TFR": 0.0}, wpp.prospects()
     countries = countries_of(gs.load_config({"country": "all"}))
     for country in countries:
@@ -24,7 +24,8 @@ def main(egos: int = 0) -> None:
         print(f"{len(countries)} countries: the largest error of {name} is {error:.1g}.")
     if egos:
         config = {"country": "all", "simulation": {"sexes": "both", "periods": [2025]}}
-        print(gs.run(config, egos=egos, seed=1, progress=True).summary["verdict"])
+        result = gs.run(config, egos=egos, seed=1, workers=workers, progress=True)
+        print(result.summary["verdict"])
 
 
 if __name__ == "__main__":

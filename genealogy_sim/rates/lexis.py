@@ -14,6 +14,8 @@ from genealogy_sim.rates.life_rates import LifeRates
 if TYPE_CHECKING:
     from genealogy_sim.rates.regime import Regime
 
+CHANGING_PER_YEAR = 6  # cells to a year, where the rates change
+
 
 class Lexis(Cohorts):
     """Women born from `start` to `stop`, in `per_year` cohorts to a year."""

@@ -16,7 +16,7 @@ from genealogy_sim.rates.fathers import (
     mean_age,
 )
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats, coarsen
-from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.rates.lexis import CHANGING_PER_YEAR, Lexis
 from genealogy_sim.rates.life_rates import LifeRates
 from genealogy_sim.rates.processes import BirthProcess
 from genealogy_sim.rates.schedules import of_year
@@ -24,7 +24,6 @@ from genealogy_sim.rates.schedules import of_year
 if TYPE_CHECKING:
     from genealogy_sim.rates.regime import Regime
 
-_CHANGING_PER_YEAR = 6
 _MOST_CHILDREN = 60  # of a man; the highest known in any country is under 14
 
 
@@ -83,7 +82,7 @@ class Men(LifeRates):
         self.e0 = [each.e0 for each in mortality]  # by year
         self._fathers, self.gestation = fathers, fathers.gestation_months / 12
         self.last_age = OLDEST_FATHER
-        self.per_year = _CHANGING_PER_YEAR if self.is_changing else CELLS_PER_YEAR
+        self.per_year = CHANGING_PER_YEAR if self.is_changing else CELLS_PER_YEAR
         self._years_of_births = max(until - self.first_year, 0) + 1
         self.preferences: list[Preference] = []
         self.figures: list[Figures] = []

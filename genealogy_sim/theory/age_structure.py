@@ -7,9 +7,7 @@ import numpy as np
 from genealogy_sim.kinship import ALL_CAUSES, MAX_EGO_AGE, Query, Sex
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.grid import CELLS_PER_YEAR, Floats
-from genealogy_sim.rates.lexis import Lexis
-
-_CHANGING_PER_YEAR = 6
+from genealogy_sim.rates.lexis import CHANGING_PER_YEAR, Lexis
 
 
 class AgeStructure:
@@ -21,7 +19,7 @@ class AgeStructure:
     def __init__(self, regime: Regime, query: Query, period: int | None) -> None:
         self._lives = regime.by_sex(query, simulated=False)
         year = (period or 0) if regime.is_changing else 0
-        self.per_year = _CHANGING_PER_YEAR if regime.is_changing else CELLS_PER_YEAR
+        self.per_year = CHANGING_PER_YEAR if regime.is_changing else CELLS_PER_YEAR
         self._changed_for = max(year + 1 - regime.first_year, 0) if regime.is_changing else 0
         years = MAX_EGO_AGE + 1 + math.ceil(max(query.recent_years, self._changed_for))
         self._lexis = lexis = Lexis(regime, year - years, year + 1, self.per_year)

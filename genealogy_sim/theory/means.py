@@ -17,14 +17,13 @@ from genealogy_sim.kinship import AgeRange, KinPath, Measure, Query, Sex
 from genealogy_sim.rates import Regime
 from genealogy_sim.rates.cohorts import Cohorts
 from genealogy_sim.rates.grid import CELL, CELLS_PER_YEAR, Floats, running_total
-from genealogy_sim.rates.lexis import Lexis
+from genealogy_sim.rates.lexis import CHANGING_PER_YEAR, Lexis
 from genealogy_sim.rates.life_rates import LifeRates
 from genealogy_sim.system.progress import track
 from genealogy_sim.theory.kernels import Kernels
 
-_CHANGING_PER_YEAR = 6
 # Egos' births within a year: nodes clear of 1 January, when the rates jump.
-_BIRTHDAYS = np.array([1, 3, 5]) / _CHANGING_PER_YEAR
+_BIRTHDAYS = np.array([1, 3, 5]) / CHANGING_PER_YEAR
 # A famine makes ego's survival vary far more with her birthday than her kin do. So survival is
 # taken at every cell of the year (Simpson's rule), and kin on the parabola through the three nodes.
 _FINE_BIRTHDAYS = np.linspace(0, 1, CELLS_PER_YEAR + 1)
@@ -51,7 +50,7 @@ class Means:
             years = np.array(query.years)[:, None, None] + _BIRTHDAYS
             born = years - ages if query.periods else years + 0 * ages
             stop = max((born + ages).max(), born.max() + _GROWTH_YEARS)
-            lexis = Lexis(regime, int(born.min() // 1) - reach, int(stop) + 1, _CHANGING_PER_YEAR)
+            lexis = Lexis(regime, int(born.min() // 1) - reach, int(stop) + 1, CHANGING_PER_YEAR)
             for year in query.birth_years():
                 lexis.births_in_year(year)
         else:

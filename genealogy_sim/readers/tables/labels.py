@@ -33,8 +33,8 @@ class Period(NamedTuple):
 
 
 _UNITS = re.compile(
-    r"(?<![a-z])(?:years?|yrs?|y|old|of age|age[ds]?|jahren?|jahr|ans?|anos?|anni|anno|ar|jaar"
-    r"|lata?|rok[iu]?|let|de(?= \d)|da(?= \d)|von|from|revolus?)(?![a-z])\.?"
+    r"(?<![a-z])(?:years?|yrs?|y|old|of age|age[ds]?|jahren?|jahr(?:ige)?|ans?|anos?|anni|anno"
+    r"|ar|jaar|lata?|rok[iu]?|let|de(?= \d)|da(?= \d)|von|from|revolus?)(?![a-z])\.?"
     rf"|лет|года?|рок(?:ів|и)|рік|سنوات|سنة|[歳岁歲年]|{fold('세')}|[*†]|\(\d\)$|\\\d$"
 )
 _N = r"(\d{1,3}(?:[.,]\d+)?(?:e[+-]?0\d)?)"

@@ -17,7 +17,7 @@ from genealogy_sim.config.loading import (
     load_config,
     naming_files,
 )
-from genealogy_sim.config.scenario import rates_of, rates_with_causes
+from genealogy_sim.config.scenario import notes_on_reading, rates_of, rates_with_causes
 from genealogy_sim.errors import GenealogySimWarning, InputError
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query, Relation
@@ -74,6 +74,8 @@ def read_rates(
 ) -> Rates:
     """Read the rates of a config, of two files, or of a country.
 
+    Whatever was assumed or left out in reading a file is issued as a `GenealogySimWarning`.
+
     Args:
         config: A study or an example's name, in any form that `load_config` takes.
         mortality: The life table. It is a path, a list of paths, or a dict with the keys of a
@@ -99,8 +101,10 @@ def read_rates(
         {} if config is None else config, overrides=overrides | choosing_sexes(sexes)
     )
     sexes = loaded.simulation.sexes or ("both" if loaded.mortality.from_country else "female")
-    usual = rates_of(dated(loaded, year), with_men=sexes == "both")[0]
-    return rates_with_causes(loaded, usual)[0]
+    usual, _, understood = rates_of(dated(loaded, year), with_men=sexes == "both")
+    rates, _, of_deaths = rates_with_causes(loaded, usual)
+    _warn(notes_on_reading(loaded, rates, understood | of_deaths))
+    return rates
 
 
 def simulate(
@@ -193,8 +197,9 @@ def count_kin(
         0  mother    0   1.0     0.0
     """
     opened = count_study.opened(pedigree, asked.get("sexes"))
-    _warn(opened.query(**asked).notes)
-    return count(opened, workers=workers, **asked).kin
+    result = count(opened, workers=workers, **asked)
+    _warn(_not_yet_issued(result.summary["notes"], opened))
+    return result.kin
 
 
 def kin_by_ego(pedigree: Pedigree, **asked: Unpack[Asked]) -> pd.DataFrame:
@@ -214,7 +219,7 @@ def kin_by_ego(pedigree: Pedigree, **asked: Unpack[Asked]) -> pd.DataFrame:
         ['id', 'lineage', 'birth', 'age', 'sisters_living']
     """
     query = pedigree.query(**asked)
-    _warn(query.notes)
+    _warn(_not_yet_issued([*pedigree.notes, *query.notes], pedigree))
     return counts_by_ego(pedigree, query)
 
 
@@ -304,6 +309,11 @@ def export(
         3
     """
     return export_study.export(export_study.opened(pedigree), file, lineages, add_years, force)
+
+
+def _not_yet_issued(notes: list[str], pedigree: Pedigree) -> list[str]:
+    """`simulate` has issued a pedigree's own notes, and `read_pedigree` has not."""
+    return [note for note in notes if pedigree.source or note not in pedigree.notes]
 
 
 def _warn(notes: Iterable[str]) -> None:

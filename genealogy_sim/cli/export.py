@@ -45,7 +45,7 @@ def export(
     columns = o.pairs(column, "--column", "mother=momID")
     opened = export_study.opened(pedigree, sexes, sheet=sheet, columns=columns, set_aside=set_aside)
     done = gs.export(opened, file, lineages=chosen, add_years=add_years, force=force)
-    console.warn([*opened.notes, *done.notes])
+    console.warn(done.notes)
     if not quiet:
         files = ", ".join(map(str, done.files))
         typer.echo(f"Wrote {done.people:,} people, of whom {done.egos:,} are egos, to {files}")

@@ -36,21 +36,9 @@ class Scenario:
         rates, resolved, of_deaths = rates_with_causes(resolved, usual)
         understood |= of_deaths
         sources = {name: each.source for name, each in understood.items()}
-        notes = [
-            f"{title_of(name)}: {note}" for name, each in understood.items() for note in each.notes
-        ]
+        notes = notes_on_reading(config, rates, understood)
         notes += [f"Mortality: {note}" for note in rates.stable.mortality.notes]
         notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
-        if config.mortality.file and not USUAL_E0[0] < rates.stable.e0 < USUAL_E0[1]:
-            notes.append(
-                f"Mortality: e0 is {rates.stable.e0:.1f} years, which is implausible. Check the "
-                "units, the decimal marks, and the oldest age group."
-            )
-        if config.fertility.file and (tfr := rates.stable.fertility.tfr) > _HIGHEST_USUAL_TFR:
-            notes.append(
-                f"Fertility: the TFR is {tfr:.1f}, which is very unusual. Check that the rates "
-                "are per year, and not per age group."
-            )
         if config.fertility.file and not (resolved.name or config.place):
             resolved = resolved.model_copy(update={"name": legible(config.stem)})
         with located(config.place):
@@ -153,6 +141,26 @@ def rates_with_causes(
         note = 'It strikes men alone, who are not counted. Set sexes = "both".'
         understood[f"crisis {name}"] = understood[f"crisis {name}"]._replace(notes=(note,))
     return rates, config.model_copy(update={"causes": causes, "crises": crises or None}), understood
+
+
+def notes_on_reading(
+    config: Config, rates: Rates, understood: dict[str, SourceDescription]
+) -> list[str]:
+    """What was assumed or left out in reading the files, and what looks wrong in the result."""
+    notes = [
+        f"{title_of(name)}: {note}" for name, each in understood.items() for note in each.notes
+    ]
+    if config.mortality.file and not USUAL_E0[0] < rates.stable.e0 < USUAL_E0[1]:
+        notes.append(
+            f"Mortality: e0 is {rates.stable.e0:.1f} years, which is implausible. Check the "
+            "units, the decimal marks, and the oldest age group."
+        )
+    if config.fertility.file and (tfr := rates.stable.fertility.tfr) > _HIGHEST_USUAL_TFR:
+        notes.append(
+            f"Fertility: the TFR is {tfr:.1f}, which is very unusual. Check that the rates "
+            "are per year, and not per age group."
+        )
+    return notes
 
 
 @lru_cache(maxsize=4)

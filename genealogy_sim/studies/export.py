@@ -79,9 +79,8 @@ def export(
         drafts = [stack.enter_context(safe_files.replacing(each)) for each in files]
         opened = [stack.enter_context(x.open("w", encoding="utf-8", newline="\n")) for x in drafts]
         writer.write(chosen, opened)
-    return Exported(
-        files, chosen.people, chosen.egos, chosen.added_years, chosen.end, _notes(chosen)
-    )
+    notes = [*pedigree.notes, *_notes(chosen)]
+    return Exported(files, chosen.people, chosen.egos, chosen.added_years, chosen.end, notes)
 
 
 def _numbers(lineages: Iterable[int] | None) -> list[int] | None:

@@ -281,6 +281,12 @@ def test_a_blank_lexis_triangle_is_refused(saved):
         tfr_of(saved(text.replace("20,1979,0.05", "20,1979,")))
 
 
+def test_death_rates_by_triangle_may_be_named_for_a_sex(saved):
+    rows = (f"{age},{2000 - age - d},{0.01 + 0.02 * d},1\n" for age in range(111) for d in (0, 1))
+    reading = read_mortality(saved("age,cohort,mx_female,mx_male\n" + "".join(rows)))
+    assert reading.tables[None]["mx"] == pytest.approx([0.02] * 111)
+
+
 def test_a_stray_full_stop_does_not_make_another_sex(saved):
     text = lines("female,{age},{lx}", WOMEN_5) + lines("male,{age},{lx}", MEN_5)
     assert e0_of(saved("sex,age,lx\n" + text.replace("female", "female.", 1))) == CLOSE_E0

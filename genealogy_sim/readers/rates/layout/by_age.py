@@ -197,7 +197,7 @@ class ByAge:
             if len(halves[-1]) < len(half):
                 raise self._ambiguous(half)
         if not series.counts:
-            if not re.match(r"asfr|n?mx?$|.*rate", name_key(self.table.names[series.column])):
+            if not re.search(r"asfr|mx|^n?m$|rate", name_key(self.table.names[series.column])):
                 raise InputError(
                     f"'{self.table.names[series.column]}' is by Lexis triangle. Only counts and "
                     "rates ('asfr', 'mx') can be joined, so give a table by age alone."

@@ -18,8 +18,6 @@ def as_set_options(message: str) -> str:
         return "  " + " ".join(map(option, line[1].split("  and  ")))
 
     message = re.sub(r"(?m)^  ([\w.]+ = .*)(?=  \()", options, message)
-    if untried := re.search(r"for example: (\w+ = .*)$", message):
-        return f"{message}\nAs an option: {option(untried[1])}"
     if "Add `tfr`" in message:
         return f"{message}\nAs an option: --set {table[1]}.tfr=NUMBER"
     return message

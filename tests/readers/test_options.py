@@ -135,3 +135,4 @@ def test_stacked_shares_need_a_choice_and_stacked_counts_get_a_note():
     notes = " ".join(gs.estimate_mortality(counts, mothers_age=27).warnings)
     assert "--where sex=M (200 respondents, ages 10 to 19; dead: mother 25.0%)" in notes
     assert "'DK' is not used" in notes
+    assert len(offers(gs.estimate_mortality, counts.replace("M", "Both sexes"))) == 2

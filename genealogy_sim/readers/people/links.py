@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from genealogy_sim.errors import InputError
-from genealogy_sim.readers.tables.cells import is_missing, listing, so_many
+from genealogy_sim.readers.tables.cells import as_id, is_missing, listing, so_many
 from genealogy_sim.readers.tables.table import TEXT, Table
 
 Rows = NDArray[np.intp]  # -1 for nobody
@@ -139,6 +139,7 @@ def _respelt(ids: NDArray[Any], named: NDArray[Any]) -> list[int]:
     """A spreadsheet may format one column and not the other. A row, if just one fits, or -1."""
 
     def key(label: str) -> str:
+        label = as_id(label)
         return re.sub(r"\D", "", label) if _GROUPED.fullmatch(label) else label.lower().lstrip("0")
 
     rows: dict[str, int] = {}

@@ -27,8 +27,10 @@ ALIASES = {
     "father": "father_id dad_id id_father father dad pat sire sire_id father_pid",
     "family": "family_id fam_id fid family fam pedigree_id ped_id pedigree ped",
     "sex": "sex gender female fem is_female male is_male sexe sexo geschlecht",
-    "birth": "birth birth_date date_of_birth dob born birth_year year_of_birth byear byr yob bdate",
-    "death": "death death_date date_of_death dod died death_year year_of_death dyear dyr yod ddate",
+    "birth": "birth birth_date date_of_birth dob born birth_year year_of_birth byear byr yob bdate "
+    "birth_yr",
+    "death": "death death_date date_of_death dod died death_year year_of_death dyear dyr yod ddate "
+    "death_yr",
     "baptism": _dated("baptism", "christening") + " baptised baptized christened",
     "burial": _dated("burial") + " buried",
     "exit": _dated("exit", "departure", "emigration", "censoring")
@@ -46,11 +48,14 @@ _LOOKS_LIKE = {
     "sex": r"\bsex|sex\b|gender",
     "death": r"death|\bdied|\bdod\b|\bdeces|\bsterbe|\btod|\bdefunc|\bmuerte|\bobito",
     "exit": r"\bexit|\bdepart(?!e?ment)|migrat|censor|\blast (?:seen|obs|cont|alive|date)"
-    r"|follow ?up|\bleft\b|\btransfer|\bshipped|\bsold\b|\bdispers|\bcull|\b(?:end|out|stat) ?date",
-    "alive": r"status|\balive|\bliving|\bdead\b|deceased|\bfate\b|\bvital",
+    r"|follow ?up|\bleft\b|\btransfer|\bshipped|\bsold\b|\bdispers|\bcull|\b(?:end|out|stat) ?date"
+    r"|\bdate ?(?:end|out)|\bmoved|\bend of obs|\b(?:obs\w*|study) end",
+    "alive": r"status|\balive|\bliving|\bdead\b|deceased|\bfate\b|\bvital|\bv ?stat\b",
 }
 _NOT_A_FACT = re.compile(r"place|source|cause|note|name|marital|error|\bmin\b|\bmax\b")
-_WEIGHT = re.compile(r"(?:\w+ )?(?:weights?|wgt|wt|freq|frequency)")
+_OF_A_PARENT = re.compile(r"mother|father|dam|sire|mom|dad")
+_PART_OF_A_DATE = re.compile(r"(?=.*(?:birth|death|\bborn|\bdied)).*\b(?:month|day)\b.*")
+_WEIGHT = re.compile(r"(?:\w+ )?(?:weights?|wgt|wt|freq|frequency|count|n)")
 
 _OPTIONAL_DATES = ("baptism", "burial", "exit")
 _MOST_CODES = 4  # of sex
@@ -126,7 +131,7 @@ def _find_by_content(
         named = (c for c, name in unused.items() if re.search(_LOOKS_LIKE["alive"], name))
         fitting["alive"] = [column for column in named if is_vital_status(table.labels(column))]
     for role, columns in fitting.items():
-        own = [c for c in columns if not re.search("mother|father|dam|sire|mom|dad", unused[c])]
+        own = [c for c in columns if not _OF_A_PARENT.search(unused[c])]
         if len(own) == 1:
             roles[role] = own[0]
             what = "each one's sex" if role == "sex" else "who is alive"
@@ -164,6 +169,8 @@ def _lookalikes(table: Table, roles: Roles, role: str) -> list[str]:
         for column, name in _unused(table, roles).items()
         if re.search(_LOOKS_LIKE[role], name)
         and not _NOT_A_FACT.search(name)
+        and not (role == "death" and _PART_OF_A_DATE.fullmatch(name))
+        and (role in ("mother", "father") or not _OF_A_PARENT.search(name))
         and not table.missing(column).all()
     ]
 
@@ -178,7 +185,10 @@ def notes_on_unused(table: Table, roles: Roles, given: Mapping[str, str]) -> lis
         if role not in given
         for name in _lookalikes(table, roles, role)
     ]
-    weights = [table.names[c] for c, x in _unused(table, roles).items() if _WEIGHT.fullmatch(x)]
-    if weights:
-        notes.append(f"Not used: {listing(map(repr, weights))}. Each row counts as one person.")
+    for like, effect in (
+        (_WEIGHT, "Each row counts as one person."),
+        (_PART_OF_A_DATE, "To use months and days, join each date in one column."),
+    ):
+        if names := [table.names[c] for c, x in _unused(table, roles).items() if like.fullmatch(x)]:
+            notes.append(f"Not used: {listing(map(repr, names))}. {effect}")
     return notes

@@ -21,8 +21,9 @@ ALIASES = {
 }
 _LOOKALIKES = {
     "frequency": r"freq|\b(?:n|num|number|count|fw|fwt|fweight|cases|effectifs?|anzahl)$"
-    r"|\b(?:women|respondents)$",
-    "weight": r"weight|wgh?t|wt\d*\b|\bwt|\bw\d*$|\bpeso|\bpond|poids|gewicht|\bfactor|\bfexp",
+    r"|\b(?:women|resp|respondents)$",
+    "weight": r"weight|wgh?t|wt\d*\b|\bwt|\bw\d*$|\bpeso|\bpond|poids|gewicht|\bfactor|\bfexp"
+    r"|\bpw\b|expansion",
     "cluster": r"clust|psu\b|\bupm\b|grappe|conglomerado|\b(?:ea|hh1)$",
 }
 

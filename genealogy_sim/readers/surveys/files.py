@@ -7,7 +7,7 @@ import numpy as np
 from genealogy_sim.readers.surveys.roles import Roles
 from genealogy_sim.readers.tables.cells import is_word
 from genealogy_sim.readers.tables.choices import ChoiceError
-from genealogy_sim.readers.tables.labels import is_sex_name, parse_period
+from genealogy_sim.readers.tables.labels import is_sex_name, parse_period, parse_sex
 from genealogy_sim.readers.tables.options import Doubt
 from genealogy_sim.readers.tables.selection import Selection
 from genealogy_sim.readers.tables.sources import Source, rows_where, table_from
@@ -61,8 +61,12 @@ def stacked(table: Table, roles: Roles, age: np.ndarray, where: Where | None) ->
     return several_tables(labelled, where or {})
 
 
-def pooled(choice: ChoiceError | None) -> list[str]:
+def pooled(choice: ChoiceError | None, where: Where) -> list[str]:
+    """A note on tables of counts that are added together. Their total may not be among them."""
     if choice is None:
         return []
+    labels = (str(label) for fix in choice.fixes for label in fix["where"].values())
+    if any(parse_sex(label) == "total" for label in labels if label not in where.values()):
+        raise choice
     doubt = "Their rows are added together, so none may be a total of others."
     return [Doubt(f"In the file, {choice.cause} {doubt}", choice.fixes)]

@@ -105,7 +105,9 @@ def _read(
         understood.append(f"{kind} from '{table.names[age]}'")
         if are_means:
             ages.refuse_overlap(table, age, found["age"], found["age_width"])
-            notes += pooled(stacked(file.whole(sheet, where), roles, found["age"], where))
+            notes += pooled(
+                stacked(file.whole(sheet, where), roles, found["age"], where), where or {}
+            )
     if are_means:
         notes.append(
             "Totals do not show how women differ, so there are no standard errors. Simulate "

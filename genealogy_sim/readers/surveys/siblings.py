@@ -201,10 +201,13 @@ def _long(table: Table, roles: Roles) -> SiblingHistory:
     joined = naming("respondent", "+".join([*wider, *key])) if wider else []
     for role in _OF_RESPONDENT:
         if (own := roles.find(table, role)) is not None:
-            differs = table.text(own) != table.text(own)[first][respondent]
+            cells = np.array(table.parsed(own, as_id))
+            differs = cells != cells[first][respondent]
+            row = first[respondent[differs.argmax()]]
             cause = (
-                f"is read as the respondent's {role}, and differs from her first row's. Correct "
-                "it, or give each respondent an id of her own."
+                f"is read as the respondent's {role}, and differs from her first row's "
+                f"'{cells[row][:40]}' (line {table.lines[row]}). Correct one of them, or give "
+                "each respondent an id of her own."
             )
             refuse(table, own, differs, cause, joined + naming("age", "") * (role == "age"))
     if (number := roles.find(table, "sibling")) is not None:

@@ -37,6 +37,8 @@ def test_a_third_code_of_sex_is_unknown(saved):
         ("status", "dead=status (2 women"),
         ("sex_at_birth", "sex=sex_at_birth does not work"),
         ("sample weight", "one person"),
+        ("moved_out", "left observation"),
+        ("birth_month", "join each date"),
     ],
 )
 def test_an_unused_column_that_may_matter_is_named(saved, name, hint):

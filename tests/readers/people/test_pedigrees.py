@@ -78,7 +78,8 @@ def test_a_pedigree_gives_the_same_women_however_it_is_saved(saved, kind):
 
 
 @pytest.mark.parametrize(
-    ("own", "named"), [("1200", "1200.0"), ("007", "7"), ('"1,200"', "1200"), ("1200", "1 200")]
+    ("own", "named"),
+    [("1200", "1200.0"), ("007", "7"), ('"1,200"', "1200"), ("1200", "1 200"), ("a", "\uff41")],
 )
 def test_a_mother_is_found_though_her_id_is_formatted_otherwise(saved, own, named):
     path = saved(f"id,mother,birth,death\n{own},,1900,1980\n2,{named},1925,2000\n")

@@ -155,6 +155,11 @@ def test_the_questions_of_mics_are_not_read_as_those_of_the_dhs(history):
     assert found.rates["deaths"].sum() == gs.estimate_mortality(history).rates["deaths"].sum()
 
 
+def test_an_empty_column_does_not_stop_the_others():
+    found = gs.estimate_mortality(TABLE.assign(father_alive=np.nan), mothers_age=27)
+    assert found.estimates["share_alive"].tolist() == pytest.approx(ALIVE / PEOPLE)
+
+
 def test_surveys_of_several_years_are_noted(history):
     later = history.assign(caseid=-1 - history["caseid"], v008=history["v008"] + 60)
     assert "interviews span 5 years" in str(gs.estimate_mortality(pd.concat([history, later])))

@@ -55,7 +55,10 @@ class Result:
     def distribution(self) -> pd.DataFrame:
         """The chance of each number of kin. A sweep has it in each scenario's folder."""
         if "distribution" not in self._findings.tables:
-            raise AttributeError("distribution.csv is in each scenario's or country's folder.")
+            raise AttributeError(
+                "Distributions are not gathered over scenarios or countries. Give `out`, and read "
+                "distribution.csv in each one's folder."
+            )
         return self._findings.tables["distribution"].copy()
 
     @property

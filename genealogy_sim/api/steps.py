@@ -17,6 +17,7 @@ from genealogy_sim.config.loading import (
     load_config,
     naming_files,
 )
+from genealogy_sim.config.men import notes_on_fertility
 from genealogy_sim.config.scenario import notes_on_reading, rates_of, rates_with_causes
 from genealogy_sim.errors import GenealogySimWarning, InputError
 from genealogy_sim.execution.pool import Pool
@@ -24,9 +25,11 @@ from genealogy_sim.kinship import Query, Relation
 from genealogy_sim.pedigree import Pedigree, store
 from genealogy_sim.pedigree.by_ego import counts_by_ego
 from genealogy_sim.rates import BirthProcess, ChildMortality, Fathers, Rates, Regime, Unions
+from genealogy_sim.rates.life_table import FITTED_TO_LX
 from genealogy_sim.rates.men import without_parity
+from genealogy_sim.rates.schedules import of_year
 from genealogy_sim.readers.rates.pages import Paths
-from genealogy_sim.results.exact import Exact
+from genealogy_sim.results.exact import Exact, notes_on_inheritance
 from genealogy_sim.results.family_sizes import family_sizes_notes
 from genealogy_sim.results.tables import kin_table
 from genealogy_sim.simulation import DEFAULT_EGOS, plan, usual_method
@@ -103,7 +106,10 @@ def read_rates(
     sexes = loaded.simulation.sexes or ("both" if loaded.mortality.from_country else "female")
     usual, _, understood = rates_of(dated(loaded, year), with_men=sexes == "both")
     rates, _, of_deaths = rates_with_causes(loaded, usual)
-    _warn(notes_on_reading(loaded, rates, understood | of_deaths))
+    notes = notes_on_reading(loaded, rates, understood | of_deaths)
+    if rates.male_mortality:
+        notes += [f"Men's mortality: {note}" for note in of_year(rates.male_mortality, 0).notes]
+    _warn(note for note in notes if FITTED_TO_LX not in note)  # which is routine
     return rates
 
 
@@ -169,7 +175,8 @@ def simulate(
         seed=new_seed() if seed is None else checked_seed(seed),
         max_women=max_women,
     )
-    notes += tuple(family_sizes_notes(regime, query))
+    notes += (*notes_on_fertility(regime, query), *family_sizes_notes(regime, query))
+    notes += tuple(notes_on_inheritance(regime))
     _warn(notes)
     with Pool(workers) as pool, pool.in_order(planned.simulate, range(planned.shards)) as parts:
         return Pedigree(tuple(parts), planned.coverage, defaults, planned.seed, notes)
@@ -261,7 +268,8 @@ def expected_kin(
     exact = Exact(regime, query, exact_distributions, whole=False)
     table = kin_table(query, None, exact)
     _warn([*extrapolation_notes(rates, query), *query.notes])
-    _warn(family_sizes_notes(exact.regime, query))
+    _warn([*notes_on_fertility(regime, query), *family_sizes_notes(regime, query)])
+    _warn(exact.notes_on_means())
     return table
 
 

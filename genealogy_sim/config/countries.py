@@ -1,5 +1,7 @@
 """A config's `country`: the UN's rates, put into the tables that have none of their own."""
 
+import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -95,22 +97,21 @@ def supplied(config: Config, *, with_men: bool) -> Supplied:
         source = f"UN WPP 2024, {country.name}"
         source += f", {years[0]}" if len(years) == 1 else ""
         if name == "fertility":
-            tables[name] = _filled(table, wpp.prospects().birth_rates(country.code, variant, years))
+            tables[name] = _with_births(table, country, variant, years)
             source += f", {variant} variant" * (years[-1] > wpp.ESTIMATED[-1])
         else:
             tables[name] = _with_deaths(table, country, years)
         levels = [key for key in ("e0", "tfr", "grr") if getattr(table, key, None) is not None]
         source += "".join(f"; rescaled to the config's {key}" for key in levels)
+        if levels and levels != ["grr"] and (first := _first_year_set(table)) > years[0]:
+            source += f" from {first}" * (len(years) > 1)
         understood[name] = SourceDescription(source, year=table.year)
     notes = [
         f"These rates are those of {country.name}, beside the config's own [{name}]."
         for name in own
     ]
-    if variant != "medium" and _years(config.fertility)[-1] <= wpp.ESTIMATED[-1]:
-        notes.append(
-            f"The {variant} variant changes nothing here, since the projections begin in "
-            f"{wpp.ESTIMATED[-1] + 1}."
-        )
+    if variant != "medium":
+        notes += _on_an_idle_variant(variant, config.fertility)
     if "female_share" not in config.fertility.model_fields_set:
         share, remarks = _female_share(country, config.fertility)
         tables["fertility"] = tables["fertility"].model_copy(update={"female_share": share})
@@ -161,7 +162,40 @@ def _with_deaths(table: MortalitySettings, country: Country, years: range) -> Mo
     e0 = wpp.prospects().e0(country.code, sex)
     level = {year: e0[year] for year in years} if table.year is None else e0[table.year]
     rates = wpp.prospects().death_rates(country.code, sex, years)
-    return _filled(table, rates, e0=table.e0 or level)
+    return _filled(table, rates, e0=_after_own(table.e0, e0, years) or level)
+
+
+def _with_births(
+    table: FertilitySettings, country: Country, variant: str, years: range
+) -> FertilitySettings:
+    rates = wpp.prospects().birth_rates(country.code, variant, years)
+    tfr = _after_own(table.tfr, wpp.prospects().tfr(country.code, variant), years)
+    return _filled(table, rates, tfr=tfr)
+
+
+def _after_own(given: Any, own: Mapping[int, float], years: range) -> Any:
+    """A table of levels leaves the country its own in the years before it starts."""
+    if not given or not isinstance(given, dict) or len(years) == 1:
+        return given
+    return {year: float(own[year]) for year in years if year < min(given)} | given
+
+
+def _first_year_set(table: Any) -> float:
+    """By a table of e0 or of the TFR. Any other level holds in all years."""
+    level = getattr(table, "e0", None) or getattr(table, "tfr", None)
+    return min(level) if level and isinstance(level, dict) else -math.inf
+
+
+def _on_an_idle_variant(variant: str, table: FertilitySettings) -> list[str]:
+    projected, years = wpp.ESTIMATED[-1] + 1, _years(table)
+    idle = f"The {variant} variant changes nothing"
+    if years[-1] < projected:
+        return [f"{idle} here, since the projections begin in {projected}."]
+    if table.tfr is None and table.grr is None:
+        return []
+    first = _first_year_set(table) if len(years) > 1 else -math.inf
+    when = f"from {first} on" if first > projected else "here"
+    return [f"{idle} {when}, since it sets only the TFR, and the config replaces that."]
 
 
 def _female_share(country: Country, table: FertilitySettings) -> tuple[float, list[str]]:

@@ -1,6 +1,7 @@
 """Notes on the years in which a schedule is used though it was not given for them."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def extrapolation_notes(rates: Rates, query: Query) -> list[str]:
     first, last = born - _GENERATION * has_ancestors, born + ages
     notes = []
     for name, series in (rates if query.sexes == "both" else rates.of_women()).parts.items():
-        if not isinstance(series, Mapping):
+        if not isinstance(series, Mapping) or _is_one_table_around_a_crisis(series):
             continue
         start, stop = min(series), max(series)
         earliest = min(first.min(), rates.years[0])
@@ -36,6 +37,12 @@ def extrapolation_notes(rates: Rates, query: Query) -> list[str]:
             note += f" {_cells(query, mostly)} depend mostly on those extended rates."
         notes.append(note)
     return notes
+
+
+def _is_one_table_around_a_crisis(series: Mapping[int, Any]) -> bool:
+    first, last = series[min(series)], series[max(series)]
+    has_causes = any(getattr(each, "causes", None) for each in series.values())
+    return has_causes and np.array_equal(first.hazard, last.hazard)
 
 
 def _cells(query: Query, chosen: np.ndarray) -> str:

@@ -84,6 +84,7 @@ class Config(Question):
 
     _file: Path | None = PrivateAttr(None)
     _folder: Path = PrivateAttr(default_factory=Path.cwd)  # where its paths start
+    _overruled: tuple[str, ...] = PrivateAttr(())  # keys given as overrides, and swept too
 
     @model_validator(mode="after")
     def _has_usual_method(self) -> Self:
@@ -137,7 +138,22 @@ class Config(Question):
         with located(self.place):
             config = self.checked(overridden(plain, overrides))
         config._file, config._folder = self._file, self._folder
+        config._overruled = self._overruled
         return config
+
+    def noting(self, overrides: Mapping[str, Any]) -> Self:
+        """Remember which of these options a sweep would replace by its own values."""
+        given = [f"{key}." for key, value in flattened(overrides).items() if value is not None]
+        swept = [key for key in self.sweep if any(each.startswith(f"{key}.") for each in given)]
+        self._overruled = tuple(dict.fromkeys([*self._overruled, *swept]))
+        return self
+
+    def notes_on_options(self) -> list[str]:
+        return [
+            f"[sweep] lists the values of {key}, so the one given as an option is not used."
+            for key in self._overruled
+            if key in self.sweep
+        ]
 
     @property
     def place(self) -> str:
@@ -176,7 +192,7 @@ def load_config(source: ConfigSource, *, overrides: Mapping[str, Any] | None = N
         0.1
     """
     if isinstance(source, Config):
-        return source.changed(overrides) if overrides else source
+        return source.changed(overrides).noting(overrides) if overrides else source
     file = None
     if isinstance(source, Rates):
         tables = {name: as_settings(each) for name, each in source.parts.items()}
@@ -189,7 +205,7 @@ def load_config(source: ConfigSource, *, overrides: Mapping[str, Any] | None = N
         config = Config.checked(overridden(_read(file) if file else tables, overrides or {}))
     if file:
         config._file, config._folder = file, file.absolute().parent
-    return config
+    return config.noting(overrides or {})
 
 
 def choosing_sexes(
@@ -212,11 +228,17 @@ def choosing_country(
 
 
 def dated(config: Config, year: int | None) -> Config:
-    """Apply a year that was given for one file to the country's other rates too."""
-    left = [name for name in ("mortality", "fertility") if getattr(config, name).from_country]
-    if year is None or len(left) != 1 or getattr(config, left[0]).year is not None:
+    """Apply a year that was given for the women's files to a country's rates, and to men's."""
+    if year is None:
         return config
-    return config.changed({f"{left[0]}.year": year, f"{left[0]}.years": None})
+    left = [name for name in PARTS[:2] if getattr(config, name).from_country]
+    others = left * (len(left) == 1 and getattr(config, left[0]).year is None)
+    for name in PARTS[:2]:
+        men = getattr(config, f"male_{name}")
+        is_dated = name in others or getattr(config, name).year == year
+        others += [f"male_{name}"] * bool(is_dated and men and (men.file or men.from_country))
+    changes = {f"{name}.year": year for name in others} | {f"{name}.years": None for name in others}
+    return config.changed(changes) if changes else config
 
 
 def naming_files(mortality: Any, fertility: Any, year: int | None) -> dict[str, Any]:

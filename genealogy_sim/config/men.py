@@ -63,11 +63,17 @@ def notes_on(config: Config, regime: Regime, query: Query) -> list[str]:
             "count men."
         )
         return [note] * bool(unused)
-    men, given = regime.men(query, simulated=False), regime.rates.male_fertility
+    men = regime.men(query, simulated=False)
     notes = [f"Men's mortality: {note}" for note in men.first_mortality.notes]
     notes += [] if regime.unions else query.notes_without_unions()
-    if given is None:
-        return notes
+    return notes + notes_on_fertility(regime, query)
+
+
+def notes_on_fertility(regime: Regime, query: Query) -> list[str]:
+    """On men's given rates, beside those that women's births need."""
+    if query.sexes != "both" or (given := regime.rates.male_fertility) is None:
+        return []
+    men, notes = regime.men(query, simulated=False), []
     schedules = given.values() if isinstance(given, Mapping) else [given]
     ages = slice(YOUNGEST_FATHER * CELLS_PER_YEAR, OLDEST_FATHER * CELLS_PER_YEAR)
     outside = max((1 - e.rate[ages].sum() / e.rate.sum() for e in schedules if e.tfr), default=0)

@@ -67,7 +67,13 @@ class PopulationSettings(FileChoice):
         if not self.file:
             people = f"{self.total:,.0f} people with " if self.total else ""
             own = f"{people}the model's own age structure"
-            return self, SourceDescription("given values" if self.tables else own)
+            note = (
+                "The same total is used for every period, as if the population did not grow, so "
+                "the numbers of one period cannot be compared with another's. Run each period "
+                "with its own total, or give a census with a column of years."
+            )
+            notes = [note] * bool(self.total and len(query.periods) > 1)
+            return self, SourceDescription("given values" if self.tables else own, tuple(notes))
         selection = Selection(self.year, self.years, self.where, self.column, self.sheet)
         tables, notes, names = [], [], []
         for path in self.paths(folder):

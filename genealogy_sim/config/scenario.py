@@ -37,8 +37,6 @@ class Scenario:
         understood |= of_deaths
         sources = {name: each.source for name, each in understood.items()}
         notes = notes_on_reading(config, rates, understood)
-        notes += [f"Mortality: {note}" for note in rates.stable.mortality.notes]
-        notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
         if config.fertility.file and not (resolved.name or config.place):
             resolved = resolved.model_copy(update={"name": legible(config.stem)})
         with located(config.place):
@@ -150,6 +148,8 @@ def notes_on_reading(
     notes = [
         f"{title_of(name)}: {note}" for name, each in understood.items() for note in each.notes
     ]
+    notes += [f"Mortality: {note}" for note in rates.stable.mortality.notes]
+    notes += [f"Fertility: {note}" for note in rates.stable.fertility.notes]
     if config.mortality.file and not USUAL_E0[0] < rates.stable.e0 < USUAL_E0[1]:
         notes.append(
             f"Mortality: e0 is {rates.stable.e0:.1f} years, which is implausible. Check the "

@@ -54,7 +54,8 @@ class MortalitySettings(Source):
     def resolved(self, folder: Path, cache: RatesCache) -> tuple[Self, SourceDescription]:
         table, understood = super().resolved(folder, cache)
         source = understood.source + "; rescaled to the config's e0" * bool(self.e0)
-        return table, understood._replace(source=source)
+        notes = understood.notes + _carried_back("e0", self.e0, table)
+        return table, understood._replace(source=source, notes=notes)
 
     def build(self, cache: RatesCache) -> Mortality | dict[int, Mortality]:
         """Make the schedules. The settings must already be resolved."""
@@ -146,6 +147,7 @@ class FertilitySettings(Source):
             source = f"{understood.source}; rescaled to the config's {levels[0]}"
             understood = understood._replace(source=source)
         carried = self._carried_pattern(table) if self.file else ()
+        carried += _carried_back("tfr", table.tfr, table) + _carried_back("grr", table.grr, table)
         return table, understood._replace(notes=understood.notes + carried)
 
     def _tfr_from(
@@ -231,6 +233,17 @@ class MaleFertilitySettings(FertilitySettings):
     keep_level: bool = False
 
     _sex = "male"
+
+
+def _carried_back(key: str, level: Any, table: Source) -> tuple[str, ...]:
+    """A note, if a table of levels starts after the rates that it rescales."""
+    start = min(table.values_by_year or (), default=None)
+    if start is None or not level or not isinstance(level, dict) or (first := min(level)) <= start:
+        return ()
+    return (
+        f"{key} starts in {first}, so its value of {level[first]:g} is also used for {start} to "
+        f"{first - 1}, in place of those years' own. To keep theirs, add them to {key}.",
+    )
 
 
 def as_settings(given: Any) -> dict[str, Any]:

@@ -11,6 +11,7 @@ _CERTAIN_DEATH = 40.0  # a total hazard that nobody outlives
 _OLDEST_OLD_HAZARD = 1.0  # a Gompertz extension levels off here
 _STEEPEST_AGEING = 0.15
 _PLATEAU_AGE = 100  # an open group that starts here or later has a constant hazard
+FITTED_TO_LX = "Hazards were fitted to Lx"
 
 
 def hazard_from_table(
@@ -192,7 +193,7 @@ def _fit_to_person_years(
     lx, lived = table(least_squares(misfit, np.clip(start, -19, 4), -20, 5))
     worst = np.abs(lived - target).argmax()
     notes.append(
-        f"Hazards were fitted to Lx (radix {radix:g}); the largest misfit is "
+        f"{FITTED_TO_LX} (radix {radix:g}); the largest misfit is "
         f"{abs(lived - target)[worst]:.2g} years a woman, at age {ages[worst]:g}."
     )
     fitted = {"lx": lx[:-1], "Lx": lived}

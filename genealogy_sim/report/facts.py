@@ -46,9 +46,8 @@ def facts(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         method = summary["config"]["simulation"].get("method", "each scenario's usual")
         is_both = "men" in summary or "male_mortality" in summary["sources"]
         people = "people" if is_both else "women"
-        size = (
-            f"{summary['egos']:,} egos among {summary['women']:,} {people}; seed {summary['seed']}"
-        )
+        size = f"{summary['egos']:,} egos among {summary['women']:,} {people}"
+        size += f"; seed {summary['seed']}" * ("simulation.seed" not in summary.get("swept", ()))
         yield "Simulated", f"{size}; {method} method"
     if (growth := summary.get("growth")) and growth["r_se"] is not None:
         yield (

@@ -125,6 +125,9 @@ class Exact:
         return younger / older if older > 1e-9 else np.nan
 
     def notes(self) -> list[str]:
+        return self.notes_on_means() + self._notes_on_spreads()
+
+    def notes_on_means(self) -> list[str]:
         names = dict.fromkeys(each.kin for each in self.query.measures if not each.has_formula)
         note = (
             f"There is no exact value for {', '.join(names)}: the formulas do not model unions, "
@@ -135,24 +138,25 @@ class Exact:
             "`classical` shows the formula for them, in which each birth has a father drawn afresh."
         )
         notes = [note] * bool(names) + [unions] * bool(self.regime.unions)
-        return notes + self._notes_on_the_regime()
+        return notes + self._notes_on_dependence()
 
-    def _notes_on_the_regime(self) -> list[str]:
+    def _notes_on_dependence(self) -> list[str]:
+        """Where deaths or fertility run in families."""
         if not self.regime.child_mortality.is_independent:
             return [
                 "`expected` is empty except for a woman's own children ever born: no exact mean "
                 "is known when a child's survival depends on the family. `classical` and the "
                 "stable figures are those of the given life table, which this dependence changes."
             ]
-        if self.regime.births.inheritance:
-            given, realised = self.regime.rates.stable, self.regime.stable
-            when = f" in {self.regime.first_year}" * self.regime.is_changing
-            return [
-                f"With inheritance, the realised TFR{when} is {realised.fertility.tfr:.3f} and r "
-                f"is {realised.r:.5f}, where the given rates have {given.fertility.tfr:.3f} and "
-                f"{given.r:.5f}. `expected` is given only for children and parents. `classical` is "
-                "the Poisson formula on the realised rates."
-            ]
+        return [
+            f"{note} `expected` is given only for children and parents. `classical` is the "
+            "Poisson formula on the realised rates."
+            for note in notes_on_inheritance(self.regime)
+        ]
+
+    def _notes_on_spreads(self) -> list[str]:
+        if self._notes_on_dependence():
+            return []
         if self.with_distributions and not self._knows_spreads:
             if self._asks_for_shares and np.isfinite(self.columns["expected_p_none"]).all():
                 return ["No variance is exact here: that needs Poisson births and fixed rates."]
@@ -173,3 +177,14 @@ class Exact:
         if any(spread.probabilities is None for spread in self.spreads.values()):
             return [f"Exact distributions that reach past {MOST_KIN} kin are left out."]
         return []
+
+
+def notes_on_inheritance(regime: Regime) -> list[str]:
+    if not regime.births.inheritance:
+        return []
+    given, realised = regime.rates.stable, regime.stable
+    when = f" in {regime.first_year}" * regime.is_changing
+    return [
+        f"With inheritance, the realised TFR{when} is {realised.fertility.tfr:.3f} and r is "
+        f"{realised.r:.5f}, where the given rates have {given.fertility.tfr:.3f} and {given.r:.5f}."
+    ]

@@ -11,6 +11,7 @@ from genealogy_sim.execution.pool import Pool
 from genealogy_sim.kinship import Query
 from genealogy_sim.pedigree import Pedigree, Tally, store
 from genealogy_sim.pedigree.chunks import check_pairs
+from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results import goldman
 from genealogy_sim.results.family_table import family_table
@@ -79,6 +80,11 @@ def read_pedigree(
             f"Leave out `{next(iter(given))}`."
         )
     inner = path / folders.PEDIGREE
+    if not inner.is_dir() and (runs := sorted(path.glob(f"*/{folders.PEDIGREE}/{store.MANIFEST}"))):
+        raise InputError(
+            f"{path} holds its runs in folders of their own. Give one of them, such as "
+            f"{runs[0].parents[1]}."
+        )
     return replace(store.open_store(inner if inner.is_dir() else path), source=source)
 
 
@@ -119,7 +125,7 @@ def count(
         "notes": [
             *pedigree.notes,
             *query.notes,
-            *([] if is_simulated else _cautions(pedigree, query, tally)),
+            *(_on_empty_cells if is_simulated else _cautions)(pedigree, query, tally),
         ],
     }
     counted: dict[str, Any] = {
@@ -143,6 +149,19 @@ def count(
             lambda: family_table(pedigree.parts[0], pedigree.coverage, query),
         )
         return publish(findings)
+
+
+def _on_empty_cells(pedigree: Pedigree, query: Query, tally: Tally) -> list[str]:
+    """A simulation has egos only of the cohorts that its own question needed."""
+    if not query.years or tally.observed.all():
+        return []
+    held = set(Query.of(**pedigree.defaults).birth_years())
+    if not held or not (lacking := sorted(set(query.birth_years()) - held)):
+        return []
+    return [
+        f"The pedigree has no egos born in {listing(lacking)}, so their rows are empty. Its egos "
+        f"were born in {listing(sorted(held))}. Simulate again for other periods, cohorts or ages."
+    ]
 
 
 def _cautions(pedigree: Pedigree, query: Query, tally: Tally) -> list[str]:

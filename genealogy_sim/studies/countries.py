@@ -19,9 +19,13 @@ from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.studies import expect as expect_study
 from genealogy_sim.studies import sweep
 from genealogy_sim.studies.finished import finished
+from genealogy_sim.studies.sweep_record import repeatable
 
 # The others are long, and stay in each country's folder.
-_GATHERED = ("kin", "goldman", "totals", "rates", "rates_by_year", "households", "unions")
+_GATHERED = (
+    *("kin", "goldman", "totals", "rates", "rates_by_year"),
+    *("eventual_kin", "households", "unions"),
+)
 _MOST_OWN_NOTES = 6
 
 
@@ -30,10 +34,12 @@ def run(
 ) -> Findings:
     runs, cache = _runs(countries), RatesCache()
     scenario, are_small = sweep.checked(config, runs, output, cache, show)
-    job = folders.heading("run", sweep.repeatable(config, scenario.config))
+    job = folders.heading("run", repeatable(config, scenario.config))
     with output.opened(job, [*_GATHERED, "countries"], [each.folder for each in runs]) as publish:
-        found = sweep.simulated(config, runs, output, pool, cache, _GATHERED, show, are_small)
-        return publish(_gathered(config, runs, found, sweep.outcome(config, runs, found) | job))
+        kept = (*_GATHERED, *sweep.long_tables(output))
+        found = sweep.simulated(config, runs, output, pool, cache, kept, show, are_small)
+        outcome = sweep.outcome(config, runs, found)
+        return publish(_gathered(config, runs, found, output, outcome | job))
 
 
 def expect(
@@ -43,13 +49,13 @@ def expect(
     with located(runs[0].place):  # countries differ in their rates alone, so one check serves
         scenario = Scenario.of(runs[0].config(config))
     sweep.check_memory(math.prod(scenario.query.shape) * len(runs), output)
-    job = folders.heading("expect", sweep.repeatable(config, scenario.config))
+    job = folders.heading("expect", repeatable(config, scenario.config))
     with output.opened(job, [*_GATHERED, "countries"], [each.folder for each in runs]) as publish:
         task = pool.in_processes(partial(_exact, config, output), len(runs), (__name__,))
         with pool.in_order(task, runs) as outcomes:
             found = list(bar("Countries", range(len(runs)), show, outcomes, "country"))
         outcome = {"agrees": None, "verdict": found[0].summary["verdict"]}
-        return publish(_gathered(config, runs, found, outcome | job))
+        return publish(_gathered(config, runs, found, output, outcome | job))
 
 
 def _runs(countries: list[Country]) -> list[sweep.Run]:
@@ -63,11 +69,16 @@ def _exact(config: Config, output: Output, run: sweep.Run) -> Findings:
     with located(run.place):
         scenario, inner = Scenario.of(run.config(config)), run.output(output)
         found = finished("expect", scenario, inner, _GATHERED)
-        return sweep.brief(found or expect_study.exact_findings(scenario, inner), _GATHERED)
+        kept = (*_GATHERED, *sweep.long_tables(output))
+        return sweep.brief(found or expect_study.exact_findings(scenario, inner), kept)
 
 
 def _gathered(
-    config: Config, runs: list[sweep.Run], found: list[Findings], more: dict[str, Any]
+    config: Config,
+    runs: list[sweep.Run],
+    found: list[Findings],
+    output: Output,
+    more: dict[str, Any],
 ) -> Findings:
     summaries = [each.summary for each in found]
     counts = Counter(note for each in summaries for note in set(each["notes"]))
@@ -82,10 +93,12 @@ def _gathered(
         notes.append(expect_study.SWEEP_NOT_USED)
     tables = {
         name: sweep.stacked(runs, found, name).drop(columns=["scenario", "replicate"])
-        for name in _GATHERED
+        for name in (*_GATHERED, *sweep.long_tables(output))
         if name in found[0].tables
     }
-    listed = pd.DataFrame([run.labels() | {"folder": run.folder} for run in runs])
+    listed = pd.DataFrame([run.labels() for run in runs])
+    if output.folder:
+        listed["folder"] = [run.folder for run in runs]
     figures = [key for key in ("egos", "women", "agrees") if summaries[0].get(key) is not None]
     tables["countries"] = listed.drop(columns=["scenario", "replicate"]).assign(
         **{key: [each[key] for each in summaries] for key in figures},

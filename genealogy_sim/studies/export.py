@@ -114,6 +114,8 @@ def _notes(chosen: Chosen) -> list[str]:
         notes.append("The ego method draws both parents only for egos and their ancestors.")
     if coverage.unions == "at_births":
         notes.append("Unions start only at conceptions here, so the childless have no partner.")
+    if coverage.causes:
+        notes.append("Causes of death are not written. The run's Parquet files keep them.")
     if not coverage.has_deaths:
         notes.append("There are no dates of death, so a program may take everybody to be alive.")
     return notes

@@ -28,6 +28,10 @@ def finished(
     paths = [folder / name for name in record["files"] if name != folders.PEDIGREE]
     if record | job != record or not all(ownership.is_as_written(path, record) for path in paths):
         return None
+    # Other files, or the same in other units, may give the same values with other notes.
+    notes = tuple(record["notes"][: len(scenario.notes)])
+    if (record["sources"], notes) != (scenario.sources, scenario.notes):
+        return None
     if output.pedigree and not _is_whole(folder / folders.PEDIGREE):
         return None
     paths = [path for path in paths if path.stem in tables]

@@ -12,6 +12,7 @@ from genealogy_sim.errors import GenealogySimWarning, InputError, located
 from genealogy_sim.rates import BirthProcess, Rates, Regime
 from genealogy_sim.rates.grid import MIDDLES, Floats, checked_column, sampled
 from genealogy_sim.readers.rates.married import read_married
+from genealogy_sim.results.exact import notes_on_inheritance
 from genealogy_sim.theory import households as theory
 
 
@@ -35,7 +36,10 @@ def eventual_kin(rates: Rates, *, births: BirthProcess | None = None) -> pd.Data
         >>> print(kin.loc["sisters", "expected"].round(2))
         0.81
     """
-    return _eventual_kin(_stable_regime(rates, births))
+    regime = _stable_regime(rates, births)
+    for note in notes_on_inheritance(regime):
+        warnings.warn(note, GenealogySimWarning, stacklevel=2)
+    return _eventual_kin(regime)
 
 
 def household_size(

@@ -16,24 +16,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from genealogy_sim.config.countries import mens_table, swept_countries
+from genealogy_sim.config.countries import swept_countries
 from genealogy_sim.config.loading import Config
-from genealogy_sim.config.rate_files import names_tfr_file, with_full_paths
 from genealogy_sim.config.scenario import Scenario
-from genealogy_sim.config.sources import FILE_KEYS, RatesCache
+from genealogy_sim.config.sources import RatesCache
 from genealogy_sim.errors import InputError, located
 from genealogy_sim.execution.pool import Pool
 from genealogy_sim.execution.progress_bar import bar
-from genealogy_sim.rates.schedules import PARTS
 from genealogy_sim.readers.rates.country_names import Country
+from genealogy_sim.readers.tables.cells import listing
 from genealogy_sim.results import folder as folders
 from genealogy_sim.results.findings import Findings, Output, as_json
 from genealogy_sim.results.verdict import Agreement
 from genealogy_sim.studies import run as run_study
 from genealogy_sim.studies.finished import finished
+from genealogy_sim.studies.sweep_record import in_common, repeatable
 from genealogy_sim.system.memory import memory_limit
 
-_OF_FILES = ("daughters_only", "keep", "measure", "complete", "unit")  # they bear on the reading
 MAX_RUNS = 10_000
 _MOST_AT_ONCE, _SMALL_SHARDS = 32, 4
 _BYTES_PER_ROW, _BYTES_PER_WRITTEN_ROW = 480, 1_150  # of sweep.csv, at the peak, as measured
@@ -122,12 +121,11 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
     scenario, are_small = checked(config, runs, output, cache, show)
     job = folders.heading("sweep", repeatable(config, scenario.config))
     totals = ["totals"] * scenario.query.has_totals
+    kept = ("kin", "goldman", *totals, *long_tables(output))
     with output.opened(
         job, ["sweep", "scenarios", *totals], [each.folder for each in runs]
     ) as publish:
-        found = simulated(
-            config, runs, output, pool, cache, ("kin", "goldman", *totals), show, are_small
-        )
+        found = simulated(config, runs, output, pool, cache, kept, show, are_small)
         summary = _summary(config, runs, found)
         return publish(Findings(as_json(summary) | job, _tables(runs, found, show)))
 
@@ -135,14 +133,18 @@ def sweep(config: Config, output: Output, pool: Pool, show: bool = False) -> Fin
 def checked(
     config: Config, runs: list[Run], output: Output, cache: RatesCache, show: bool
 ) -> tuple[Scenario, bool]:
-    """Every scenario is checked before any is run. Returns the last, and whether all are small."""
-    women, rows, are_small = 0.0, 0, True
+    """Every scenario is checked before any is run.
+
+    Returns the last, with the tables that all have in common, and whether all are small.
+    """
+    women, rows, are_small, shared = 0.0, 0, True, None
     rows_vary = any(key.startswith(("simulation", "groups")) for key in runs[0].settings)
     for each in bar("Checking", range(len(runs)), show, runs, "run"):
         if each.replicate == 1:
             with located(each.place):
                 scenario = Scenario.of(each.config(config), cache)
                 size = scenario.plan.women
+            shared = in_common(config, shared, scenario.config) if shared else scenario.config
             are_small &= (
                 scenario.plan.shards <= _SMALL_SHARDS and not scenario.config.simulation.precision
             )
@@ -152,7 +154,8 @@ def checked(
         check_memory(rows, output)
     if output.folder and output.pedigree:
         folders.check_space(output.folder, women)
-    return scenario, are_small
+    assert shared
+    return replace(scenario, config=shared), are_small
 
 
 def simulated(
@@ -197,6 +200,11 @@ def _simulate(
         return brief(found or run_study.run(scenario, inner, pool or Pool(1)), tables)
 
 
+def long_tables(output: Output) -> tuple[str, ...]:
+    """A table that was asked for stays in each run's folder, and is gathered if there is none."""
+    return () if output.folder else ("kin_by_age",)
+
+
 def brief(found: Findings, tables: Sequence[str]) -> Findings:
     """A run's findings, without the parts that are too large to keep for every run."""
     summary = {key: value for key, value in found.summary.items() if key != "config"}
@@ -211,45 +219,6 @@ def check_memory(rows: int, output: Output) -> None:
             f"{needed / 1e9:.1f} GB of memory, and there are {limit / 1e9:.1f} GB. Under "
             '[simulation], count less, such as kin = ["sisters"] and ages = [40].'
         )
-
-
-def repeatable(config: Config, resolved: Config) -> dict[str, Any]:
-    """The config with its files' values in their place, unless the sweep chooses among them."""
-    plain = config.plain()
-    swept = {key.split(".")[0] for key in config.sweep}
-    moves_method = "simulation.sexes" in config.sweep or ("unions" in swept and not config.unions)
-    if moves_method and "method" not in config.simulation.model_fields_set:
-        del plain["simulation"]["method"]  # each scenario has its own default
-    # Men's table may come from the women's file, which then has to stay in the config.
-    may_have_men = config.simulation.sexes == "both" or "simulation.sexes" in config.sweep
-    has_men = config.male_mortality or config.names_country
-    holds_men = {"mortality"} if may_have_men and not has_men else set()
-    if holds_men and resolved.male_mortality and swept.isdisjoint({"mortality", "male_mortality"}):
-        plain["male_mortality"], holds_men = resolved.male_mortality.plain(), set()
-    if config.names_country and may_have_men and not config.mortality.from_country:
-        # The men take their years from the women's file, which the record no longer names.
-        plain["male_mortality"] = mens_table(config).plain()
-    for name in {*PARTS, "households", "unions", "causes", "population"} & plain.keys():
-        if getattr(getattr(config, name), "from_country", getattr(config, name) is None):
-            # Checksums pin the UN's files, so the country's name repeats the run.
-            plain[name] = with_full_paths(plain[name], config.folder)
-            continue
-        keys = {key.split(".")[1] for key in config.sweep if key.startswith(f"{name}.")}
-        choosing = {*FILE_KEYS, *_OF_FILES, *["tfr"] * names_tfr_file(plain[name])}
-        keys |= {"female_share"} if config.names_country else set()  # each country has its own
-        if name not in {*config.sweep, *holds_men} and keys.isdisjoint(choosing):
-            unswept = {key: plain[name][key] for key in keys if key in plain[name]}
-            shared = getattr(resolved, name).plain().items()
-            plain[name] = {key: value for key, value in shared if key not in keys} | unswept
-        else:
-            plain[name] = with_full_paths(plain[name], config.folder)
-    for name, crisis in plain.get("crises", {}).items():
-        is_swept = any(key.split(".")[:2] in (["crises"], ["crises", name]) for key in config.sweep)
-        shared = (resolved.crises or {}).get(name)
-        plain["crises"][name] = (
-            shared.plain() if shared and not is_swept else with_full_paths(crisis, config.folder)
-        )
-    return plain
 
 
 def stacked(
@@ -274,8 +243,9 @@ def _tables(runs: list[Run], found: list[Findings], show: bool) -> dict[str, pd.
         kin[name] = kin[column] / classical
     scenarios = stacked(runs, found, "goldman", "seed", "egos", "women", "agrees", show=show)
     tables = {"sweep": kin, "scenarios": scenarios}
-    if all("totals" in each.tables for each in found):
-        tables["totals"] = stacked(runs, found, "totals", show=show)
+    for name in ("totals", "kin_by_age"):
+        if all(name in each.tables for each in found):
+            tables[name] = stacked(runs, found, name, show=show)
     return tables
 
 
@@ -327,5 +297,16 @@ def _summary(config: Config, runs: list[Run], found: list[Findings]) -> dict[str
         "scenarios": runs[-1].scenario,
         "replicates": runs[-1].replicate,
         **outcome(config, runs, found),
-        "notes": list(dict.fromkeys(note for each in summaries for note in each["notes"])),
+        "notes": [*config.notes_on_options(), *_notes(runs, found)],
     }
+
+
+def _notes(runs: list[Run], found: list[Findings]) -> Iterator[str]:
+    """Each note once, with the scenarios that it concerns unless it concerns them all."""
+    concerned: dict[str, set[int]] = defaultdict(set)
+    for run, each in zip(runs, found, strict=True):
+        for note in each.summary["notes"]:
+            concerned[note].add(run.scenario)
+    for note, numbers in concerned.items():
+        which = f"Scenario{'s' * (len(numbers) > 1)} {listing(sorted(numbers))}: "
+        yield which * (len(numbers) < runs[-1].scenario) + note

@@ -262,3 +262,45 @@ def test_a_variant_that_changes_nothing_is_noted(year, is_idle):
     config = {"country": "Kenya", "variant": "low", "simulation": FEW}
     found = gs.expect(config | {"mortality": {"year": year}, "fertility": {"year": year}})
     assert any("variant changes nothing" in note for note in found.summary["notes"]) == is_idle
+
+
+def test_levels_for_the_future_leave_the_past_as_it_was():
+    levels = {"fertility": {"tfr": {2030: 3, 2050: 1.8}}, "mortality": {"e0": {2030: 70, 2050: 80}}}
+    own, changed = (gs.read_rates(each, country="Kenya") for each in ({}, levels))
+    for year in (1950, 2029):
+        assert changed.fertility[year].tfr == pytest.approx(own.fertility[year].tfr)
+        assert changed.mortality[year].e0 == pytest.approx(own.mortality[year].e0)
+    years = (2030, 2040, 2100)
+    assert [changed.fertility[year].tfr for year in years] == pytest.approx([3, 2.4, 1.8])
+    assert [changed.mortality[year].e0 for year in years] == pytest.approx([70, 75, 80], abs=0.002)
+
+
+@pytest.mark.parametrize(("tfr", "when"), [(2, "here"), ({2040: 2}, "from 2040 on")])
+def test_a_variant_under_the_configs_own_tfr_is_noted(tfr, when):
+    config = {"country": "Kenya", "variant": "low", "fertility": {"tfr": tfr}}
+    notes = gs.expect(config | {"simulation": FEW | {"periods": [2060]}}).summary["notes"]
+    assert f"The low variant changes nothing {when}" in " ".join(notes)
+
+
+def test_a_table_that_was_asked_for_is_gathered_where_there_is_no_folder():
+    config = IN_2000 | {"country": "Kenya,Turkey", "simulation": FEW | {"kin_ages": True}}
+    tables = gs.expect(config).tables
+    assert set(tables["kin_by_age"]["country_code"]) == set(tables["eventual_kin"]["country_code"])
+    assert tables["kin_by_age"]["country"].nunique() == 2 and "folder" not in tables["countries"]
+
+
+def test_a_countrys_men_follow_the_swept_year_when_the_sweep_is_repeated(tmp_path):
+    rows = (
+        f"{year},{age},{rate}\n"
+        for year in (1960, 1990)
+        for age, rate in zip(prospects.AGES, prospects.death_rates(year), strict=True)
+    )
+    (tmp_path / "mx.csv").write_text("year,age,mx\n" + "".join(rows))
+    asked = FEW | {"sexes": "both", "kin": ["father"], "egos": 100}
+    config = {"country": "Kenya", "simulation": asked, "sweep": {"mortality.year": [1960, 1990]}}
+    config |= {
+        "mortality": {"file": tmp_path / "mx.csv", "year": 1990},
+        "fertility": {"year": 1990},
+    }
+    first = gs.sweep(config, out=tmp_path / "out", report=False, pedigree=False)
+    pd.testing.assert_frame_equal(gs.sweep(tmp_path / "out" / "run.json").kin, first.kin)

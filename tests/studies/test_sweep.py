@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -149,3 +151,55 @@ def test_small_scenarios_give_the_same_in_other_processes(tmp_path):
     )
     assert alone.kin.equals(shared.kin)
     assert len(list((tmp_path / "2").glob("scenario-*/run.json"))) == 24
+
+
+def test_an_option_that_the_sweep_replaces_is_noted():
+    config = study(simulation=ASKED, sweep={"simulation.seed": [100, 200], "fertility.tfr": [2]})
+    found = gs.sweep(gs.load_config(config, overrides={"fertility.tfr": 6}), egos=100, seed=5)
+    assert [note.split()[5] for note in found.summary["notes"]] == [
+        "fertility.tfr,",
+        "simulation.seed,",
+    ]
+    assert "seed 5" not in repr(found)
+    assert not gs.sweep(config, egos=100).summary["notes"]
+
+
+def test_a_note_names_its_scenario_unless_it_concerns_them_all():
+    sweep = {"births.non_susceptible_months": [0, 12], "replicates": 2}
+    asked = ASKED | {"egos": 100, "recent_years": 2}
+    shared, own = gs.sweep(study(simulation=asked, sweep=sweep)).summary["notes"]
+    assert shared.startswith("recent_years is not used") and own.startswith("Scenario 2: Only")
+
+
+def test_a_finished_scenario_is_not_reused_for_a_file_in_other_units(tmp_path):
+    config = study(simulation=ASKED | {"egos": 100}, sweep={"births.sterile_share": [0]})
+    config["fertility"] = {"file": (path := tmp_path / "asfr.csv")}
+    for rate, is_noted in (("0.125", False), ("125", True), ("0.125", False)):
+        path.write_text(f"age,asfr\n20-24,{rate}\n25-29,{rate}\n30-34,{rate}\n")
+        notes = gs.sweep(config, out=tmp_path / "out", report=False).summary["notes"]
+        assert ("per 1,000 women" in " ".join(notes)) == is_noted
+
+
+@pytest.mark.parametrize(
+    "sweep", [{"simulation.periods": [[2020], [2025]]}, {"simulation.sexes": ["both", "female"]}]
+)
+def test_a_sweep_repeats_where_its_scenarios_read_a_file_differently(sweep, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = (f"{y},{s},{a},{y}\n" for y in (2020, 2025) for s in "FM" for a in ("0-9", "10+"))
+    Path("census.csv").write_text("year,sex,age,population\n" + "".join(rows))
+    Path("men.csv").write_text("age,lx\n" + "".join(f"{a},{1000 - 10 * a}\n" for a in range(101)))
+    asked = {"egos": 200, "kin": ["mother"], "ages": [5], "periods": [2025], "method": "ego"}
+    people = {"file": "census.csv", "age_bands": {"young": [0, 4]}}
+    config = study(
+        simulation=asked, population=people, male_mortality={"file": "men.csv"}, sweep=sweep
+    )
+    first = gs.sweep(config, out="out", report=False, pedigree=False)
+    pd.testing.assert_frame_equal(gs.sweep("out/run.json").tables["totals"], first.tables["totals"])
+
+
+def test_counting_a_sweeps_folder_points_to_one_of_its_runs(tmp_path):
+    config = study(simulation=ASKED | {"egos": 100}, sweep={"fertility.tfr": [2]})
+    gs.sweep(config, out=tmp_path, report=False)
+    with pytest.raises(gs.InputError, match=r"Give one of them, such as .*scenario-0001\.$"):
+        gs.count(tmp_path)
+    assert gs.count(tmp_path / "scenario-0001").summary["egos"] == 100

@@ -111,9 +111,9 @@ def reports_of(pedigree: Pedigree, year: int | None) -> Reports:
         parts.append(_families(part, egos[seen], age[seen], sum(len(each) for each in clusters)))
         clusters.append(part.lineage[egos[seen]])
     if not any(len(each) for each in clusters):
-        mend = ". Simulate" if year is None else f" in {year}. Choose another year, or simulate"
+        fix = ". Simulate" if year is None else f" in {year}. Choose another year, or simulate"
         raise InputError(
-            f"No ego is seen at ages {_YOUNGEST} to {_OLDEST}{mend} with periods at those ages."
+            f"No ego is seen at ages {_YOUNGEST} to {_OLDEST}{fix} with periods at those ages."
         )
     asked, age, parents, *siblings = zip(*parts, strict=True)
     parents_died = {sex: np.concatenate([each[sex] for each in parents]) for sex in parents[0]}

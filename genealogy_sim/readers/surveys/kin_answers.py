@@ -121,10 +121,10 @@ def _counted(
     are_shares = _are_shares(given)
     if are_shares or (everyone is None and None in (alive, dead)):
         role = kin if kin in _SIBLINGS else "respondents"
-        mend = f"Write shares like 0.95 or 95%. A count needs `{role}` beside it."
+        fix = f"Write shares like 0.95 or 95%. A count needs `{role}` beside it."
         fixes = [] if are_shares else naming(role, *roles.candidates(table, role))
-        refuse(table, column, given > 1, f"is a share above 1. {mend}", fixes)
-        refuse(table, column, given < 0, f"is a share below 0. {mend}")
+        refuse(table, column, given > 1, f"is a share above 1. {fix}", fixes)
+        refuse(table, column, given < 0, f"is a share below 0. {fix}")
         total = np.ones(len(table)) if everyone is None else people_in(table, everyone)
         dying = given if alive is None else 1 - given
         return KinAnswers(dying * total, total, "shares" if everyone is None else "counts")

@@ -128,8 +128,8 @@ def yes_or_no(table: Table, column: int) -> np.ndarray:
         return 1 if fold(cell) in _YES else 0 if fold(cell) in _NO else None
 
     codes = table.parsed(column, code)
-    mend = "Write yes or no, or 1 or 0, or leave the cell empty."
-    refuse(table, column, np.array([each is None for each in codes]), f"is not understood. {mend}")
+    fix = "Write yes or no, or 1 or 0, or leave the cell empty."
+    refuse(table, column, np.array([each is None for each in codes]), f"is not understood. {fix}")
     found = np.array(codes, dtype=float)
-    refuse(table, column, (found == 2) & (found == 0).any(), f"and 0 cannot both mean no. {mend}")
+    refuse(table, column, (found == 2) & (found == 0).any(), f"and 0 cannot both mean no. {fix}")
     return found % 2

@@ -23,28 +23,29 @@ def kin_of_each(part: Part, egos: Integers, paths: Iterable[KinPath]) -> Floats:
     """A generous estimate of the number of pairs that counting makes for each ego."""
     # Place 0 stands for an unknown parent, who has no kin.
     parents = {role: np.append(0, rows + 1) for role, rows in part.parents.items()}
-
-    def pairs_from(paths: set[tuple[Step, ...]]) -> Floats:
-        """The pairs for each person, counting that person as one."""
-        total = np.ones(len(part) + 1)
-        for first in {steps[0] for steps in paths if steps}:
-            onward = pairs_from({steps[1:] for steps in paths if steps[:1] == (first,)})
-            for role, parent in parents.items():
-                if first.to == "parent":
-                    total += onward.take(parent)
-                elif first.to == "child" or first.siblings & _THROUGH[role]:
-                    below = np.bincount(parent, onward, len(parent))
-                    below[0] = 0
-                    total += below if first.to == "child" else below.take(parent)
-        total[0] = 0
-        # Where lines cross, a step reaches each person once, or twice until the two are merged.
-        steps = {steps[: end + 1] for steps in paths for end in range(len(steps))}
-        return np.minimum(total, 1 + 2 * len(steps) * len(part))
-
     paths = list(paths)
     paths += [other for path in paths if part.lines_may_cross for other in nearer(path)]
     shapes = {tuple(Step(each.to, siblings=each.siblings) for each in path.steps) for path in paths}
-    return pairs_from(shapes).take(egos + 1)
+    return _pairs_from(shapes, parents).take(egos + 1)
+
+
+def _pairs_from(paths: set[tuple[Step, ...]], parents: dict[Sex, Integers]) -> Floats:
+    """The pairs for each person, counting that person as one."""
+    places = len(parents[Sex.FEMALE])
+    total = np.ones(places)
+    for first in {steps[0] for steps in paths if steps}:
+        onward = _pairs_from({steps[1:] for steps in paths if steps[:1] == (first,)}, parents)
+        for role, parent in parents.items():
+            if first.to == "parent":
+                total += onward.take(parent)
+            elif first.to == "child" or first.siblings & _THROUGH[role]:
+                below = np.bincount(parent, onward, places)
+                below[0] = 0
+                total += below if first.to == "child" else below.take(parent)
+    total[0] = 0
+    # Where lines cross, a step reaches each person once, or twice until the two are merged.
+    steps = {steps[: end + 1] for steps in paths for end in range(len(steps))}
+    return np.minimum(total, 1 + 2 * len(steps) * (places - 1))
 
 
 def is_surely_small(children: Children, egos: int, paths: Iterable[KinPath]) -> bool:

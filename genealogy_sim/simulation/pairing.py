@@ -5,6 +5,7 @@ then a single man born in that year. Choosing directly among single men would fa
 """
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,12 @@ def draw_fathers(rng: Generator, part: Part, weights: Weights, multipliers: Floa
             part.father[children[some]] = suitors.choose(rng, years, mothers, times[some])
 
 
+def _are_close_kin(lines: np.ndarray, women: np.ndarray, men: np.ndarray) -> np.ndarray:
+    hers, his = lines.take(women, axis=0), lines.take(men, axis=0)
+    hers[hers < 0] = -2
+    return (hers[:, :, None] == his[:, None]).reshape(-1, 49).any(axis=1)
+
+
 class Pairing:
     """Goes through the years, starting unions and filling in the part's fathers."""
 
@@ -55,14 +62,15 @@ class Pairing:
         last_fertile_age: int,
     ) -> None:
         self._rng, self._part, self._rules, self._last_age = rng, part, rules, last_fertile_age
-        self._suitors = Suitors(part, weights, multipliers, self._are_close_kin)
+        # Self, parents and grandparents. Those not on record differ by sex, so they never match.
+        self._lines = np.full((len(part), 7), -1, np.int32)
+        self._lines[:, 0] = np.arange(len(part))
+        # A method of ours would make a cycle, which keeps the part in memory after its shard.
+        self._suitors = Suitors(part, weights, multipliers, partial(_are_close_kin, self._lines))
         women = np.flatnonzero(part.has_sex(Sex.FEMALE, np.arange(len(part))))
         self._women = Groups(part, women, self._suitors.men.first_year - OLDEST_BRIDE)
         self._busy_until = np.full(len(part), -np.inf)  # the end of each person's latest union
         self._partner = np.full(len(part), -1)
-        # Self, parents and grandparents. Those not on record differ by sex, so they never match.
-        self._lines = np.full((len(part), 7), -1, np.int32)
-        self._lines[:, 0] = np.arange(len(part))
         self._started: list[tuple[np.ndarray, np.ndarray, Floats, Floats]] = []
 
     def unions(self, end: float) -> UnionRows:
@@ -85,11 +93,6 @@ class Pairing:
         )
         columns: Any = woman, man, start, np.where(stop > end, np.inf, stop), ending.astype(np.int8)
         return UnionRows(*(each[start <= end] for each in columns))
-
-    def _are_close_kin(self, women: np.ndarray, men: np.ndarray) -> np.ndarray:
-        hers, his = self._lines.take(women, axis=0), self._lines.take(men, axis=0)
-        hers[hers < 0] = -2
-        return (hers[:, :, None] == his[:, None]).reshape(-1, 49).any(axis=1)
 
     def _conceive(self, children: np.ndarray, times: Floats) -> None:
         part, lines = self._part, self._lines

@@ -1,3 +1,4 @@
+import gc
 import tracemalloc
 
 import numpy as np
@@ -6,8 +7,8 @@ import pytest
 
 import genealogy_sim as gs
 from genealogy_sim.kinship import STATUSES, Query
-from genealogy_sim.pedigree import Coverage, Part, Tally, chunks, count_part, events
-from tests.populations import model_rates
+from genealogy_sim.pedigree import Coverage, Part, Tally, chunks, count_part, counter, events
+from tests.populations import families, model_rates
 
 
 @pytest.mark.parametrize("method", ["population", "ego"])
@@ -22,6 +23,28 @@ def test_counting_in_pieces_and_with_few_bars_gives_the_same_tables(monkeypatch,
     for table in ("kin", "distribution", "goldman"):
         pd.testing.assert_frame_equal(cut.tables[table], whole.tables[table], atol=1e-6)
     assert all(cut.summary[key] == whole.summary[key] for key in ("egos", "women"))
+
+
+@pytest.mark.parametrize(
+    ("method", "tables"), [("ego", {}), ("population", {}), ("population", {"unions": {}})]
+)
+def test_a_run_frees_each_part_without_waiting_for_the_garbage_collector(
+    monkeypatch, method, tables
+):
+    monkeypatch.setattr(counter, "is_surely_small", lambda *_: False)  # so that it is measured
+
+    def parts():
+        return sum(type(each) is Part for each in gc.get_objects())
+
+    config = families(simulation={"method": method, "kin": "father", "ages": [0]}, **tables)
+    gc.collect()
+    gc.disable()
+    try:
+        before = parts()
+        gs.run(config, egos=100, workers=1)
+        assert parts() == before
+    finally:
+        gc.enable()
 
 
 def sibship(sisters):

@@ -146,10 +146,16 @@ class Jobs(NamedTuple):
             (f"Both sexes, {2 * egos:,} egos", ("run", "both_sexes", "--egos", str(2 * egos))),
             ("A sweep of 100 runs of 2,000 egos", small),
         ):
-            one, two = (self.ours(*arguments, "--workers", n, cores=2)() for n in "12")
-            ratio = one.seconds / two.seconds
-            rows.append([name, f"{one.seconds:.1f}", f"{ratio:.2f}", f"{two.megabytes:.0f}"])
-        table(["Two cores", "Seconds with one worker", "Two workers: times as fast", "MB"], rows)
+            # A lone worker writes on a spare core if it has one, so it is timed both ways.
+            jobs = [
+                self.ours(*arguments, "--workers", str(workers), cores=cores)
+                for workers, cores in ((1, 1), (1, 2), (2, 2))
+            ]
+            *alone, two = in_turns(self.repeats, jobs)
+            ratios = [f"{one.seconds / two.seconds:.2f}" for one in alone]
+            rows.append([name, f"{two.seconds:.1f}", f"{two.megabytes:.0f}", *ratios])
+        against = [f"Against one worker on {cores}" for cores in ("one core", "two")]
+        table(["Two workers on two cores", "Seconds", "MB", *against], rows)
 
     def small_run(self, earlier: Path | None) -> None:
         first = next(iter(CASES))

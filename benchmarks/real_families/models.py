@@ -1,5 +1,6 @@
 """Sweden's rates, the fits, and the runs that are counted as the registers are."""
 
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -45,13 +46,15 @@ def swedish_rates(files: dict[str, Path]) -> gs.Config:
         mortality=table("swe_px.csv", _YEARS),
         fertility=table("swe_asfr.csv", _YEARS, female_share=1 / 2.06),
     )
-    early, late = (
-        gs.read_rates(mortality=each, fertility=table("male_asfr.csv", [1968, 2015]))
-        for each in (
-            table("male_mx_1751_2007.csv", [_YEARS[0], 2007]),
-            table("mx_1950_2100.csv", [2008, _YEARS[1]], where={"sex": "m"}),
+    with warnings.catch_warnings():  # they are read in the women's place, and given to men below
+        warnings.filterwarnings("ignore", ".*This table is for males")
+        early, late = (
+            gs.read_rates(mortality=each, fertility=table("male_asfr.csv", [1968, 2015]))
+            for each in (
+                table("male_mx_1751_2007.csv", [_YEARS[0], 2007]),
+                table("mx_1950_2100.csv", [2008, _YEARS[1]], where={"sex": "m"}),
+            )
         )
-    )
     men = {**early.mortality, **late.mortality}
     # Men's rates start in 1968. Carried further back, they would make fathers younger than mothers.
     gaps = [

@@ -34,17 +34,22 @@ def data_rows(
             elif any(cells[width:]) or aligned:
                 raise InputError(
                     f"line {line} has {len(cells)} cells and the header has {width}. "
-                    + (
-                        "Write NA in empty cells, or save the table as CSV."
-                        if aligned
-                        else (
-                            "Put quotation marks around any cell that holds the separator, "
-                            "such as a decimal comma, or name the extra column."
-                        )
-                    )
+                    + _advice_on_width(header, aligned)
                 )
             cells = (cells + [""] * width)[:width]
         yield line, cells
+
+
+def _advice_on_width(header: Sequence[str], aligned: bool) -> str:
+    if not aligned:
+        return (
+            "Put quotation marks around any cell that holds the separator, such as a decimal "
+            "comma, or name the extra column."
+        )
+    return (
+        f"Write NA in empty cells, or save the table as CSV. If '{' '.join(header)[:40]}' is not "
+        "the header, put a row of column names above the numbers."
+    )
 
 
 def _is_prose(cells: Sequence[str], layout: Layout) -> bool:

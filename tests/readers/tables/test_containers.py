@@ -127,6 +127,10 @@ def test_a_year_chooses_the_sheet_of_its_name(saved):
         (SAVED_AS["xlsx"][:-400], "cannot be read as a workbook"),
         (SAVED_AS["parquet"][:-40], "damaged"),
         (TEXT.replace("0.0", "0,0", 1), "line 2 has 5 cells"),
+        (
+            "# From the textbook\n1 0 0 1900 F\n2 0 0 1900 M\n",
+            "'From the textbook' is not the header",
+        ),
         (TEXT.replace(",5-9", ',"5-9'), "line 4: a quotation mark"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
